@@ -1,0 +1,44 @@
+"""One month's inputs, as a value."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ecr_core.tables.declaration import conform
+from ecr_core.tables.inputs import FUEL_ACTUAL, INPUT_TABLES
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MonthInputs:
+    """The tables of one month, each a data frame with the columns of the data dictionary.
+
+    Optional columns may be left out. An hour is given as `hour_start_utc`, and a span as
+    `from_hour_start_utc` and `to_hour_start_utc`. A frame's index is the row number that findings cite.
+    `fuel_actual` is None while the month is waiting for its actual fuel costs.
+    """
+
+    units: pd.DataFrame
+    owners: pd.DataFrame
+    heat_rates: pd.DataFrame
+    transactions: pd.DataFrame
+    generation: pd.DataFrame
+    mho_schedules: pd.DataFrame
+    fuel_estimated: pd.DataFrame
+    load_ratios: pd.DataFrame
+    exclusions: pd.DataFrame = field(default_factory=pd.DataFrame)
+    loss_coefficients: pd.DataFrame = field(default_factory=pd.DataFrame)
+    direct_allocations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    spinning_requests: pd.DataFrame = field(default_factory=pd.DataFrame)
+    startups: pd.DataFrame = field(default_factory=pd.DataFrame)
+    pumping: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fuel_actual: pd.DataFrame | None = None
+
+    def __post_init__(self) -> None:
+        for name, table in INPUT_TABLES.items():
+            frame = getattr(self, name)
+            if frame is not None or table is not FUEL_ACTUAL:
+                object.__setattr__(self, name, conform(table, frame))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables by name, without `fuel_actual` if there is none."""
+        return {name: frame for name in INPUT_TABLES if (frame := getattr(self, name)) is not None}

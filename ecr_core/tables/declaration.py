@@ -1,0 +1,78 @@
+"""How a table is declared, and how a data frame is brought into its declared shape."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+Kind = Literal["text", "number", "integer", "flag", "hour", "date", "cents"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. An `hour` is the start of an hour in UTC; `cents` is dollars in whole cents."""
+
+    name: str
+    kind: Kind
+    meaning: str
+    required: bool = True
+    default: str | float | bool | None = None
+    choices: tuple[str, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """One table. No two rows share a `key`."""
+
+    name: str
+    meaning: str
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+    required: bool = True
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def optional(name: str, kind: Kind, meaning: str, **limits: Any) -> Column:
+    """A column that may be blank or absent."""
+    return Column(name, kind, meaning, required=False, **limits)
+
+
+def conform(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
+    """`frame` with exactly the declared columns, types and defaults, and with its own index.
+
+    Blanks are NaN or NaT, so an optional integer with no default is a float. None gives an empty table.
+    """
+    if frame is None:
+        frame = pd.DataFrame(columns=table.names)
+    absent = [column.name for column in table.columns if column.required and column.name not in frame]
+    if absent and len(frame):
+        raise ValueError(f"{table.name} lacks the column {', '.join(absent)}")
+    blank = pd.Series(float("nan"), index=frame.index)
+    return pd.DataFrame(
+        {column.name: _typed(column, frame.get(column.name, blank)) for column in table.columns},
+        index=frame.index,
+        copy=False,
+    )
+
+
+def _typed(column: Column, values: "pd.Series[Any]") -> "pd.Series[Any]":
+    if column.default is not None and values.hasnans:
+        values = values.astype(object).where(values.notna(), column.default)
+    match column.kind:
+        case "text":
+            return values.astype("str")
+        case "flag":
+            return values.astype("boolean").astype(bool)
+        case "hour" | "date":
+            if not pd.api.types.is_datetime64_dtype(values):
+                values = pd.to_datetime(values, utc=True).dt.tz_localize(None)
+            return values.dt.as_unit("us")
+        case "integer" if column.required or column.default is not None:
+            return values.astype("int64")
+        case _:
+            return values.astype("float64")

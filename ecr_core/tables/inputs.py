@@ -1,0 +1,267 @@
+"""The input tables, as the engine takes them.
+
+A file gives an hour as a date and an hour ending on the pool's clock; here it is one instant in UTC.
+"""
+
+from dataclasses import replace
+
+from ecr_core.tables.declaration import Column, Table, optional
+
+UNIT_KINDS = ("thermal", "base_load", "hydro", "renewable", "pumped_storage", "fixed_rate")
+FUELLED_KINDS = ("thermal", "base_load")
+FIXED_RATE_KINDS = ("pumped_storage", "fixed_rate")
+PUMPING_PREFIX = "pumping:"
+
+_HOUR = Column("hour_start_utc", "hour", "The hour.")
+_SPAN = (
+    Column("from_hour_start_utc", "hour", "The first hour of the span."),
+    Column("to_hour_start_utc", "hour", "The last hour of the span, which is included."),
+)
+_UNIT = Column("unit", "text", "The unit's id.")
+_MEMBER = Column("member", "text", "A member company of the pool.")
+_DELIVERY = Column("transaction", "text", "The delivery's id.")
+_SOURCE = Column("source", "text", "The id of a unit or of a receipt.")
+
+
+def _amount(name: str, meaning: str) -> Column:
+    return optional(name, "number", meaning, minimum=0)
+
+
+UNITS = Table(
+    "units",
+    "The generating units and their monthly limits.",
+    ("unit",),
+    (
+        _UNIT,
+        Column("kind", "text", "How the unit is dispatched and costed.", choices=UNIT_KINDS),
+        optional("state", "text", "Where the unit stands, for tax."),
+        optional("axis", "text", "The unit's axis in the loss matrix; needed if there is one."),
+        optional(
+            "tax_code",
+            "text",
+            "Which deliveries pay the unit's tax.",
+            default="none",
+            choices=("none", "interstate", "intrastate", "all"),
+        ),
+        optional("tax_percent", "number", "Tax on fuel and maintenance.", default=0, minimum=0, maximum=100),
+        optional("two_boiler", "flag", "Whether one curve serves the whole hour.", default=False),
+        _amount("normal_low_mw", "The normal low; needed for a thermal unit."),
+        _amount("normal_high_mw", "The normal high; needed for a thermal unit."),
+        _amount("regulation_high_mw", "The high with no room kept for regulation. Blank: the normal high."),
+        _amount("oil_point_low_mw", "The lowest output with no oil for the flame. Blank: the normal low."),
+        _amount("emergency_min_mw", "The emergency minimum. Blank: the oil point."),
+        _amount("oil_point_gallons_per_hour", "Oil burned below the oil point, for the minimum credit."),
+    ),
+)
+
+OWNERS = Table(
+    "owners",
+    "Who owns each unit.",
+    ("unit", "member"),
+    (
+        _UNIT,
+        _MEMBER,
+        Column("percent", "number", "The member's share; 100 in all for a unit.", minimum=0, maximum=100),
+    ),
+)
+
+HEAT_RATES = Table(
+    "heat_rates",
+    "Heat-rate curves: MMBtu an hour = a + b × MW + c / 2 × MW².",
+    ("unit", "water_temp_f", "from_mw"),
+    (
+        _UNIT,
+        optional("water_temp_f", "number", "The water temperature that the curve is for. Blank: any."),
+        optional("from_mw", "number", "The output above which the curve applies.", default=0, minimum=0),
+        Column("a", "number", "The constant, in MMBtu."),
+        Column("b", "number", "The linear term, in MMBtu per MWh."),
+        Column("c", "number", "The slope of the incremental heat rate, in MMBtu per MWh².", minimum=0),
+    ),
+)
+
+TRANSACTIONS = Table(
+    "transactions",
+    "The deliveries (sales) and receipts (purchases).",
+    ("transaction",),
+    (
+        Column("transaction", "text", "The transaction's id."),
+        Column("direction", "text", "Which way the energy goes.", choices=("delivery", "receipt")),
+        Column("company", "text", "The buyer or seller."),
+        optional("state", "text", "Where the company takes the energy, for tax."),
+        Column("type", "text", "The kind of contract, which places a delivery that has no sequence."),
+        optional("block", "integer", "The block of the contract, used likewise.", default=1, minimum=0),
+        optional("losses", "flag", "Whether a delivery pays for its losses.", default=True),
+        optional("axis", "text", "A receipt's axis in the loss matrix; needed if there is one."),
+        optional("economy", "flag", "Whether a receipt's non-fuel cost is includable.", default=False),
+    ),
+)
+
+EXCLUSIONS = Table(
+    "exclusions",
+    "Sources that are never dispatched for a delivery.",
+    ("transaction", "source"),
+    (_DELIVERY, _SOURCE),
+    required=False,
+)
+
+LOSS_COEFFICIENTS = Table(
+    "loss_coefficients",
+    "The loss matrix, per unit on 100 MW. Without it there are no losses.",
+    ("axis", "term"),
+    (
+        Column("axis", "text", "The matrix's row: an axis, or B00 for the constant."),
+        Column("term", "text", "The matrix's column: an axis, or B0 for the linear terms and the constant."),
+        Column("coefficient", "number", "The value in that row and column."),
+    ),
+    required=False,
+)
+
+GENERATION = Table(
+    "generation",
+    "Each unit's actual output in each hour. Its hours are the hours of the month.",
+    ("hour_start_utc", "unit"),
+    (
+        _HOUR,
+        _UNIT,
+        Column("mwh", "number", "Net output. A small negative one (station service) counts as none."),
+        _amount("normal_low_mw", "This hour's normal low. Blank: the month's."),
+        _amount("normal_high_mw", "This hour's normal high. Blank: the month's."),
+        _amount("oil_point_low_mw", "This hour's oil point. Blank: the month's."),
+        _amount("emergency_min_mw", "This hour's emergency minimum. Blank: the month's."),
+        optional("water_temp_f", "number", "This hour's water temperature. Blank: the month's."),
+        _amount(
+            "regulation_high_mw",
+            "This hour's regulation high. Blank: the hour's normal high if given, else the month's.",
+        ),
+        _amount("oil_gallons", "Supplemental oil burned in the hour."),
+        optional("base_loaded", "flag", "Whether the unit was held out of the dispatch.", default=False),
+    ),
+)
+
+MHO_SCHEDULES = Table(
+    "mho_schedules",
+    "The energy scheduled for each transaction in each hour.",
+    ("hour_start_utc", "transaction"),
+    (
+        _HOUR,
+        Column("transaction", "text", "The transaction's id."),
+        Column("mwh", "number", "The scheduled energy.", minimum=0),
+        optional("sequence", "integer", "A delivery's place, highest first; needed above 0 MWh.", minimum=1),
+        optional("price_usd_per_mwh", "number", "What the buyer of a delivery pays, for the margin."),
+        optional("fuel_usd_per_mwh", "number", "A receipt's fuel rate; needed above 0 MWh."),
+        optional("non_fuel_usd_per_mwh", "number", "A receipt's non-fuel rate."),
+        optional("other_usd_per_mwh", "number", "Any other rate of a receipt."),
+    ),
+)
+
+_RATES = (
+    _amount("fuel_151_cents_per_mmbtu", "Primary fuel, account 151."),
+    _amount("fuel_152_cents_per_mmbtu", "Primary fuel, account 152."),
+    _amount("maintenance_cents_per_mmbtu", "Incremental maintenance on primary fuel."),
+    _amount("oil_151_cents_per_mmbtu", "Supplemental oil, account 151."),
+    _amount("oil_152_cents_per_mmbtu", "Supplemental oil, account 152."),
+    _amount("oil_maintenance_cents_per_mmbtu", "Incremental maintenance on oil."),
+    _amount("oil_usd_per_gallon", "The price of oil, for the minimum credit."),
+    optional("fixed_151_usd_per_mwh", "number", "A fixed-rate or pumped storage unit's rate, account 151."),
+    optional("fixed_152_usd_per_mwh", "number", "A fixed-rate or pumped storage unit's rate, account 152."),
+)
+_OIL_HEAT = _amount("oil_mmbtu_per_gallon", "The heat content of oil.")
+
+FUEL_ESTIMATED = Table(
+    "fuel_estimated",
+    "The month's estimated rates, at which it is dispatched and first costed.",
+    ("unit",),
+    (_UNIT, optional("water_temp_f", "number", "The month's water temperature."), *_RATES, _OIL_HEAT),
+)
+
+FUEL_ACTUAL = Table(
+    "fuel_actual",
+    "The month's actual rates. A blank leaves the estimate standing.",
+    ("unit",),
+    (_UNIT, *_RATES, replace(_OIL_HEAT, meaning="Not used: the adjustment changes prices, never heat.")),
+    required=False,
+)
+
+LOAD_RATIOS = Table(
+    "load_ratios",
+    "Member load ratios, by which purchases are shared.",
+    ("member",),
+    (_MEMBER, Column("mlr", "number", "The member's ratio; 1 in all, to rounding.", minimum=0, maximum=1)),
+)
+
+DIRECT_ALLOCATIONS = Table(
+    "direct_allocations",
+    "Energy of a named source that is charged to a delivery before any dispatch.",
+    ("transaction", "source", "from_hour_start_utc"),
+    (
+        _DELIVERY,
+        _SOURCE,
+        *_SPAN,
+        optional(
+            "basis",
+            "text",
+            "What is allocated: the hour's normal low, the total output or a stated amount.",
+            default="normal_low",
+            choices=("normal_low", "total", "amount"),
+        ),
+        optional("amount_mwh", "number", "The stated amount, for the basis `amount`."),
+        optional("percent", "number", "The part of the basis taken.", default=100, minimum=0, maximum=100),
+    ),
+    required=False,
+)
+
+SPINNING_REQUESTS = Table(
+    "spinning_requests",
+    "Units that ran only for a delivery, whose buyer pays for keeping them on.",
+    ("transaction", "unit", "from_hour_start_utc"),
+    (
+        _DELIVERY,
+        optional("unit", "text", "The unit; blank on a row that only states the energy."),
+        *_SPAN,
+        _amount("mwh", "The delivery's spinning energy in each hour. Blank: its schedule."),
+    ),
+    required=False,
+)
+
+STARTUPS = Table(
+    "startups",
+    "Start-up costs, in the unit's first hour of output.",
+    ("hour_start_utc", "unit"),
+    (
+        _HOUR,
+        _UNIT,
+        optional("fuel_usd", "number", "Primary fuel, booked as fuel 151.", default=0, minimum=0),
+        optional("oil_usd", "number", "Oil, booked as oil 151.", default=0, minimum=0),
+        optional("other_usd", "number", "Any other cost.", default=0, minimum=0),
+    ),
+    required=False,
+)
+
+PUMPING = Table(
+    "pumping",
+    "Energy used by pumped storage units to pump.",
+    ("hour_start_utc", "unit"),
+    (_HOUR, _UNIT, Column("mwh", "number", "The energy used.", minimum=0)),
+    required=False,
+)
+
+INPUT_TABLES = {
+    table.name: table
+    for table in (
+        UNITS,
+        OWNERS,
+        HEAT_RATES,
+        TRANSACTIONS,
+        EXCLUSIONS,
+        LOSS_COEFFICIENTS,
+        GENERATION,
+        MHO_SCHEDULES,
+        FUEL_ESTIMATED,
+        FUEL_ACTUAL,
+        LOAD_RATIOS,
+        DIRECT_ALLOCATIONS,
+        SPINNING_REQUESTS,
+        STARTUPS,
+        PUMPING,
+    )
+}

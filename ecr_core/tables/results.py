@@ -1,0 +1,233 @@
+"""The tables that the engine returns."""
+
+from ecr_core.tables.declaration import Column, Table, optional
+
+COMPONENTS = ("direct", "startup", "incremental", "minimum_credit", "spinning")
+LOW_LOAD_TIERS = ("none", "oil_point", "emergency_min", "below_emergency_min")
+SEQUENCE_RULES = ("entered", "a", "b", "c", "d", "e", "alone", "pumping")
+SOURCE_STATUSES = (
+    "between_limits",
+    "at_high",
+    "at_normal_low",
+    "at_oil_point",
+    "at_emergency_min",
+    "below_emergency_min",
+    "at_basic_amount",
+    "at_zero",
+    "exhausted",
+    "excluded",
+    "not_dispatched",
+)
+
+HOUR = Column("hour_start_utc", "hour", "The start of the hour, in UTC.")
+STEP = Column("step", "integer", "The place in the hour's order: 1 is taken off first.")
+TRANSACTION = Column("transaction_id", "text", "The delivery; pumping is `pumping:<unit>`.")
+COMPONENT = Column("component", "text", "Which rule of the method gave the row.", choices=COMPONENTS)
+SOURCE = Column("source_id", "text", "The unit or purchase.")
+MEMBER = Column("member", "text", "The member company that owns this share of the source.")
+
+
+def _numbers(**meanings: str) -> tuple[Column, ...]:
+    return tuple(Column(name, "number", meaning) for name, meaning in meanings.items())
+
+
+ENERGY = _numbers(
+    mwh="Energy. A charge is positive and a credit negative.",
+    fuel_mmbtu="Heat from the primary fuel.",
+    oil_mmbtu="Heat from supplemental oil.",
+)
+COST_ITEMS = _numbers(
+    fuel_151_usd="Primary fuel, account 151, with fixed-rate energy and start-up fuel.",
+    fuel_152_usd="Primary fuel, account 152, with fixed-rate energy.",
+    oil_151_usd="Oil, account 151, with start-up oil and minimum credits.",
+    oil_152_usd="Oil, account 152.",
+    maintenance_usd="Incremental maintenance on primary fuel.",
+    oil_maintenance_usd="Incremental maintenance on oil.",
+    tax_usd="Tax on primary fuel and its maintenance.",
+    oil_tax_usd="Tax on oil and its maintenance.",
+    purchase_fuel_usd="The fuel part of purchases.",
+    includable_usd="The non-fuel part of economy purchases.",
+    other_usd="The rest of purchases, and other start-up costs.",
+)
+TOTAL = Column("total_usd", "number", "The sum of the cost items.")
+
+_UNPRICED = (
+    Column("is_taxed", "flag", "Whether the source's tax applies."),
+    *ENERGY,
+    *_numbers(
+        oil_gallons="Oil for a minimum credit; negative.",
+        startup_fuel_usd="Start-up fuel, which keeps its cost.",
+        startup_oil_usd="Start-up oil, which keeps its cost.",
+    ),
+    *COST_ITEMS[-3:],
+)
+
+HOURLY_SEQUENCE = Table(
+    "hourly_sequence",
+    "The order in which each hour's deliveries are taken off.",
+    ("hour_start_utc", "transaction_id"),
+    (
+        HOUR,
+        TRANSACTION,
+        Column("sequence", "integer", "The internal sequence: highest first, and equal ones form a group."),
+        Column("rule", "text", "What gave the sequence.", choices=SEQUENCE_RULES),
+        STEP,
+        Column("scheduled_mwh", "number", "The delivery's schedule."),
+        optional("price_usd_per_mwh", "number", "What the buyer pays, if given."),
+    ),
+)
+
+REGULATION_COSTS = Table(
+    "regulation_costs",
+    "The cost of keeping room for regulation: actual output less the best dispatch, at estimated rates.",
+    ("hour_start_utc",),
+    (
+        HOUR,
+        *_numbers(
+            mwh="Actual less dispatched losses.",
+            fuel_151_usd="Primary fuel, account 151.",
+            fuel_152_usd="Primary fuel, account 152.",
+            maintenance_usd="Incremental maintenance.",
+        ),
+        TOTAL,
+    ),
+)
+
+REGULATION_CAPS = Table(
+    "regulation_caps",
+    "Units that ended the regulation dispatch at their regulation high, and so cannot rise in that hour.",
+    ("hour_start_utc", "source_id"),
+    (HOUR, SOURCE),
+)
+
+QUANTITIES = Table(
+    "quantities",
+    "What each delivery took from each source, before rates and owners' shares.",
+    ("hour_start_utc", "transaction_id", "component", "source_id"),
+    (HOUR, STEP, TRANSACTION, COMPONENT, SOURCE, *_UNPRICED),
+)
+
+REDISPATCH_QUANTITIES = Table(
+    "redispatch_quantities",
+    "The part of the quantities of an hour's first dispatch that only puts actual output in merit order.",
+    QUANTITIES.key,
+    QUANTITIES.columns,
+)
+
+OUTPUT_QUANTITIES = Table(
+    "output_quantities",
+    "Each source's whole output in the month, with heat from zero, start-ups and purchase costs; no tax.",
+    ("source_id",),
+    (
+        SOURCE,
+        Column("kind", "text", "The unit's kind, or `purchase`."),
+        Column("has_cost_data", "flag", "Whether the inputs give a cost for all of the source's output."),
+        *_UNPRICED,
+    ),
+)
+
+RATES = Table(
+    "rates",
+    "The rates at which quantities are priced; zero where a source has none.",
+    ("source_id",),
+    (
+        SOURCE,
+        *_numbers(
+            fuel_151_usd_per_mmbtu="Primary fuel, account 151.",
+            fuel_152_usd_per_mmbtu="Primary fuel, account 152.",
+            maintenance_usd_per_mmbtu="Incremental maintenance on primary fuel.",
+            oil_151_usd_per_mmbtu="Oil, account 151.",
+            oil_152_usd_per_mmbtu="Oil, account 152.",
+            oil_maintenance_usd_per_mmbtu="Incremental maintenance on oil.",
+            oil_usd_per_gallon="Oil, for minimum credits.",
+            fixed_151_usd_per_mwh="Fixed-rate energy, account 151.",
+            fixed_152_usd_per_mwh="Fixed-rate energy, account 152.",
+            tax_rate="Tax, as a fraction of fuel and maintenance.",
+        ),
+    ),
+)
+
+SOURCE_SHARES = Table(
+    "source_shares",
+    "Each member's share of each source: ownership for a unit, the member load ratio for a purchase.",
+    ("source_id", "member"),
+    (SOURCE, MEMBER, Column("share", "number", "A fraction; 1 in all for a source.")),
+)
+
+ALLOCATIONS = Table(
+    "allocations",
+    "The ledger, at estimated rates and full precision.",
+    ("hour_start_utc", "transaction_id", "component", "source_id", "member"),
+    (HOUR, TRANSACTION, COMPONENT, SOURCE, MEMBER, *ENERGY, *COST_ITEMS, TOTAL),
+)
+
+DISPATCH_STEPS = Table(
+    "dispatch_steps",
+    "The system before and after each delivery or group is taken off.",
+    ("hour_start_utc", "step"),
+    (
+        HOUR,
+        STEP,
+        Column("sequence", "integer", "The internal sequence of the step's deliveries."),
+        *_numbers(scheduled_mwh="The step's schedule.", direct_mwh="The energy allocated directly."),
+        Column("with_losses", "flag", "Whether load fell by the schedule; if not, generation did."),
+        Column("is_dispatched", "flag", "Whether the step needed a dispatch."),
+        *_numbers(
+            load_before_mw="Generation less losses, before the step.",
+            load_after_mw="Generation less losses, after the step.",
+            losses_before_mw="Losses before the step.",
+            losses_after_mw="Losses after the step.",
+        ),
+        optional(
+            "lambda_before_usd_per_mwh",
+            "number",
+            "The cost of one more MWh of load in the last dispatch; at first, in the regulation dispatch.",
+        ),
+        optional("lambda_after_usd_per_mwh", "number", "The same after the step; blank if nothing can move."),
+        Column("low_load_tier", "text", "How far the step lowered the lows.", choices=LOW_LOAD_TIERS),
+        *_numbers(
+            uncovered_mwh="Scheduled energy that no source could give up.",
+            unreplaced_mwh="Direct energy beyond the schedule that no source could rise to replace.",
+        ),
+    ),
+)
+
+WORKINGS = Table(
+    "workings",
+    "Each running source before and after each step. Levels include energy allocated directly.",
+    ("hour_start_utc", "step", "source_id"),
+    (
+        HOUR,
+        STEP,
+        SOURCE,
+        Column("status", "text", "What stopped or held the source.", choices=SOURCE_STATUSES),
+        *_numbers(
+            level_before_mw="The level before the step.",
+            level_after_mw="The level after the step.",
+            low_mw="The low in the step's dispatch.",
+            high_mw="The high in the step's dispatch.",
+            basic_mw="The basic amount for direct allocation; zero until it is fixed.",
+            direct_mwh="The energy that the step allocated directly.",
+            incremental_cost_before_usd_per_mwh="The cost of the last MWh before the step, tax included.",
+            incremental_cost_after_usd_per_mwh="The same after the step.",
+            penalty_factor_before="1 / (1 − incremental losses), before the step.",
+            penalty_factor_after="The same after the step.",
+        ),
+        optional("spinning_with_mw", "number", "For a spinning charge, the level with the named units."),
+        optional("spinning_without_mw", "number", "For a spinning charge, the level without them."),
+    ),
+)
+
+EXCEPTIONS = Table(
+    "exceptions",
+    "What needs a person's attention.",
+    (),
+    (
+        Column("severity", "text", "An error makes the figures unfit to bill.", choices=("warning", "error")),
+        Column("code", "text", "The kind of finding."),
+        Column("message", "text", "What happened, and what to do."),
+        optional("hour_start_utc", "hour", "The start of the hour in UTC, where one applies."),
+        optional("source_id", "text", "The source, where one applies."),
+        optional("transaction_id", "text", "The delivery, where one applies."),
+    ),
+)
