@@ -1,0 +1,101 @@
+"""A pool's folder: its settings, its months, and which file holds which table."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ecr_assets.errors import UserError
+from ecr_assets.inputs.settings import MONTH_PATTERN, Settings, read_settings
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+
+# The names of INPUT_TABLES, repeated because importing the declarations would import pandas.
+TABLE_NAMES = (
+    "units",
+    "owners",
+    "heat_rates",
+    "transactions",
+    "exclusions",
+    "loss_coefficients",
+    "generation",
+    "mho_schedules",
+    "fuel_estimated",
+    "fuel_actual",
+    "load_ratios",
+    "direct_allocations",
+    "spinning_requests",
+    "startups",
+    "pumping",
+)
+_TABLES_BY_LETTERS = {name.replace("_", ""): name for name in TABLE_NAMES}
+
+
+@dataclass(frozen=True)
+class Pool:
+    """A pool's folder, which is only ever read. It is listed afresh at each call."""
+
+    path: Path
+    settings: Settings
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def timezone(self) -> str:
+        return self.settings.timezone
+
+    @property
+    def first_month(self) -> str | None:
+        """The setting, else the earliest month that has a folder, else None."""
+        return self.settings.first_month or min(self.months(), default=None)
+
+    def months(self) -> list[str]:
+        """The months that have a folder, in order, from `first_month` on."""
+        names = [entry.name for entry in self.entries(self.path) if entry.is_dir()]
+        first = self.settings.first_month or ""
+        return [name for name in names if re.fullmatch(MONTH_PATTERN, name) and name >= first]
+
+    def files(self, month: str) -> dict[str, Path]:
+        """The file for each table that the month has. The month's own replaces the root's."""
+        found = {table_of(path): path for path in self.all_files(month)}
+        return {name: found[name] for name in TABLE_NAMES if name in found}
+
+    def all_files(self, month: str) -> list[Path]:
+        """The root's files and then the month's, whether or not they hold a table.
+
+        A month can be refused for a file that `files` leaves out, such as a second copy of a table.
+        """
+        entries = self.entries(self.path) + self.entries(self.path / month)
+        return [entry for entry in entries if not entry.is_dir()]
+
+    def entries(self, folder: Path) -> list[Path]:
+        """What a folder holds, less lock files, hidden files and what the settings say to ignore."""
+        if not folder.is_dir():
+            return []
+        ignored = {name.casefold() for name in self.settings.ignore}
+        return sorted(
+            entry
+            for entry in folder.iterdir()
+            if not entry.name.startswith((".", "~")) and entry.name.casefold() not in ignored
+        )
+
+
+def table_of(path: Path) -> str | None:
+    """The table that a file's name stands for, in any case and with spaces or dashes for underscores."""
+    if path.suffix.lower() not in SUFFIXES:
+        return None
+    return _TABLES_BY_LETTERS.get(re.sub(r"[\s_-]", "", path.stem.lower()))
+
+
+def open_pool(path: Path | str) -> Pool:
+    """The pool in a folder that has a `pool.toml`."""
+    folder = Path(path).resolve()
+    if not folder.is_dir():
+        raise UserError(f"{path} is not a folder. Give the folder that holds pool.toml.")
+    for entry in sorted(folder.iterdir(), reverse=True):
+        if entry.name.lower() == "pool.toml" and entry.is_file():
+            return Pool(folder, read_settings(entry))
+    if (folder.parent / "pool.toml").is_file():
+        raise UserError(f"{path} has no pool.toml. The pool seems to be the folder above, {folder.parent}.")
+    raise UserError(f"{path} has no pool.toml, so it is not a pool. `ecr init` writes a starter pool.")

@@ -1,0 +1,91 @@
+"""Rules on one table alone: each value against its column's declaration, and the keys."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import Field, TypeAdapter, ValidationError
+
+from ecr_core.checks.finding import MAX_GROUPS, Finding, nearest, report, show
+from ecr_core.tables.declaration import Column, Table
+
+LARGEST = 1e9  # no quantity or rate comes near it, and sums of such numbers stay exact to the cent
+
+
+def values_are_given(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
+    for column in table.columns:
+        if column.required:
+            values = frame[column.name]
+            blank = values.isna() | (values == "") if column.kind == "text" else values.isna()
+            remedy = "Fill it in, with 0 if there was none." if column.kind == "number" else "Fill it in."
+            yield from report(
+                frame[blank], table.name, column.name, "missing_value", "A value is needed.", remedy
+            )
+
+
+def values_fit_their_columns(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
+    for column in table.columns:
+        if column.choices or column.kind in ("number", "integer"):
+            distinct = frame[column.name].dropna().unique().tolist()
+            try:
+                _validator(column).validate_python(distinct)
+            except ValidationError as error:
+                wrong = [distinct[int(fault["loc"][0])] for fault in error.errors(include_url=False)]
+                yield from _report_misfits(table, column, frame[frame[column.name].isin(wrong)], wrong)
+
+
+def keys_are_unique(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
+    key = list(table.key)
+    needed = [column.name for column in table.columns if column.required and column.name in key]
+    repeated = frame[frame.duplicated(key, keep=False)].dropna(subset=needed)
+    names = [name for name in key if not name.endswith("hour_start_utc")]
+    words = [
+        name if name in names else name.replace("hour_start_utc", "hour").replace("from_", "first ")
+        for name in key
+    ]
+    first_rows = repeated.assign(row=repeated.index).groupby(key, dropna=False)["row"].transform("first")
+    yield from report(
+        repeated.assign(first_row=first_rows.to_numpy())[repeated.duplicated(key).to_numpy()],
+        table.name,
+        names[0],
+        "duplicate_key",
+        f"Row {{first_row}} has the same {' and '.join(words)}.",
+        "Keep one of the rows, or correct the other.",
+        by=names,
+    )
+
+
+@cache
+def _validator(column: Column) -> TypeAdapter[list[Any]]:
+    value: Any
+    if column.choices:
+        value = Literal[column.choices]
+    else:
+        low = -LARGEST if column.minimum is None else column.minimum
+        high = LARGEST if column.maximum is None else column.maximum
+        kind = int if column.kind == "integer" else float
+        value = Annotated[kind, Field(ge=low, le=high)]
+    return TypeAdapter(list[value])
+
+
+def _report_misfits(table: Table, column: Column, rows: pd.DataFrame, wrong: list[Any]) -> Iterator[Finding]:
+    if column.choices:
+        guesses = {word: nearest(word, column.choices) for word in wrong[: MAX_GROUPS + 1]}
+        hints = {word: f"Did you mean {guess}? " for word, guess in guesses.items() if guess}
+        rows = rows.assign(hint=rows[column.name].map(hints))
+        code, message = "unknown_word", f"This is not a known {column.name}."
+        remedy = f"{{hint}}Use one of: {', '.join(column.choices)}."
+    else:
+        code, message, remedy = "out_of_range", f"This must be {_allowed(column)}.", "Correct the value."
+    yield from report(rows, table.name, column.name, code, message, remedy, by=[column.name])
+
+
+def _allowed(column: Column) -> str:
+    kind = "a whole number" if column.kind == "integer" else "a finite number"
+    if column.minimum is None:
+        return f"{kind} within a billion of zero"
+    return f"{kind} from {show(column.minimum)} to {show(column.maximum or 'a billion')}"
+
+
+TABLE_RULES = (values_are_given, values_fit_their_columns, keys_are_unique)
