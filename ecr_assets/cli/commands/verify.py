@@ -1,0 +1,65 @@
+"""`ecr verify`."""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ecr_assets.cli.options import MONTH, choose_month, database_options, revision_option
+from ecr_assets.cli.output import money, plain, print_table
+
+if TYPE_CHECKING:
+    from ecr_assets.pipeline.verification import Verification
+
+_MOST_LINES = 40
+
+
+@click.command("verify")
+@database_options
+@click.option("--month", type=MONTH, help="The month. Default: every month.")
+@revision_option
+def command(database: Path, month: str | None, revision: int | None) -> None:
+    """Cost a revision again from its stored inputs, and confirm it to the cent.
+
+    Only the database is needed, and it is not changed. The exit status is 1 if anything differs.
+    """
+    from ecr_assets.pipeline.verification import verify
+    from ecr_assets.warehouse.connections import reading
+    from ecr_assets.warehouse.revisions import list_months
+
+    with reading(database) as con:
+        months = (None if month or revision else list_months(con)) or [choose_month(con, month)]
+    all_confirmed = True
+    for each in months:
+        result = verify(database, each, revision)
+        (_print_confirmation if result.is_confirmed else _print_differences)(result)
+        all_confirmed &= result.is_confirmed
+    if not all_confirmed:
+        raise SystemExit(1)
+
+
+def _print_confirmation(result: "Verification") -> None:
+    revision = result.revision
+    best = result.stored[result.stored["basis"] == revision.basis]
+    click.echo(
+        f"{revision.month} revision {revision.revision} is confirmed to the cent: "
+        f"${money(best['total_usd'].sum())} at {revision.basis} rates, by the {revision.solver} solver."
+    )
+
+
+def _print_differences(result: "Verification") -> None:
+    revision, running = result.revision, version("energy-cost-reconstruction")
+    click.echo(f"{revision.month} revision {revision.revision} differs, and is NOT confirmed.")
+    if revision.product_version != running:
+        click.echo(f"It was made by ECR {plain(revision.product_version)}, and this is {running}.")
+    for fault in result.faults[:_MOST_LINES]:
+        click.echo(f"  {plain(fault)}")
+    rows = [
+        (*key, item, *(f"{n:,.6f}" if item == "mwh" else money(n) for n in (stored, again, again - stored)))
+        for *key, item, stored, again in result.differences.head(_MOST_LINES).itertuples(index=False)
+    ]
+    if rows:
+        print_table(["Basis", "Delivery", "Member", "Item", "Stored", "Recomputed", "Difference"], rows)
+    if hidden := sum(max(len(found) - _MOST_LINES, 0) for found in (result.faults, result.differences)):
+        click.echo(f"There are {hidden:,} more differences.")

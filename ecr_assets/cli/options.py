@@ -1,0 +1,68 @@
+"""The arguments that several commands share. Nothing heavy is imported until a command runs."""
+
+import functools
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ecr_assets.errors import UserError
+from ecr_assets.warehouse.paths import default_database
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+
+class _Month(click.ParamType[str]):
+    name = "YYYY-MM"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", value):
+            self.fail(f"{value!r} is not a month. Write it as 2025-07.", param, ctx)
+        return str(value)
+
+
+MONTH = _Month()
+
+db_option = click.option(
+    "--db", type=click.Path(dir_okay=False, path_type=Path), help="The database. Default: POOL/ecr.duckdb."
+)
+month_option = click.option("--month", type=MONTH, help="The month. Needed if the database has several.")
+revision_option = click.option(
+    "--revision", type=click.IntRange(min=1), metavar="N", help="The revision. Default: the latest."
+)
+
+
+def resolve_database(pool: Path | None, db: Path | None) -> Path:
+    """The database named by --db, or else the pool's own. A file given in place of POOL is the database."""
+    if db is not None:
+        return db.expanduser()
+    if pool is None:
+        raise click.UsageError("Name the pool's folder, or the database with --db FILE.")
+    return pool if pool.is_file() else default_database(pool)
+
+
+def database_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds an optional POOL and --db, and gives the command the one argument `database`."""
+
+    @functools.wraps(command)
+    def with_database(pool: Path | None, db: Path | None, **others: Any) -> Any:
+        return command(database=resolve_database(pool, db), **others)
+
+    return click.argument("pool", required=False, type=click.Path(path_type=Path))(db_option(with_database))
+
+
+def choose_month(con: "DuckDBPyConnection", month: str | None) -> str:
+    """The month asked for, which must be published, or else the only one."""
+    from ecr_assets.warehouse.revisions import list_months
+
+    months = list_months(con)
+    if not months:
+        raise UserError("The database has no months yet. Cost one with `ecr run`.")
+    if month is None and len(months) > 1:
+        raise click.UsageError(f"Choose a month with --month. The database has {', '.join(months)}.")
+    if month is not None and month not in months:
+        raise UserError(f"The database has no month {month}. It has {', '.join(months)}.")
+    return month or months[0]

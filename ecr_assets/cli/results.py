@@ -1,0 +1,82 @@
+"""The result of a user's query, as a table, CSV or JSON. DuckDB spells each value, so none loses a digit."""
+
+import csv
+import json
+from collections.abc import Iterator
+from typing import Any, TextIO
+
+import click
+from duckdb import DuckDBPyRelation
+
+from ecr_assets.cli.output import csv_safe, print_table
+
+MOST_TABLE_ROWS = 1000
+
+_FLOATS = {"float", "double"}
+_INTEGERS = {
+    sign + size for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint", "hugeint")
+}
+_NUMBERS = {"decimal", *_FLOATS, *_INTEGERS}
+_NESTED = {"list", "array", "struct", "map"}
+
+
+def print_result(result: DuckDBPyRelation) -> None:
+    """For people: floats go to six decimals, and a long result is cut short and says so."""
+    spelt = [
+        f"(round(#{n}::DOUBLE, 6) + 0)::VARCHAR" if kind in _FLOATS else f"#{n}::VARCHAR"
+        for n, kind in enumerate(_kinds(result), 1)
+    ]
+    rows = result.project(", ".join(spelt)).fetchmany(MOST_TABLE_ROWS + 1)
+    numeric = {n for n, kind in enumerate(_kinds(result)) if kind in _NUMBERS}
+    print_table(result.columns, rows[:MOST_TABLE_ROWS], right=numeric)
+    if len(rows) > MOST_TABLE_ROWS:
+        click.echo(f"Only the first {MOST_TABLE_ROWS:,} rows are shown. --format csv gives them all.")
+
+
+def write_csv(result: DuckDBPyRelation, stream: TextIO) -> None:
+    is_number = [kind in _NUMBERS for kind in _kinds(result)]
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(csv_safe, result.columns))
+    for row in _rows(result, [f"#{n}::VARCHAR" for n in range(1, len(is_number) + 1)]):
+        writer.writerow(
+            text if number or text is None else csv_safe(text)
+            for text, number in zip(row, is_number, strict=True)
+        )
+
+
+def write_json(result: DuckDBPyRelation, stream: TextIO) -> None:
+    """An array with an object for each row. A repeated column name gets a number, as in `total_usd_2`."""
+    names: list[str] = []
+    for column in result.columns:
+        name, repeat = column, 1
+        while name in names:
+            repeat += 1
+            name = f"{column}_{repeat}"
+        names.append(name)
+    keys, separator = [json.dumps(name) for name in names], "\n"
+    stream.write("[")
+    for row in _rows(result, [_json_sql(f"#{n}", kind) for n, kind in enumerate(_kinds(result), 1)]):
+        members = (f"{key}: {text or 'null'}" for key, text in zip(keys, row, strict=True))
+        stream.write(f"{separator}{{{', '.join(members)}}}")
+        separator = ",\n"
+    stream.write("\n]\n")
+
+
+def _json_sql(column: str, kind: str) -> str:
+    if kind in _FLOATS:
+        return f"CASE WHEN isfinite({column}) THEN {column}::VARCHAR END"
+    if kind in _NUMBERS or kind == "boolean":
+        return (
+            f"regexp_replace({column}::VARCHAR, '^(-?)\\.', '\\10.')"  # JSON wants a digit before the point
+        )
+    return f"to_json({column if kind in _NESTED else f'{column}::VARCHAR'})::VARCHAR"
+
+
+def _kinds(result: DuckDBPyRelation) -> list[str]:
+    return [column_type.id for column_type in result.types]
+
+
+def _rows(result: DuckDBPyRelation, columns: list[str]) -> Iterator[tuple[Any, ...]]:
+    spelt = result.project(", ".join(columns))
+    while batch := spelt.fetchmany(10_000):
+        yield from batch

@@ -1,0 +1,158 @@
+"""One month's intermediates, in a DuckDB file of their own.
+
+Months never contend for a file, and a failed run touches nothing that is published. Two runs of one month
+take turns. The file is only a cache: if it is damaged, or other code made it, it is started afresh.
+"""
+
+import json
+import re
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from ecr_assets.errors import UserError
+from ecr_assets.pipeline.records import ENGINE_HASH, INTERMEDIATES, Loaded, Stage, Summary
+from ecr_assets.warehouse.connections import check_database, connect, first_line, remove_database, transaction
+from ecr_assets.warehouse.paths import intermediates_file, lock_file
+from ecr_assets.warehouse.publishing import BUILD
+from ecr_assets.warehouse.sqltext import column_list, literal
+from ecr_assets.warehouse.waiting import Notify, taking_turns
+from ecr_core.month import MonthInputs
+from ecr_core.tables.declaration import conform
+from ecr_core.tables.inputs import INPUT_TABLES
+
+
+class StaleError(UserError):
+    """A stage needs something upstream that is not stored, or was made from other inputs."""
+
+
+class Build:
+    """The open intermediates of a month. What one stage stores, the next takes from memory."""
+
+    def __init__(self, database: Path, month: str, con: DuckDBPyConnection, notify: Notify | None) -> None:
+        self.database, self.month, self.connection, self.notify = database, month, con, notify
+        self._records: dict[str, str] = dict(con.execute("SELECT name, record FROM records").fetchall())
+        self._frames: dict[str, pd.DataFrame] = {}
+        self._inputs: MonthInputs | None = None
+
+    def loaded(self) -> Loaded:
+        """The record of the stored inputs."""
+        if "inputs" not in self._records:
+            raise StaleError(
+                f"No inputs are stored for {self.month}. Materialise the raw assets first, or use `ecr run`."
+            )
+        return Loaded(**json.loads(self._records["inputs"]))
+
+    def summary(self, stage: Stage) -> Summary | None:
+        """The record of what a stage last stored, current or not."""
+        return Summary(**json.loads(self._records[stage])) if stage in self._records else None
+
+    def inputs(self) -> MonthInputs:
+        if self._inputs is None:
+            self._inputs = MonthInputs(**{name: self._read(f"input_{name}") for name in self.loaded().hashes})
+        return self._inputs
+
+    def frame(self, name: str) -> pd.DataFrame:
+        """A stored table, by its name in `records.INTERMEDIATES`."""
+        if name not in self._frames:
+            self._frames[name] = conform(INTERMEDIATES[name], self._read(name))
+        return self._frames[name]
+
+    def query(self, sql: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
+        """The result of SQL on the stored tables."""
+        try:
+            return self.connection.execute(sql, parameters).df()
+        except duckdb.CatalogException as error:
+            raise StaleError(
+                f"Not all of {self.month} is stored ({first_line(error)}). Materialise the month first."
+            ) from error
+        except duckdb.IOException as error:
+            raise self._damaged("read", error) from error
+
+    def store_inputs(self, loaded: Loaded, inputs: MonthInputs, frames: Mapping[str, pd.DataFrame]) -> None:
+        """Store the input tables whose content has changed, and `frames`."""
+        before = self.loaded().hashes if "inputs" in self._records else None
+        changed = {
+            f"input_{name}": conform(table, None) if getattr(inputs, name) is None else getattr(inputs, name)
+            for name, table in INPUT_TABLES.items()
+            if before is None or before.get(name) != loaded.hashes.get(name)
+        }
+        self._store("inputs", loaded, {**changed, **frames})
+        self._inputs = inputs
+
+    def store(self, stage: Stage, summary: Summary, frames: Mapping[str, pd.DataFrame]) -> None:
+        self._store(stage, summary, frames)
+
+    def _store(self, name: str, record: Loaded | Summary, frames: Mapping[str, pd.DataFrame]) -> None:
+        """Replace tables and their record together."""
+        con, text = self.connection, json.dumps(asdict(record))
+        try:
+            with transaction(con):
+                for table, frame in frames.items():
+                    columns = column_list(INTERMEDIATES[table].columns, "{name}::{type} AS {name}")
+                    con.register("frame", _scannable(frame))
+                    con.execute(f"CREATE OR REPLACE TABLE {table} AS SELECT {columns} FROM frame")
+                    con.unregister("frame")
+                con.execute("DELETE FROM records WHERE name = ?", [name])
+                con.execute("INSERT INTO records VALUES (?, ?)", [name, text])
+        except duckdb.Error as error:
+            raise self._damaged("write", error) from error
+        self._records[name] = text
+        self._frames.update(frames)
+
+    def _read(self, name: str) -> pd.DataFrame:
+        return self.query(f"SELECT * FROM {INTERMEDIATES[name].name}")
+
+    def _damaged(self, verb: str, error: duckdb.Error) -> UserError:
+        path = intermediates_file(self.database, self.month)
+        return UserError(
+            f"Could not {verb} {path}: {first_line(error)}. Nothing published has changed. "
+            "If the disk has room, delete that file and run the month again."
+        )
+
+
+@contextmanager
+def open_build(database: Path, month: str, notify: Notify | None = None) -> Iterator[Build]:
+    """The month's intermediates, once no other run has them. `notify` is told of any wait."""
+    if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", month):
+        raise UserError(f"{month!r} is not a month. Write it as 2025-07.")
+    database = database.resolve()
+    path = intermediates_file(database, month)
+    spill_folder = path.with_suffix(".tmp")
+    with connect(spill_folder) as con:
+        check_database(database, con)
+        with taking_turns(lock_file(database, month), f"The work on {month}", notify):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            shutil.rmtree(spill_folder, ignore_errors=True)
+            try:
+                _attach(con, path)
+                yield Build(database, month, con, notify)
+            finally:
+                con.close()  # before the next run has its turn
+
+
+def _attach(con: DuckDBPyConnection, path: Path) -> None:
+    attach = f"ATTACH {literal(path)} AS {BUILD} (TYPE duckdb); USE {BUILD};"
+    if path.exists():
+        with suppress(duckdb.Error):
+            stored = con.execute(f"{attach} SELECT record FROM records WHERE name = 'engine'").fetchall()
+            if stored == [(ENGINE_HASH,)]:
+                return
+    try:
+        con.execute(f"USE memory; DETACH DATABASE IF EXISTS {BUILD}")
+        remove_database(path)
+        con.execute(f"{attach} CREATE TABLE records AS SELECT 'engine' AS name, '{ENGINE_HASH}' AS record")
+    except duckdb.Error as error:
+        raise UserError(f"Could not write {path}: {first_line(error)}") from error
+
+
+def _scannable(frame: pd.DataFrame) -> pd.DataFrame:
+    """DuckDB guesses the type of a column of Python strings, slowly; it takes categories as they are."""
+    text = [name for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.StringDtype)]
+    return frame.astype({name: "category" for name in text if len(frame) > 1000 and frame[name].count()})

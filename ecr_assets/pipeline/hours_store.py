@@ -1,0 +1,114 @@
+"""The stored hourly workings: one Parquet file a day, under `workings/<month>/` in the work folder.
+
+They belong to one version of the month's reconstruction, and go when it does. Whole files are renamed
+into place, so SQL can read them at any time and blocks nobody.
+"""
+
+import glob
+import json
+import uuid
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from filelock import FileLock
+
+from ecr_assets.errors import UserError
+from ecr_assets.warehouse.paths import work_folder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Edition:
+    """The workings of one reconstruction. `id` is new even when an earlier version comes back."""
+
+    id: str
+    version: str
+    first_hour: str
+    last_hour: str
+    is_complete: bool = False
+
+    @property
+    def span(self) -> tuple[datetime, datetime]:
+        return datetime.fromisoformat(self.first_hour), datetime.fromisoformat(self.last_hour)
+
+
+class HourStore:
+    """One month's workings."""
+
+    def __init__(self, database: Path, month: str) -> None:
+        self.folder = work_folder(database) / "workings" / month
+        self._edition = self.folder / "edition.json"
+
+    def edition(self) -> Edition | None:
+        try:
+            return Edition(**json.loads(self._edition.read_text(encoding="utf-8")))
+        except (FileNotFoundError, ValueError, TypeError):
+            return None
+
+    def follow(self, version: str, first_hour: datetime, last_hour: datetime) -> Edition:
+        """The edition for this version of the reconstruction. The workings of any other are cleared."""
+        with self._lock():
+            edition = self.edition()
+            if edition is None or edition.version != version:
+                self._edition.unlink(missing_ok=True)
+                for path in [*self.folder.glob("*.parquet"), *self.folder.glob("*.part")]:
+                    path.unlink()
+                edition = Edition(uuid.uuid4().hex, version, first_hour.isoformat(), last_hour.isoformat())
+                self._record(edition)
+            return edition
+
+    def write(self, edition: Edition, day: str, workings: "pd.DataFrame") -> bool:
+        """Adds or replaces some of a day's hours. False, with nothing written, if the edition is outdated."""
+        import duckdb
+
+        path = self.folder / f"{day}.parquet"
+        part = path.with_suffix(".part")
+        with self._lock(), duckdb.connect() as con:
+            if not self._is_current(edition):
+                return False
+            con.register("fresh", workings)
+            rows, parameters = "from fresh", []
+            try:
+                if path.exists():
+                    kept = (
+                        "from read_parquet(?) where hour_start_utc not in (select hour_start_utc from fresh)"
+                    )
+                    rows, parameters = f"{rows} union all by name {kept}", [_literal(path)]
+                ordered = con.sql(
+                    f"from ({rows}) order by hour_start_utc, step, source_id", params=parameters
+                )
+                ordered.write_parquet(str(part), compression="zstd")
+            except duckdb.Error as error:
+                part.unlink(missing_ok=True)
+                raise UserError(
+                    f"The workings cannot be written: {error}\n"
+                    f"Make room on the disk or delete {self.folder}, and materialise the hours again."
+                ) from error
+            part.replace(path)
+        return True
+
+    def mark_complete(self, edition: Edition) -> None:
+        with self._lock():
+            if self._is_current(edition):
+                self._record(replace(edition, is_complete=True))
+
+    def _is_current(self, edition: Edition) -> bool:
+        return (stored := self.edition()) is not None and stored.id == edition.id
+
+    def _record(self, edition: Edition) -> None:
+        part = self._edition.with_suffix(".part")
+        part.write_text(json.dumps(asdict(edition)), encoding="utf-8")
+        part.replace(self._edition)
+
+    def _lock(self) -> FileLock:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        return FileLock(self.folder / ".lock")
+
+
+def _literal(path: Path) -> str:
+    """DuckDB reads a path as a pattern, and a folder may have brackets in its name."""
+    return glob.escape(str(path))

@@ -1,0 +1,102 @@
+"""Costing a revision again from the inputs that the database keeps, and comparing the two."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+import pandas as pd
+
+from ecr_assets.errors import UserError
+from ecr_assets.inputs import content_hash
+from ecr_assets.warehouse.comparison import statement_differences
+from ecr_assets.warehouse.connections import reading
+from ecr_assets.warehouse.revisions import (
+    Revision,
+    find_revision,
+    latest_revision,
+    load_revision_inputs,
+    load_statements,
+)
+from ecr_assets.warehouse.sqltext import read_sql
+from ecr_core.adjustment import adjust
+from ecr_core.month import MonthInputs
+from ecr_core.pricing import estimated_rates
+from ecr_core.reconstruction import reconstruct
+from ecr_core.regulation import regulate
+from ecr_core.sequencing import sequence_hours
+from ecr_core.solvers import SOLVERS, SolverName
+from ecr_core.statements import STATEMENTS, make_statements, round_cents, sum_over_hours
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`differences` has the stored amount as `before` and the recomputed one as `after`.
+
+    `faults` are findings of other kinds, in words.
+    """
+
+    revision: Revision
+    stored: pd.DataFrame
+    differences: pd.DataFrame
+    faults: list[str]
+
+    @property
+    def is_confirmed(self) -> bool:
+        return self.differences.empty and not self.faults
+
+
+def verify(database: Path, month: str, number: int | None = None) -> Verification:
+    """Check a revision, by default the latest. It needs nothing but the database, and writes nothing."""
+    with reading(database) as con:
+        revision = find_revision(con, month, number)
+        inputs, stored = load_revision_inputs(con, revision), load_statements(con, revision)
+        has_ledger = revision.revision == latest_revision(con, month)
+        untied = con.execute(read_sql("untied_ledger"), [month]).fetchall() if has_ledger else []
+    altered = [
+        f"The stored input {name} no longer has the hash that it was stored with."
+        for name, frame in inputs.tables().items()
+        if name in revision.hashes and content_hash(name, frame) != revision.hashes[name]
+    ]
+    if altered:  # no check has passed such inputs, so they are not costed
+        return Verification(revision, stored, statement_differences(stored, stored), altered)
+    recomputed, regulation_usd = _recompute(inputs, _solver_of(revision))
+    faults = [
+        f"The {basis} ledger has {ledger_usd:,.2f} for {delivery} and {member}, and the statement {usd:,.2f}."
+        for basis, delivery, member, usd, ledger_usd in untied
+    ]
+    if regulation_usd != revision.regulation_usd:
+        faults.append(f"Regulation is stored as {revision.regulation_usd:,} and comes to {regulation_usd:,}.")
+    faults += _misfiled(stored, recomputed)
+    return Verification(revision, stored, statement_differences(stored, recomputed), faults)
+
+
+def _solver_of(revision: Revision) -> SolverName:
+    for solver in SOLVERS:
+        if solver == revision.solver:
+            return solver
+    raise UserError(f"This ECR has no solver {revision.solver!r}. Use version {revision.product_version}.")
+
+
+def _recompute(inputs: MonthInputs, solver: SolverName) -> tuple[pd.DataFrame, Decimal]:
+    """The statements and the cost of regulation."""
+    regulation = regulate(inputs, solver=solver)
+    quantities = sum_over_hours(
+        reconstruct(inputs, sequence_hours(inputs), regulation, solver=solver).quantities
+    )
+    rates = {"estimated": estimated_rates(inputs)}
+    if (actual := adjust(inputs, quantities).rates) is not None:
+        rates["actual"] = actual
+    regulation_cents = round_cents(math.fsum(regulation.costs["total_usd"]))
+    return make_statements(inputs, quantities, rates), Decimal(regulation_cents).scaleb(-2)
+
+
+def _misfiled(stored: pd.DataFrame, recomputed: pd.DataFrame) -> list[str]:
+    """Stored rows whose amounts may be right, but which are repeated or name the wrong buyer."""
+    key = list(STATEMENTS.key)
+    both = stored.merge(recomputed, on=key, suffixes=("", "_recomputed"))
+    wrong = both[both.duplicated(key) | (both["company"] != both["company_recomputed"])]
+    return [
+        f"The {basis} statement of {delivery} and {member} is stored twice, or for the wrong buyer."
+        for basis, delivery, member in wrong[key].itertuples(index=False)
+    ]

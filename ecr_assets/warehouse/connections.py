@@ -1,0 +1,244 @@
+"""Opening the users' database beside other readers and writers.
+
+DuckDB lets in either one writer or any number of readers. A writer is waited for. A reader is not: the file
+is replaced by an exact copy of itself, which nobody holds, while the reader goes on with the old one. The
+copy is byte for byte, so a write-ahead log left by a killed run fits it too, and no moment is unsafe.
+"""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from ecr_assets.errors import UserError
+from ecr_assets.warehouse import schema
+from ecr_assets.warehouse.paths import draft_file, lock_file, log_file
+from ecr_assets.warehouse.sqltext import identifier, literal
+from ecr_assets.warehouse.waiting import Notify, Wait, taking_turns, to_stderr, wait_seconds
+
+STORAGE_VERSION = "v1.4.0"  # the last long-term-support release, which analysts' own clients may still be
+
+_ALIAS = "ecr"
+_RESERVED_NAMES = ("", "main", "memory", "system", "temp", "information_schema", "pg_catalog")
+_LOCK_CONFLICT = re.compile("Could not set lock|already open in|used by another process")
+
+
+class NoDatabaseError(UserError):
+    """Nothing has been published to the file yet."""
+
+
+class _HeldError(Exception):
+    def __init__(self, pid: int | None) -> None:
+        self.pid = pid
+
+
+def connect(spill_folder: Path | None = None) -> DuckDBPyConnection:
+    """A DuckDB with no file yet. Files are attached to it, so that their names cannot clash with ours."""
+    spill_folder = spill_folder or Path(tempfile.gettempdir()) / f"ecr-{uuid.uuid4().hex}"
+    con = duckdb.connect(config={"temp_directory": str(spill_folder)})
+    con.execute("SET enable_progress_bar = false")
+    return con
+
+
+def check_database(database: Path, beside: DuckDBPyConnection | None = None) -> None:
+    """Refuse at once a file that could never be published to. One that is absent or busy passes."""
+    database = database.resolve()
+    if _has_content(database):
+        with beside.cursor() if beside else connect() as con, suppress(_HeldError):
+            _inspect(con, database)
+
+
+@contextmanager
+def reading(database: Path, notify: Notify | None = None) -> Iterator[DuckDBPyConnection]:
+    """A read-only connection that sees one state of the database throughout. It writes no file."""
+    database = database.resolve()
+    if not _has_content(database):
+        raise NoDatabaseError(f"There is no database at {database}. Make it with `ecr run`, or give --db.")
+    # The name that other clients give the file, so that queries and views written there work here.
+    alias = database.name.split(".")[0]
+    alias = _ALIAS if alias.lower() in _RESERVED_NAMES else alias
+    wait = Wait(str(database), wait_seconds(), notify)
+    with connect() as con:
+        while True:
+            try:
+                _attach(con, database, alias, "READ_ONLY")
+                break
+            except _HeldError as held:
+                wait.pause(held.pid)
+        version = schema.stored_version(con, database)
+        if version is None:
+            raise NoDatabaseError(f"{database} is empty. Fill it with `ecr run`.")
+        if version < schema.FORMAT_VERSION:
+            raise UserError(f"{database} has the older format version {version}. `ecr run` will update it.")
+        try:
+            yield con
+        except (duckdb.CatalogException, duckdb.IOException) as error:
+            raise UserError(f"Could not read {database}: {first_line(error)}") from error
+
+
+@contextmanager
+def writing(
+    database: Path, notify: Notify | None = None, *, beside: DuckDBPyConnection | None = None
+) -> Iterator[DuckDBPyConnection]:
+    """One transaction on the database, which is created or migrated as part of it.
+
+    The connection also sees whatever is attached to `beside`.
+    """
+    database, draft = database.resolve(), draft_file(database.resolve())
+    with ExitStack() as held:
+        held.enter_context(taking_turns(lock_file(database, "publish"), str(database), notify))
+        remove_database(draft)
+        held.callback(remove_database, draft)
+        con = held.enter_context(beside.cursor() if beside else connect())
+        is_new = not _has_content(database)
+        try:
+            if is_new:
+                _attach(con, draft, _ALIAS, f"STORAGE_VERSION '{STORAGE_VERSION}'")
+            else:
+                _attach_for_writing(con, database, held, Wait(str(database), wait_seconds(), notify))
+            held.callback(_detach, con)
+            with transaction(con):
+                schema.bring_up_to_date(con, database)
+                yield con
+            if is_new:
+                con.execute(f"CHECKPOINT {_ALIAS}")
+                _detach(con)
+                log_file(database).unlink(missing_ok=True)  # that of a deleted database
+                _rename(draft, database)
+        except (duckdb.Error, OSError) as error:
+            raise UserError(f"Could not write to {database}: {first_line(error)}") from error
+        if not is_new:
+            _checkpoint(con, database, notify or to_stderr)
+
+
+@contextmanager
+def transaction(con: DuckDBPyConnection) -> Iterator[None]:
+    con.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            con.rollback()
+        raise
+    con.commit()
+
+
+def remove_database(path: Path) -> None:
+    """Delete a DuckDB file of our own, with its logs."""
+    for ending in (".wal", ".wal.checkpoint", ".wal.recovery", ""):
+        path.with_name(path.name + ending).unlink(missing_ok=True)
+
+
+def first_line(error: Exception) -> str:
+    return str(error).partition("\n")[0]
+
+
+def _has_content(database: Path) -> bool:
+    if database.exists() and not database.is_file():
+        raise UserError(f"{database} is not a file. Give --db a file's name, such as ecr.duckdb.")
+    return database.exists() and database.stat().st_size > 0
+
+
+def _attach(con: DuckDBPyConnection, path: Path, alias: str, option: str) -> None:
+    try:
+        con.execute(f"ATTACH {literal(path)} AS {identifier(alias)} (TYPE duckdb, {option})")
+    except duckdb.Error as error:
+        if "Unique file handle conflict" in str(error):
+            raise _HeldError(os.getpid()) from error
+        if _LOCK_CONFLICT.search(str(error)):
+            pid = re.search(r"\(PID (\d+)\)", str(error))
+            raise _HeldError(int(pid[1]) if pid else None) from error
+        raise UserError(
+            f"{path} cannot be opened as an ECR database, and was left untouched. {first_line(error)}"
+        ) from error
+    con.execute(f"USE {identifier(alias)}.main")
+
+
+def _detach(con: DuckDBPyConnection) -> None:
+    # After a failed write DuckDB may refuse every statement; it then lets go of the file when it is closed.
+    with suppress(duckdb.Error):
+        con.execute(f"USE memory; DETACH DATABASE IF EXISTS {_ALIAS}")
+
+
+def _inspect(con: DuckDBPyConnection, database: Path) -> None:
+    """Check the format read-only, since merely opening a file for writing can change it."""
+    _attach(con, database, _ALIAS, "READ_ONLY")
+    try:
+        schema.stored_version(con, database)
+    finally:
+        _detach(con)
+
+
+def _attach_for_writing(con: DuckDBPyConnection, database: Path, held: ExitStack, wait: Wait) -> None:
+    while True:
+        try:
+            _inspect(con, database)
+            try:
+                _attach(con, database, _ALIAS, "READ_WRITE")
+            except _HeldError as reader:
+                if reader.pid == os.getpid() or not _replace_with_copy(database, held):
+                    raise
+                _attach(con, database, _ALIAS, "READ_WRITE")
+            return
+        except _HeldError as holder:
+            wait.pause(holder.pid)
+
+
+def _replace_with_copy(database: Path, held: ExitStack) -> bool:
+    """Leave the readers with the old file. False if that cannot be done, and so they must be waited for.
+
+    Both files stay open in `held` until the write is over: closing any handle on a file drops every lock
+    that this process has on it, DuckDB's too.
+    """
+    if sys.platform == "win32":  # which will not rename over an open file
+        return False
+    import fcntl
+
+    original = database.open("rb")
+    try:
+        fcntl.lockf(original, fcntl.LOCK_SH | fcntl.LOCK_NB)  # no writer may change what is being copied
+    except OSError:
+        original.close()
+        return False
+    held.enter_context(original)
+    draft, owner = draft_file(database), database.stat()
+    copy = held.enter_context(draft.open("wb", buffering=0))
+    fcntl.lockf(copy, fcntl.LOCK_EX)  # and no reader may take the copy before we do
+    shutil.copymode(database, draft)
+    with suppress(OSError):
+        os.chown(draft, -1, owner.st_gid)
+        os.chown(draft, owner.st_uid, -1)
+    with open(copy.fileno(), "wb", closefd=False) as buffered:
+        shutil.copyfileobj(original, buffered, 1 << 20)
+    os.fsync(copy.fileno())
+    _rename(draft, database)
+    return True
+
+
+def _rename(draft: Path, database: Path) -> None:
+    draft.replace(database)
+    with suppress(OSError):  # not every system can sync a folder
+        folder = os.open(database.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _checkpoint(con: DuckDBPyConnection, database: Path, notify: Notify) -> None:
+    """Fold the log into the file, so that the file alone is a backup. The commit stands regardless."""
+    try:
+        con.execute(f"CHECKPOINT {_ALIAS}")
+    except duckdb.Error as error:
+        notify(
+            f"The change is stored, but part of it is still in {log_file(database)}: keep that file with the "
+            f"database until the next run. {first_line(error)}"
+        )

@@ -1,0 +1,117 @@
+"""Replacing one month in the database, and adding a revision if it differs from the last."""
+
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from decimal import Decimal
+from importlib.metadata import version
+
+from duckdb import DuckDBPyConnection
+
+from ecr_assets.warehouse import tables
+from ecr_assets.warehouse.revisions import closed_revision, find_revision, latest_revision
+from ecr_assets.warehouse.sqltext import column_list, literal, read_sql
+from ecr_core.statements import CENTS, STATEMENTS
+from ecr_core.tables.declaration import Table
+from ecr_core.tables.inputs import INPUT_TABLES
+
+BUILD = "build"  # the name under which the month's intermediates are attached
+
+
+@dataclass(frozen=True)
+class Draft:
+    """What describes a computed month, besides its tables. `hashes` has one for each input table."""
+
+    month: str
+    status: str
+    is_partial: bool
+    hours: int
+    errors: int
+    regulation_usd: Decimal
+    pool_name: str
+    timezone: str
+    solver: str
+    hashes: dict[str, str]
+    dispatch_hash: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    revision: int
+    is_new_revision: bool
+    closed_revision: int | None
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+
+
+def publish_month(con: DuckDBPyConnection, draft: Draft) -> Outcome:
+    """Copy the month from its attached intermediates, within the caller's transaction."""
+    month, revision = draft.month, latest_revision(con, draft.month) or 0
+    is_new = not revision or _differs_from_last(con, draft)
+    # Repricing leaves the big tables alone. Any other run rewrites them, which also undoes edits by hand.
+    if not (is_new and _has_same_dispatch(con, draft)):
+        for table in tables.DISPATCH_TABLES:
+            _replace(con, table, month, f"{BUILD}.{table.name}")
+    _replace(con, tables.HOURS, month, f"{BUILD}.hours")
+    _replace(con, tables.RATES, month, f"({read_sql('built_rates')})")
+    _replace(con, tables.EXCEPTIONS, month, f"({read_sql('built_exceptions')})")
+    if is_new:
+        revision += 1
+        _add_revision(con, draft, revision)
+    con.execute("DELETE FROM publications WHERE month = ?", [month])
+    _insert_row(
+        con, tables.PUBLICATIONS, asdict(draft) | {"revision": revision, "published_at_utc": utc_now()}
+    )
+    return Outcome(revision, is_new, closed_revision(con, month))
+
+
+def _differs_from_last(con: DuckDBPyConnection, draft: Draft) -> bool:
+    last = find_revision(con, draft.month)
+    compared = ("hashes", "solver", "timezone", "status", "errors", "regulation_usd")
+    if any(getattr(last, name) != getattr(draft, name) for name in compared):
+        return True
+    changed = " OR ".join(f"old.{column.name} IS DISTINCT FROM new.{column.name}" for column in CENTS)
+    query = read_sql("changed_statements", any_change=changed)
+    return bool(con.execute(query, [last.month, last.revision]).fetchall())
+
+
+def _has_same_dispatch(con: DuckDBPyConnection, draft: Draft) -> bool:
+    return bool(con.execute(read_sql("same_dispatch"), [draft.month, draft.dispatch_hash]).fetchall())
+
+
+def _replace(con: DuckDBPyConnection, table: Table, month: str, source: str) -> None:
+    """Make the month's rows those of `source`, with the pool's clock added if they are hourly."""
+    needs_clock = "operating_date" in table.names and table is not tables.HOURS
+    clock = f"LEFT JOIN {BUILD}.hours USING (hour_start_utc)" if needs_clock else ""
+    con.execute(
+        f"DELETE FROM {table.name} WHERE month = {literal(month)};"
+        f"INSERT INTO {table.name} BY NAME "
+        f"SELECT {literal(month)} AS month, {column_list(table.columns[1:])} FROM {source} {clock}"
+    )
+
+
+def _add_revision(con: DuckDBPyConnection, draft: Draft, revision: int) -> None:
+    known = {
+        value for (value,) in con.execute("SELECT DISTINCT content_hash FROM revision_inputs").fetchall()
+    }
+    for name, content_hash in draft.hashes.items():
+        if content_hash not in known:
+            con.execute(
+                f"INSERT INTO {tables.STORED_INPUTS[name].name} BY NAME "
+                f"SELECT {literal(content_hash)} AS content_hash, {column_list(INPUT_TABLES[name].columns)} "
+                f"FROM {BUILD}.input_{name}"
+            )
+    key = f"{literal(draft.month)} AS month, {revision} AS revision"
+    con.execute(
+        f"INSERT INTO revision_inputs BY NAME SELECT {key}, * FROM {BUILD}.input_files;"
+        f"INSERT INTO statement_history BY NAME SELECT {key}, {column_list(STATEMENTS.columns)} "
+        f"FROM {BUILD}.statements"
+    )
+    made = {"created_at_utc": utc_now(), "product_version": version("energy-cost-reconstruction")}
+    _insert_row(con, tables.REVISIONS, asdict(draft) | made | {"revision": revision})
+
+
+def _insert_row(con: DuckDBPyConnection, table: Table, values: dict[str, object]) -> None:
+    columns, blanks = column_list(table.columns), column_list(table.columns, "?")
+    con.execute(f"INSERT INTO {table.name} ({columns}) VALUES ({blanks})", [values[n] for n in table.names])

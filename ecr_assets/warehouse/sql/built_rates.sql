@@ -1,0 +1,3 @@
+SELECT 'estimated' AS basis, * FROM build.estimated_rates
+UNION ALL
+SELECT 'actual' AS basis, * FROM build.actual_rates

@@ -1,0 +1,3 @@
+SELECT ${columns}
+FROM statement_history
+JOIN publications USING (month, revision)

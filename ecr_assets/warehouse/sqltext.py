@@ -1,0 +1,37 @@
+"""SQL text: quoting, declared columns, and the statements kept in `sql/`."""
+
+from collections.abc import Iterable
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from ecr_core.tables.declaration import Column, Kind
+
+SQL_TYPES: dict[Kind, str] = {
+    "text": "VARCHAR",
+    "number": "DOUBLE",
+    "integer": "BIGINT",
+    "flag": "BOOLEAN",
+    "hour": "TIMESTAMP",
+    "date": "DATE",
+    "cents": "DECIMAL(18, 2)",
+}
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str | Path) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def column_list(columns: Iterable[Column], pattern: str = "{name}") -> str:
+    """`pattern` once for each column, with its quoted `{name}` and its `{type}`, between commas."""
+    return ", ".join(pattern.format(name=identifier(c.name), type=SQL_TYPES[c.kind]) for c in columns)
+
+
+def read_sql(name: str, /, **fragments: str) -> str:
+    """The file `sql/<name>.sql`, with each `${fragment}` filled in. Fragments are our SQL, never values."""
+    text = files("ecr_assets.warehouse").joinpath(f"sql/{name}.sql").read_text(encoding="utf-8")
+    return Template(text).safe_substitute(fragments)

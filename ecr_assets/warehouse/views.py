@@ -1,0 +1,195 @@
+"""The declarations of the database's views, each after those that it reads. Their SQL is in `sql/views`."""
+
+from dataclasses import replace
+
+from ecr_assets.warehouse.tables import HOUR_COLUMNS, MONTH, PUBLICATIONS, REVISION, REVISIONS, monthly
+from ecr_core import statements
+from ecr_core.statements import BASIS, CENTS, COMPANY
+from ecr_core.tables import results
+from ecr_core.tables.declaration import Column, Table, optional
+from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.results import COMPONENT, COST_ITEMS, ENERGY, MEMBER, SOURCE, STEP, TOTAL, TRANSACTION
+
+_AMOUNTS = (ENERGY[0], *CENTS)
+_UNIT_COST = optional("usd_per_mwh", "number", "The total for each MWh; blank with no energy.")
+_CLOSED = Column("closed_revision", "integer", "The revision that was billed.")
+_LATEST = replace(REVISION, meaning="The month's latest revision.")
+_SCHEDULED = Column("scheduled_mwh", "number", "The delivery's schedule.")
+UNTAXED_ITEMS = tuple(column for column in COST_ITEMS if "tax" not in column.name)
+
+MONTHS = Table(
+    "months",
+    "Where each published month stands. Join on `month` and `basis` to get each month's best figures.",
+    ("month",),
+    (
+        MONTH,
+        _LATEST,
+        replace(BASIS, meaning="The best basis that the month has: actual once it is adjusted."),
+        *REVISIONS.columns[3:],
+        Column("warnings", "integer", "The number of exceptions of severity warning."),
+        PUBLICATIONS.columns[2],
+        replace(_CLOSED, meaning="The revision that was billed; blank while open.", required=False),
+        optional("closed_at_utc", "hour", "When the month was closed, in UTC."),
+    ),
+)
+
+INPUT_VIEWS = {
+    name: replace(monthly(table), name=f"input_{name}", meaning=f"{table.meaning} As last published.")
+    for name, table in INPUT_TABLES.items()
+}
+
+SOURCE_COSTS = Table(
+    "source_costs",
+    "The ledger on both bases, before it is divided among members.",
+    ("month", "basis", *results.QUANTITIES.key),
+    (MONTH, BASIS, *HOUR_COLUMNS, STEP, TRANSACTION, COMPONENT, SOURCE, *ENERGY, *COST_ITEMS, TOTAL),
+)
+
+ALLOCATIONS = monthly(results.ALLOCATIONS)
+
+ADJUSTED_ALLOCATIONS = replace(
+    ALLOCATIONS,
+    name="adjusted_allocations",
+    meaning="The ledger, at actual rates and full precision. A month has no rows until it is adjusted.",
+)
+
+STATEMENTS = replace(
+    monthly(statements.STATEMENTS),
+    meaning="What each delivery cost each member, in whole cents, by the month's latest revision.",
+)
+
+STATEMENTS_BY_DELIVERY = Table(
+    "statements_by_delivery",
+    "The statements, summed over members.",
+    ("month", "basis", "transaction_id"),
+    (MONTH, BASIS, TRANSACTION, COMPANY, *_AMOUNTS, _UNIT_COST),
+)
+
+STATEMENTS_BY_BUYER = Table(
+    "statements_by_buyer",
+    "The statements, summed over each buyer's deliveries.",
+    ("month", "basis", "company"),
+    (MONTH, BASIS, COMPANY, *_AMOUNTS, _UNIT_COST),
+)
+
+STATEMENTS_BY_MEMBER = Table(
+    "statements_by_member",
+    "The statements, summed over all deliveries and pumping.",
+    ("month", "basis", "member"),
+    (MONTH, BASIS, MEMBER, *_AMOUNTS, _UNIT_COST),
+)
+
+TRUE_UPS = Table(
+    "true_ups",
+    "The actual statements less the estimated ones, by cost item, in adjusted months.",
+    ("month", "transaction_id", "member"),
+    (MONTH, TRANSACTION, MEMBER, COMPANY, *CENTS),
+)
+
+PRIOR_PERIOD_ADJUSTMENTS = Table(
+    "prior_period_adjustments",
+    "A closed month's latest statements less its closed ones, basis by basis. Unchanged rows are left out.",
+    STATEMENTS.key,
+    (*STATEMENTS.columns, _CLOSED, _LATEST),
+)
+
+BILLING_CORRECTIONS = Table(
+    "billing_corrections",
+    "What is left to bill or refund in a closed month: the latest revision less the closed one, each on its "
+    "best basis. Unchanged rows are left out.",
+    ("month", "transaction_id", "member", "company"),
+    (MONTH, TRANSACTION, MEMBER, COMPANY, *_AMOUNTS, _CLOSED, _LATEST),
+)
+
+HOURLY_MARGINS = Table(
+    "hourly_margins",
+    "Each sale's cost in each hour, with its revenue and margin where a price is given. No pumping.",
+    ("month", "basis", "hour_start_utc", "transaction_id"),
+    (
+        MONTH,
+        BASIS,
+        *HOUR_COLUMNS,
+        TRANSACTION,
+        COMPANY,
+        _SCHEDULED,
+        Column("cost_usd", "number", "The ledger's total for the delivery in the hour."),
+        optional("cost_usd_per_mwh", "number", "The cost for each scheduled MWh; blank with no schedule."),
+        optional("price_usd_per_mwh", "number", "What the buyer pays, if given."),
+        optional("revenue_usd", "number", "The schedule times the price."),
+        optional("margin_usd", "number", "Revenue less cost."),
+    ),
+)
+
+HOURS_BELOW_COST = replace(
+    HOURLY_MARGINS,
+    name="hours_below_cost",
+    meaning="The rows of `hourly_margins` in which energy was sold at a loss of half a cent or more.",
+)
+
+MARGINS = Table(
+    "margins",
+    "Each sale's month. Revenue and margin cover only the hours that have a price. No pumping.",
+    ("month", "basis", "transaction_id"),
+    (
+        MONTH,
+        BASIS,
+        TRANSACTION,
+        COMPANY,
+        _SCHEDULED,
+        Column("cost_usd", "cents", "The delivery's total in the statements."),
+        Column("priced_mwh", "number", "The schedule in hours that have a price."),
+        Column("unpriced_cost_usd", "cents", "The part of the cost that fell in hours with no price."),
+        optional("revenue_usd", "cents", "The schedule times the price; blank if no hour has one."),
+        optional("margin_usd", "cents", "Revenue less the cost of the hours that have a price."),
+        Column("hours_below_cost", "integer", "The number of hours sold at a loss."),
+    ),
+)
+
+RETAINED_COSTS = Table(
+    "retained_costs",
+    "The cost left with the pool's own customers: each source's whole cost less what was allocated to sales "
+    "and pumping. Tax falls on sales, and is left out of both.",
+    ("month", "basis", "source_id", "member"),
+    (
+        MONTH,
+        BASIS,
+        SOURCE,
+        MEMBER,
+        *results.OUTPUT_QUANTITIES.columns[1:3],
+        Column("output_mwh", "number", "The member's share of the source's whole output."),
+        Column("allocated_mwh", "number", "The part of that energy allocated to deliveries."),
+        Column("mwh", "number", "The energy retained."),
+        Column("output_usd", "number", "The member's share of the source's whole cost."),
+        Column("allocated_usd", "number", "The part of that cost allocated to deliveries."),
+        *UNTAXED_ITEMS,
+        replace(TOTAL, meaning="The cost retained: the sum of the cost items."),
+    ),
+)
+
+REDISPATCH_COSTS = Table(
+    "redispatch_costs",
+    "The part of the cost of each hour's first dispatch that is there only because actual output was not "
+    "optimal. The ledger already includes it.",
+    ("month", "basis", "hour_start_utc", "transaction_id"),
+    (MONTH, BASIS, *HOUR_COLUMNS, STEP, TRANSACTION, *COST_ITEMS, TOTAL),
+)
+
+VIEWS = (
+    MONTHS,
+    *INPUT_VIEWS.values(),
+    SOURCE_COSTS,
+    ALLOCATIONS,
+    ADJUSTED_ALLOCATIONS,
+    STATEMENTS,
+    STATEMENTS_BY_DELIVERY,
+    STATEMENTS_BY_BUYER,
+    STATEMENTS_BY_MEMBER,
+    TRUE_UPS,
+    PRIOR_PERIOD_ADJUSTMENTS,
+    BILLING_CORRECTIONS,
+    HOURLY_MARGINS,
+    HOURS_BELOW_COST,
+    MARGINS,
+    RETAINED_COSTS,
+    REDISPATCH_COSTS,
+)
