@@ -10,15 +10,16 @@ import uuid
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import duckdb
+import pandas as pd
 from filelock import FileLock
 
 from ecr_assets.errors import UserError
+from ecr_assets.warehouse.connections import connect
 from ecr_assets.warehouse.paths import work_folder
-
-if TYPE_CHECKING:
-    import pandas as pd
+from ecr_assets.warehouse.sqltext import column_list
+from ecr_core.tables.declaration import Table
 
 
 @dataclass(frozen=True)
@@ -61,17 +62,18 @@ class HourStore:
                 self._record(edition)
             return edition
 
-    def write(self, edition: Edition, day: str, workings: "pd.DataFrame") -> bool:
+    def write(self, edition: Edition, day: str, table: Table, workings: pd.DataFrame) -> bool:
         """Adds or replaces some of a day's hours. False, with nothing written, if the edition is outdated."""
-        import duckdb
-
         path = self.folder / f"{day}.parquet"
         part = path.with_suffix(".part")
-        with self._lock(), duckdb.connect() as con:
+        with self._lock(), connect() as con:
             if not self._is_current(edition):
                 return False
             con.register("fresh", workings)
-            rows, parameters = "from fresh", []
+            rows, parameters = (
+                f"select {column_list(table.columns, '{name}::{type} as {name}')} from fresh",
+                [],
+            )
             try:
                 if path.exists():
                     kept = (

@@ -46,7 +46,7 @@ class Audit:
         return Audit(self.name, self.checked + other.checked, self.failed + other.failed, examples)
 
 
-def audit(name: str, query: "Callable[..., pd.DataFrame]", **parameters: float) -> Audit:
+def audit(name: str, query: "Callable[..., pd.DataFrame]", *parameters: float) -> Audit:
     """Makes one check. `query` takes SQL and its parameters, and gives a data frame."""
     from ecr_assets.pipeline.audits.rows import plain_rows
 

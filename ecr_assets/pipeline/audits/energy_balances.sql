@@ -1,4 +1,4 @@
--- A spinning request nets to zero MWh, so a step's rows add up to its fall in generation.
+-- $1 is the tolerance in MW. A spinning request nets to zero MWh, so a step's rows add up to its fall in generation.
 with ledger as (
     select hour_start_utc, step, sum(mwh) as ledger_mwh from quantities group by all
 ),
@@ -19,8 +19,8 @@ select
     if(with_losses, load_fall_mw, generation_fall_mw) as taken_mwh,
     generation_fall_mw,
     coalesce(ledger_mwh, 0) as allocated_mwh,
-    abs(taken_mwh - wanted_mwh) <= $tolerance_mw
-    and abs(allocated_mwh - generation_fall_mw) <= $tolerance_mw as is_right
+    abs(taken_mwh - wanted_mwh) <= $1
+    and abs(allocated_mwh - generation_fall_mw) <= $1 as is_right
 from steps
 full join ledger using (hour_start_utc, step)
 order by hour_start_utc, step

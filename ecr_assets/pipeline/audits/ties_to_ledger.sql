@@ -2,17 +2,17 @@
 with moved as (
     select
         hour_start_utc,
-        'MWh from ' || source_id as figure,
+        'MWh from ' || source_id::varchar as figure,
         level_before_mw - level_after_mw + direct_mwh
         + coalesce(spinning_with_mw - spinning_without_mw, 0) as in_workings,
         0 as in_ledger
     from workings
     union all
-    select hour_start_utc, 'MWh from ' || source_id, 0, mwh from ledger
+    select hour_start_utc, 'MWh from ' || source_id::varchar, 0, mwh from ledger
     union all
-    select hour_start_utc, 'dollars for ' || transaction_id, total_usd, 0 from reworked
+    select hour_start_utc, 'dollars for ' || transaction_id::varchar, total_usd, 0 from reworked
     union all
-    select hour_start_utc, 'dollars for ' || transaction_id, 0, total_usd from ledger
+    select hour_start_utc, 'dollars for ' || transaction_id::varchar, 0, total_usd from ledger
 )
 select
     hour_start_utc,

@@ -1,0 +1,65 @@
+"""`ecr demo`."""
+
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+import click
+
+_DEAREST_HOUR = """
+SELECT transaction_id, hour_start_utc FROM hourly_margins WHERE month = ? ORDER BY cost_usd DESC, 1, 2 LIMIT 1
+"""
+
+
+@click.command()
+@click.argument(
+    "folder", metavar="[DIR]", type=click.Path(file_okay=False, path_type=Path), default="ecr-demo"
+)
+def command(folder: Path) -> None:
+    """Write a synthetic pool, cost it, and say what to look at.
+
+    DIR, by default ecr-demo, must be new or empty, or hold an earlier demo.
+    """
+    from ecr_assets.cli.output import plain
+    from ecr_assets.cli.running import run_months
+    from ecr_assets.clock import format_hour
+    from ecr_assets.defs.outcomes import REPORTS, STEPS_TO_PUBLISH
+    from ecr_assets.defs.site import REPORTS_URL, Site
+    from ecr_assets.defs.workers import Job
+    from ecr_assets.samples import SPARE_FUEL_ACTUAL, write_demo_pool
+    from ecr_assets.warehouse.connections import reading
+
+    write_demo_pool(folder)
+    site = Site.at(folder)
+    months = site.pool().months()
+    click.echo(f"Wrote a synthetic pool to {plain(folder)}. Costing {' and '.join(months)} ...")
+    os.environ.setdefault(REPORTS_URL, site.reports_url)  # the links are only ever seen in `ecr ui`
+    job = Job(site, (*STEPS_TO_PUBLISH, REPORTS), "exact")
+    status, runs = run_months(job, months)
+    if status:
+        raise SystemExit(status)
+
+    adjusted, waiting = months[0], months[-1]
+    with reading(site.database) as con:
+        [(delivery, hour)] = con.execute(_DEAREST_HOUR, [adjusted]).fetchall()
+    pool = _quoted(folder)
+    suggestions = {
+        "Open a month's report in a browser; its workbook is beside it:": (runs[0].report),
+        "See why a sale cost what it did in its dearest hour:": (
+            f'ecr explain {pool} {_quoted(delivery)} --hour "{format_hour(hour, site.pool().timezone)}"'
+        ),
+        "Ask in SQL:": f'ecr sql {pool} "select month, basis, company, total_usd from statements_by_buyer"',
+        "See the asset graph, with the sensors on:": f"ecr ui {pool}",
+        f"While that runs, give {waiting} its actual fuel costs, and watch it be repriced:": (
+            f"{'copy' if os.name == 'nt' else 'cp'} {_quoted(folder / SPARE_FUEL_ACTUAL)} "
+            f"{_quoted(folder / waiting)}"
+        ),
+    }
+    click.secho("\nWhat to look at next", bold=True)
+    for advice, target in suggestions.items():
+        click.echo(f"  {advice}\n    {plain(target)}")
+
+
+def _quoted(word: object) -> str:
+    return subprocess.list2cmdline([str(word)]) if os.name == "nt" else shlex.quote(str(word))

@@ -1,0 +1,49 @@
+"""`ecr run`."""
+
+from pathlib import Path
+
+import click
+
+from ecr_assets.cli.options import MONTH, db_option
+from ecr_assets.errors import UserError
+
+
+@click.command()
+@click.argument("pool", type=click.Path(path_type=Path))
+@click.option("--month", "months", type=MONTH, multiple=True, help="A month; may be repeated. Default: all.")
+@db_option
+@click.option(
+    "--solver",
+    type=click.Choice(["exact", "manual"]),
+    default="exact",
+    show_default=True,
+    help="`manual` is the old system's procedure, for comparison with its figures.",
+)
+@click.option("--verbose", "-v", is_flag=True, help="Show Dagster's log.")
+def command(pool: Path, months: tuple[str, ...], db: Path | None, solver: str, verbose: bool) -> None:
+    """Cost a pool's months into its database, and print a summary.
+
+    A month is dispatched again only if an input of its dispatch has changed; new actual fuel costs just
+    reprice it. A month that is refused does not stop the others.
+    """
+    from ecr_assets.cli.running import run_months
+    from ecr_assets.defs.outcomes import STEPS_TO_PUBLISH
+    from ecr_assets.defs.site import Site
+    from ecr_assets.defs.workers import Job
+
+    site = Site.at(pool, db)
+    opened = site.pool()
+    present, first = opened.months(), opened.settings.first_month
+    if not present:
+        since = f" from first_month, {first}, on" if first else ""
+        raise UserError(
+            f"{pool} has no month's folder{since}. Put a month's files in one named like 2025-07."
+        )
+    skipped = sorted(set(months) - set(present))
+    for month in skipped:
+        is_early = first is not None and month < first
+        why = f"it is before first_month, {first}" if is_early else f"the pool has no folder {month}"
+        click.echo(f"{month} is skipped: {why}. Its months are {present[0]} to {present[-1]}.", err=True)
+    chosen = [month for month in present if month in months or not months]
+    status = run_months(Job(site, STEPS_TO_PUBLISH, solver), chosen, log=verbose)[0] if chosen else 1
+    raise SystemExit(1 if skipped else status)

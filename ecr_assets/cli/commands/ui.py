@@ -1,0 +1,42 @@
+"""`ecr ui`."""
+
+import signal
+import threading
+from pathlib import Path
+
+import click
+
+from ecr_assets.cli.options import db_option
+
+
+@click.command()
+@click.argument("pool", type=click.Path(path_type=Path))
+@db_option
+@click.option(
+    "--port", type=click.IntRange(1, 65535), default=3000, show_default=True, metavar="N", help="The port."
+)
+def command(pool: Path, db: Path | None, port: int) -> None:
+    """Start Dagster's UI and sensors on 127.0.0.1.
+
+    While it runs, a month is costed and published whenever its files change. Ctrl-C stops it.
+    """
+    from ecr_assets.cli.output import plain
+    from ecr_assets.defs.site import Site
+
+    site = Site.at(pool, db)
+    stop = threading.Event()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"):
+        if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):
+            signal.signal(getattr(signal, name), lambda *_: stop.set())
+
+    from ecr_assets.defs.server import log_file, serve
+
+    def announce(address: str) -> None:
+        click.echo(f"Dagster is at {address}")
+        click.echo(f"  Watching:  {plain(site.folder)}")
+        click.echo(f"  Database:  {plain(site.database)}")
+        click.echo(f"  Log:       {plain(log_file(site))}")
+        click.echo("Press Ctrl-C to stop.")
+
+    serve(site, port, stop, on_start=lambda: click.echo("Starting Dagster ...", err=True), on_ready=announce)
+    click.echo("Stopped.", err=True)

@@ -1,0 +1,94 @@
+"""The tables that `ecr run` ends with."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import click
+from duckdb import DuckDBPyConnection
+
+from ecr_assets.cli.output import money, plain, print_table
+from ecr_assets.defs.recording import MonthRun
+from ecr_assets.errors import UserError
+from ecr_assets.warehouse.connections import reading
+from ecr_assets.warehouse.revisions import Revision, closed_revision, find_revision
+
+_STATUS = {
+    "adjusted": "adjusted to actual fuel cost",
+    "waiting": "at estimates, waiting for the actual fuel file",
+    "withheld": "at estimates; the adjustment is withheld",
+}
+_KINDS_SHOWN = 8
+
+
+def print_summary(database: Path, runs: Sequence[MonthRun]) -> None:
+    published = [run for run in runs if run.is_published]
+    if not published:
+        return
+    try:
+        with reading(database) as con:
+            for run in published:
+                _print_month(con, run)
+    except UserError as error:  # someone has opened it for writing since
+        click.echo(f"There is no summary: {error}", err=True)
+    click.echo(f"\nThe database is {plain(database)}")
+
+
+def _print_month(con: DuckDBPyConnection, run: MonthRun) -> None:
+    revision = find_revision(con, run.month)
+    click.echo()
+    click.secho(_heading(revision), bold=True)
+    if not run.is_dispatched:
+        click.echo("Nothing was dispatched again, since the inputs of the dispatch have not changed.")
+    if (closed := closed_revision(con, run.month)) not in (None, revision.revision):
+        click.echo(f"Revision {closed} was billed. What has changed since is in prior_period_adjustments.")
+    rows = con.execute(_sql("deliveries"), [run.month]).fetchall()
+    if rows:
+        sums: list[Any] = [sum(row[n] for row in rows) if rows[0][n] is not None else None for n in (2, 3, 4)]
+        print_table(
+            ["Delivery", "Buyer", "MWh", "Estimated $", "$/MWh", "Actual $", "$/MWh"],
+            [[*row[:2], *_amounts(*row[2:])] for row in rows],
+            total=["Total", "", *_amounts(*sums)],
+            right=range(2, 7),
+        )
+    else:
+        click.echo("The month has no deliveries.")
+    click.echo(f"Regulation cost: ${money(revision.regulation_usd)}".replace("$-", "-$"))
+    _print_exceptions(con, run.month)
+    for check in run.failed_checks:
+        click.echo(f"Failed check {check}")
+
+
+def _heading(revision: Revision) -> str:
+    parts = [f"revision {revision.revision}", _STATUS[revision.status]]
+    if revision.is_partial:
+        parts.append(f"a partial month of {revision.hours} hour{'s' * (revision.hours != 1)}")
+    if revision.solver != "exact":
+        parts.append(f"{revision.solver} solver")
+    return f"{revision.month}  {plain(revision.pool_name)}: {', '.join(parts)}"
+
+
+def _amounts(mwh: float, estimated: Decimal | None, actual: Decimal | None) -> list[str]:
+    cells = [f"{round(mwh, 1) + 0.0:,.1f}"]
+    for usd in (estimated, actual):
+        cells += [money(usd), money(float(usd) / mwh) if usd is not None and abs(mwh) >= 0.05 else ""]
+    return cells
+
+
+def _print_exceptions(con: DuckDBPyConnection, month: str) -> None:
+    """One line for each kind, errors first."""
+    kinds = con.execute(_sql("exceptions"), [month]).fetchall()
+    counts = {name: sum(kind[2] for kind in kinds if kind[0] == name) for name in ("error", "warning")}
+    listed = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items() if count)
+    click.echo(f"Exceptions: {listed or 'none'}")
+    for severity, code, count, hour, message in kinds[:_KINDS_SHOWN]:
+        where = " ".join(filter(None, [f"{count:,} times, first" * (count > 1), hour and f"in hour {hour}"]))
+        click.echo(f"  {severity} {code}{f' ({where})' if where else ''}: {plain(message)}")
+    if sum(counts.values()) > min(len(kinds), _KINDS_SHOWN):
+        click.echo("  The table exceptions has them all.")
+
+
+def _sql(name: str) -> str:
+    return files(__package__).joinpath(f"sql/run_{name}.sql").read_text(encoding="utf-8")

@@ -1,0 +1,114 @@
+"""The asset that is partitioned by hour."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+
+from ecr_assets.clock import format_hour
+from ecr_assets.defs.jobs import HOURS
+from ecr_assets.defs.metadata import check_result, plain_failure, schema, table
+from ecr_assets.defs.monthly import CODE_VERSION, Results
+from ecr_assets.defs.partitions import Calendar
+from ecr_assets.defs.site import Site
+from ecr_assets.defs.steps import ROWS, columns_of
+from ecr_assets.pipeline.audits import RULES, Audit
+from ecr_assets.pipeline.audits.rows import plain_rows
+from ecr_assets.pipeline.hours import STORED_WORKINGS, OutdatedError, WorkedHours, store_hours
+
+_TIE = "ties_to_ledger"
+_HOUR = "hour_start_utc"
+_SHOWN_IN_A_RUN = 15_000  # rows of workings; Dagster keeps what is shown in its event log
+_SHOWN_AT_LEAST = 20
+_FEW_HOURS = 25
+
+
+def hourly_asset(site: Site, calendar: Calendar) -> dg.AssetsDefinition:
+    @dg.asset(
+        name=HOURS,
+        deps=["reconstruction"],
+        partitions_def=calendar.hours,
+        backfill_policy=dg.BackfillPolicy.single_run(),
+        check_specs=[dg.AssetCheckSpec(_TIE, asset=HOURS, description=RULES[_TIE])],
+        metadata={"dagster/column_schema": schema(columns_of(STORED_WORKINGS))},
+        required_resource_keys={"worker"},
+        output_required=False,
+        group_name="workings",
+        kinds={"parquet"},
+        code_version=CODE_VERSION,
+    )
+    def hour_reconstruction(context: dg.AssetExecutionContext) -> Results:
+        """Each source's level, limits, incremental cost and penalty factor, before and after each step.
+
+        A partition is named for the start of its hour on the pool's clock: 13:00 is hour ending 14.
+        """
+        keys = {calendar.hour_start_utc(key): key for key in context.partition_keys}
+        shown = max(_SHOWN_IN_A_RUN // len(keys), _SHOWN_AT_LEAST)
+        tie, idle = Audit(_TIE, 0, 0, []), dict(keys)
+        versions: set[str] = set()
+        try:
+            with plain_failure(context):
+                for worked in _work(context, site, keys):
+                    tie, versions = tie + worked.tie, versions | {worked.version}
+                    for hour, facts in _describe(worked, shown, with_steps=len(keys) <= _FEW_HOURS):
+                        facts = {"hour_ending": format_hour(hour, calendar.timezone)} | facts
+                        context.add_asset_metadata(facts, partition_key=idle.pop(hour))
+        except OutdatedError as outdated:
+            context.log.warning(str(outdated))
+            return
+        if not versions:
+            context.log.warning("Skipped: the generation files have none of these hours.")
+            return
+        for key in idle.values():
+            context.add_asset_metadata({ROWS: 0, "note": "This hour has no generation."}, partition_key=key)
+        yield dg.MaterializeResult(data_version=dg.DataVersion("-".join(sorted(versions))))
+        yield check_result(tie)
+
+    return hour_reconstruction
+
+
+def _work(context: dg.AssetExecutionContext, site: Site, keys: dict[datetime, str]) -> Iterator[WorkedHours]:
+    with_folder = site.pool().months()
+    for month, hours in groupby(sorted(keys), lambda hour: keys[hour][:7]):
+        if month in with_folder:
+            yield from store_hours(site.database, month, list(hours), context.log.warning)
+        else:
+            context.log.warning(f"{month} is skipped: the pool has no folder of that name.")
+
+
+def _describe(
+    worked: WorkedHours, shown: int, *, with_steps: bool
+) -> Iterator[tuple[datetime, dict[str, Any]]]:
+    totals = worked.ledger.groupby(_HOUR)[["mwh", "total_usd"]].sum().reindex(worked.hours, fill_value=0.0)
+    deliveries = (
+        worked.sequence.groupby([_HOUR, "step"])["transaction_id"].agg(", ".join).rename("deliveries")
+    )
+    places = worked.workings.groupby(_HOUR).indices
+    for hour in worked.hours:
+        rows = worked.workings.iloc[places.get(pd.Timestamp(hour), [])]
+        facts: dict[str, Any] = {
+            ROWS: len(rows),
+            "mwh": round(float(totals["mwh"][hour]), 3),
+            "total_usd": round(float(totals["total_usd"][hour]), 2),
+        }
+        if len(rows) > shown:
+            facts["note"] = (
+                f"These are the {shown} largest movements. Materialise this hour alone to see all."
+            )
+            movement = (rows["level_after_mw"] - rows["level_before_mw"]).abs() + rows["direct_mwh"]
+            rows = rows.loc[movement.nlargest(shown).index.sort_values()]
+        if len(rows):
+            facts["workings"] = _table(rows, deliveries)
+            if with_steps:
+                facts["steps"] = _table(worked.steps[worked.steps[_HOUR] == hour], deliveries)
+        yield hour, facts
+
+
+def _table(rows: pd.DataFrame, deliveries: "pd.Series[str]") -> dg.TableMetadataValue:
+    named = deliveries.loc[rows[_HOUR].iloc[0]]
+    rows = rows.drop(columns=_HOUR).dropna(axis="columns", how="all")
+    rows.insert(1, "deliveries", rows["step"].map(named))
+    return table(plain_rows(rows))

@@ -1,0 +1,122 @@
+"""Dagster's own state for one database: the run history that `ecr run` and `ecr ui` share."""
+
+import shutil
+import socket
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import psutil
+import sqlalchemy
+from filelock import FileLock
+
+from ecr_assets.errors import UserError
+from ecr_assets.warehouse.paths import work_folder
+
+PROCESS_TAG = "ecr/process"
+_KEPT_OPEN = 8
+
+
+def dagster_home(database: Path) -> Path:
+    return work_folder(database) / "dagster"
+
+
+@contextmanager
+def open_instance(database: Path) -> Iterator[dg.DagsterInstance]:
+    """The database's Dagster instance, made if need be. `DAGSTER_HOME` plays no part."""
+    home = dagster_home(database)
+    home.parent.mkdir(parents=True, exist_ok=True)
+    with _sqlite_kept_open():
+        with FileLock(home.with_suffix(".lock")):
+            instance = _load(home)
+        with instance:
+            fail_abandoned_runs(instance)
+            yield instance
+
+
+def _load(home: Path) -> dg.DagsterInstance:
+    unfinished = home.with_suffix(".unfinished")
+    if unfinished.exists():
+        shutil.rmtree(home, ignore_errors=True)
+    if not home.exists():
+        unfinished.touch()
+        home.mkdir()
+    settings = home / "dagster.yaml"
+    if not settings.exists():
+        settings.write_bytes(files(__package__).joinpath("dagster.yaml").read_bytes())
+    try:
+        instance = dg.DagsterInstance.local_temp(str(home))
+    except (sqlalchemy.exc.DatabaseError, sqlite3.DatabaseError, dg.DagsterError) as error:
+        raise UserError(
+            f"Dagster's state in {home} cannot be opened: {str(error).splitlines()[0]}\n"
+            "Put that right, or delete the folder: it holds the run history and no figures."
+        ) from error
+    unfinished.unlink(missing_ok=True)
+    return instance
+
+
+@contextmanager
+def _sqlite_kept_open() -> Iterator[None]:
+    """Halves the time that Dagster takes to record a run.
+
+    Dagster connects anew for every event, and SQLite flushes and removes its write-ahead log whenever a
+    file's last connection closes. One idle connection to each file puts that off until the end.
+    """
+    idle: dict[str, sqlite3.Connection] = {}
+
+    def connect(dialect: sqlalchemy.Dialect, _record: Any, args: list[str], options: dict[str, Any]) -> Any:
+        if dialect.name != "sqlite" or options.get("uri"):
+            return None
+        connection = sqlite3.connect(args[0], **{"timeout": 30, **options})
+        connection.execute("pragma synchronous = normal")
+        if (keeper := idle.pop(args[0], None)) is None:
+            keeper = sqlite3.connect(args[0], timeout=30, check_same_thread=False)
+            keeper.execute("pragma journal_mode = wal")
+            keeper.execute("select count(*) from sqlite_master").fetchall()
+        idle[args[0]] = keeper
+        if len(idle) > _KEPT_OPEN:
+            idle.pop(next(iter(idle))).close()
+        return connection
+
+    sqlalchemy.event.listen(sqlalchemy.Engine, "do_connect", connect)
+    try:
+        yield
+    finally:
+        sqlalchemy.event.remove(sqlalchemy.Engine, "do_connect", connect)
+        for keeper in idle.values():
+            keeper.close()
+
+
+def this_process() -> dict[str, str]:
+    """The tag that says which process is carrying out a run."""
+    process = psutil.Process()
+    return {PROCESS_TAG: f"{socket.gethostname()} {process.pid} {process.create_time():.0f}"}
+
+
+def fail_abandoned_runs(instance: dg.DagsterInstance) -> None:
+    """Marks as failed the runs whose process was killed, which would otherwise fill the queue for good."""
+    statuses = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
+    for record in instance.get_run_records(dg.RunsFilter(statuses=statuses)):
+        if _has_gone(record.dagster_run.tags.get(PROCESS_TAG)):
+            run = instance.get_run_by_id(record.dagster_run.run_id)
+            if run and not run.is_finished:
+                instance.report_run_failed(run, "The run's process was stopped. Run the month again.")
+
+
+def _has_gone(tag: str | None) -> bool:
+    if tag is None:
+        return False
+    host, pid, created = tag.rsplit(" ", 2)
+    if host != socket.gethostname():
+        return False
+    try:
+        process = psutil.Process(int(pid))
+        return process.status() == psutil.STATUS_ZOMBIE or abs(process.create_time() - int(created)) > 60
+    except psutil.NoSuchProcess:
+        return True
+    except psutil.AccessDenied:
+        return False

@@ -1,0 +1,163 @@
+"""The sensors: one runs a month when its files change, and one fills its hourly workings afterwards."""
+
+import json
+import time
+from dataclasses import asdict, replace
+
+import dagster as dg
+
+from ecr_assets.defs import jobs, watching
+from ecr_assets.defs.instance import fail_abandoned_runs
+from ecr_assets.defs.partitions import Calendar
+from ecr_assets.defs.site import Site
+from ecr_assets.defs.watching import Watch
+from ecr_assets.errors import UserError
+from ecr_assets.inputs import Pool
+from ecr_assets.pipeline.hours_store import HourStore
+
+MAX_TRIES = 3
+RETRY_SECONDS = 120
+_INTERVAL_SECONDS = 5
+_READING_SECONDS = 20  # Dagster gives a sensor a minute; the months left over are read at the next tick
+
+_MONTH_TAG = "dagster/partition"
+_REQUEST_TAG = "ecr/request"
+_HOURS_TAG = "ecr/hours_of"
+_UNFINISHED = [
+    dg.DagsterRunStatus.QUEUED,
+    dg.DagsterRunStatus.NOT_STARTED,
+    dg.DagsterRunStatus.STARTING,
+    dg.DagsterRunStatus.STARTED,
+    dg.DagsterRunStatus.CANCELING,
+]
+
+
+def files_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
+    @dg.sensor(
+        jobs=[jobs.cost_month, jobs.reprice_month],
+        minimum_interval_seconds=_INTERVAL_SECONDS,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+    )
+    def pool_files(context: dg.SensorEvaluationContext) -> dg.SensorResult:
+        """Reprices a month when its actual fuel costs change; reconstructs it when another table does."""
+        fail_abandoned_runs(context.instance)
+        try:
+            pool = site.pool()
+        except (UserError, OSError) as error:
+            return dg.SensorResult(skip_reason=str(error))
+        remembered = _watches(context.cursor, site)
+        busy = _busy_months(context.instance)
+        now = time.time()
+        watches, requests, notes = {}, [], []
+        for month in reversed(pool.months()):
+            watch = watching.notice(remembered.get(month, Watch()), pool, month, now)
+            watch = _reopen_if_failed(context.instance, watch, month, now)
+            if not watch.is_read:
+                note = _reason_to_wait(watch, pool, month, calendar, busy, now)
+                if note is None:
+                    try:
+                        watch, action = watching.decide(watch, site, month)
+                        requests += [_request(watch, month, action)] if action else []
+                    except (UserError, OSError) as error:
+                        note = f"is waiting. {error}"
+                notes += [f"{month} {note}"] if note else []
+            watches[month] = asdict(watch)
+        return dg.SensorResult(
+            run_requests=requests,
+            skip_reason=None if requests else " ".join(notes) or "No table has changed.",
+            cursor=json.dumps({"site": site.environment(), "months": watches}),
+        )
+
+    return pool_files
+
+
+def _watches(cursor: str | None, site: Site) -> dict[str, Watch]:
+    """A cursor that was edited, or that was left by another pool in this Dagster home, counts as none."""
+    try:
+        stored = json.loads(cursor or "")
+        if stored["site"] == site.environment():
+            return {month: Watch(**watch) for month, watch in stored["months"].items()}
+    except (ValueError, TypeError, KeyError, AttributeError):
+        pass
+    return {}
+
+
+def _reason_to_wait(
+    watch: Watch, pool: Pool, month: str, calendar: Calendar, busy: set[str], now: float
+) -> str | None:
+    if pool.timezone != calendar.timezone or not calendar.months.has_partition_key(month):
+        return "is not among the loaded partitions: reload the definitions."
+    if not pool.entries(pool.path / month):
+        return "has an empty folder."
+    if month in busy:
+        return "is waiting for its run to end."
+    if time.time() - now > _READING_SECONDS:
+        return "is waiting for its turn."
+    if not watching.is_settled(watch, pool, month, now):
+        return "is waiting until its files have stopped changing."
+    return None
+
+
+def _request(watch: Watch, month: str, action: watching.Action) -> dg.RunRequest:
+    job = jobs.reprice_month if action == "reprice" else jobs.cost_month
+    key = _request_key(watch, month)
+    return dg.RunRequest(run_key=key, job_name=job.name, partition_key=month, tags={_REQUEST_TAG: key})
+
+
+def _request_key(watch: Watch, month: str) -> str:
+    """With the time in it, a file that is changed back to an earlier content gets a run of its own."""
+    return f"{month}-{watch.asked}-{watch.since:.0f}-{watch.tries}"
+
+
+def _reopen_if_failed(instance: dg.DagsterInstance, watch: Watch, month: str, now: float) -> Watch:
+    """Good files get another try if their run failed, say for a locked database or a shutdown."""
+    if not watch.is_read or watch.was_refused or not watch.asked or not 0 < watch.tries < MAX_TRIES:
+        return watch
+    runs = instance.get_run_records(dg.RunsFilter(tags={_REQUEST_TAG: _request_key(watch, month)}), limit=1)
+    if not runs or not runs[0].dagster_run.is_finished:
+        return watch
+    if runs[0].dagster_run.status != dg.DagsterRunStatus.FAILURE:
+        return replace(watch, tries=0)
+    return replace(watch, is_read=False, asked="") if _is_due(runs[0], now) else watch
+
+
+def _is_due(failed: dg.RunRecord, now: float) -> bool:
+    return now - (failed.end_time or 0) >= RETRY_SECONDS
+
+
+def _busy_months(instance: dg.DagsterInstance, tag: str = _MONTH_TAG) -> set[str]:
+    records = instance.get_run_records(dg.RunsFilter(statuses=_UNFINISHED))
+    return {record.dagster_run.tags[tag] for record in records if tag in record.dagster_run.tags}
+
+
+def hours_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
+    @dg.sensor(
+        job=jobs.fill_hours,
+        minimum_interval_seconds=2 * _INTERVAL_SECONDS,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+    )
+    def reconstructed_months(context: dg.SensorEvaluationContext) -> dg.SensorResult:
+        """Fills a month's hourly workings, in one run, once the run that reconstructed it has ended."""
+        busy = _busy_months(context.instance) | _busy_months(context.instance, _HOURS_TAG)
+        requests = []
+        for month in reversed(calendar.months.get_partition_keys()):
+            edition = HourStore(site.database, month).edition()
+            if edition is None or edition.is_complete or month in busy:
+                continue
+            runs = context.instance.get_run_records(dg.RunsFilter(tags={_REQUEST_TAG: edition.id}))
+            has_failed = bool(runs) and runs[0].dagster_run.status == dg.DagsterRunStatus.FAILURE
+            if not runs or (has_failed and len(runs) < MAX_TRIES and _is_due(runs[0], time.time())):
+                first, last = map(calendar.hour_key, edition.span)
+                tags = {
+                    "dagster/asset_partition_range_start": first,
+                    "dagster/asset_partition_range_end": last,
+                    "dagster/priority": "-1",
+                    _HOURS_TAG: month,
+                    _REQUEST_TAG: edition.id,
+                }
+                requests.append(dg.RunRequest(run_key=f"{edition.id}-{len(runs)}", tags=tags))
+        return dg.SensorResult(
+            run_requests=requests, skip_reason=None if requests else "No month's hours are due."
+        )
+
+    return reconstructed_months

@@ -1,0 +1,182 @@
+"""Dagster's web server and daemon as child processes, and the reports served beside them."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from typing import Any
+
+import psutil
+import requests
+from filelock import FileLock, Timeout
+
+from ecr_assets.defs.instance import dagster_home, open_instance
+from ecr_assets.defs.partitions import Calendar
+from ecr_assets.defs.site import HOST, REPORTS_URL, Site
+from ecr_assets.errors import UserError
+
+_LOCATION = "ecr"
+_START_SECONDS = 300
+_STOP_SECONDS = 8
+_WORKSPACE = f"""\
+load_from:
+  - python_module:
+      module_name: ecr_assets.defs.location
+      location_name: {_LOCATION}
+"""
+_STATUS = (
+    "{ workspaceOrError { ... on Workspace { locationEntries { locationOrLoadError { __typename } } } } }"
+)
+_RELOAD = f'mutation {{ reloadRepositoryLocation(repositoryLocationName: "{_LOCATION}") {{ __typename }} }}'
+
+
+def serve(
+    site: Site,
+    port: int,
+    stop: threading.Event,
+    *,
+    on_start: Callable[[], None],
+    on_ready: Callable[[str], None],
+) -> None:
+    """Runs until `stop` is set, and leaves no process behind."""
+    address = f"http://{HOST}:{port}"
+    _check_port(port)
+    site.prepare()
+    with _only_server(site, address), _reports_server(site) as links:
+        on_start()
+        with open_instance(site.database):
+            loaded = Calendar.of(site.pool())
+        with _dagster(site, port, links) as process:
+            deadline = time.monotonic() + _START_SECONDS
+            while not (status := _ask(address, _STATUS)):
+                if stop.wait(0.3):
+                    return
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise _failure(site, "did not start")
+            if "RepositoryLocation" not in status:
+                raise _failure(site, "could not load the definitions")
+            on_ready(address)
+            while not stop.wait(2):
+                if process.poll() is not None:
+                    raise _failure(site, "has stopped")
+                loaded = _follow_calendar(site, address, loaded)
+
+
+def log_file(site: Site) -> Path:
+    return dagster_home(site.database) / "ui.log"
+
+
+def _follow_calendar(site: Site, address: str, loaded: Calendar) -> Calendar:
+    """Partitions are fixed at loading, so a folder before the first month needs the definitions reloaded."""
+    with suppress(UserError, OSError):  # the sensor reports a pool that cannot be read
+        calendar = Calendar.of(site.pool())
+        if calendar != loaded and _ask(address, _RELOAD):
+            return calendar
+    return loaded
+
+
+def _ask(address: str, query: str) -> str | None:
+    with requests.Session() as session, suppress(requests.RequestException):
+        session.trust_env = False  # no proxy
+        response = session.post(f"{address}/graphql", json={"query": query}, timeout=(1, 30))
+        return response.text if response.ok else None
+    return None
+
+
+def _failure(site: Site, what: str) -> UserError:
+    ending = log_file(site).read_text(errors="replace").splitlines()[-5:]
+    return UserError("\n".join([f"Dagster {what}. Its log, {log_file(site)}, ends:", *ending]))
+
+
+def _check_port(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError as error:
+        reason = "is not open to you" if isinstance(error, PermissionError) else "is already in use"
+        raise UserError(f"Port {port} {reason}. Choose another with --port.") from error
+
+
+@contextmanager
+def _only_server(site: Site, address: str) -> Iterator[None]:
+    """Two daemons on one instance would each start every run."""
+    note = site.work / "ui.address"
+    try:
+        lock = FileLock(site.work / "ui.lock").acquire(timeout=0)
+    except Timeout:
+        raise UserError(f"`ecr ui` is already running for {site.database}, at {note.read_text()}.") from None
+    with lock:
+        note.write_text(address)
+        yield
+
+
+@contextmanager
+def _dagster(site: Site, port: int, links: dict[str, str]) -> Iterator["subprocess.Popen[bytes]"]:
+    home = dagster_home(site.database)
+    (home / "workspace.yaml").write_text(_WORKSPACE)
+    with log_file(site).open("wb") as log:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "dagster", "dev", "--host", HOST, "--port", str(port)],
+            cwd=home,
+            env=links | dict(os.environ) | site.environment() | {"DAGSTER_HOME": str(home)},
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+    try:
+        yield process
+    finally:
+        _stop(process)
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    """Asks first and then kills. A run that is cut short leaves the old month or the new one, whole."""
+    family: list[psutil.Process] = []
+    with suppress(psutil.Error):
+        family = psutil.Process(process.pid).children(recursive=True)
+    process.terminate()
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(_STOP_SECONDS)
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+    for member in family:
+        with suppress(psutil.Error):
+            member.kill()
+    process.wait()
+    psutil.wait_procs(family, timeout=2)
+
+
+class _Reports(SimpleHTTPRequestHandler):
+    def send_head(self) -> Any:
+        # A page from elsewhere can reach this port under a name of its own that points here.
+        if self.headers.get("Host", "").rsplit(":", 1)[0] not in (HOST, "localhost"):
+            return self.send_error(403)
+        return super().send_head()
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Keeps requests out of the user's terminal."""
+
+
+@contextmanager
+def _reports_server(site: Site) -> Iterator[dict[str, str]]:
+    """Yields the setting that makes runs link to it; none if its port is taken, so they link to files."""
+    try:
+        server = ThreadingHTTPServer((HOST, site.reports_port), partial(_Reports, directory=site.reports))
+    except OSError:
+        yield {}
+        return
+    with server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield {REPORTS_URL: site.reports_url}
+        finally:
+            server.shutdown()

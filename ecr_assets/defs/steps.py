@@ -1,0 +1,167 @@
+"""Carries out a month's steps through the pipeline, and describes what each has stored."""
+
+import hashlib
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Self, cast
+
+import pandas as pd
+
+from ecr_assets.defs.outcomes import RAW, REPORTS, Cell, Outcome
+from ecr_assets.defs.site import Site
+from ecr_assets.pipeline import hours, stages
+from ecr_assets.pipeline.audits import audit
+from ecr_assets.pipeline.audits.rows import plain_rows
+from ecr_assets.pipeline.build import Build, open_build
+from ecr_assets.pipeline.records import INTERMEDIATES, Summary
+from ecr_assets.warehouse.connections import reading
+from ecr_assets.warehouse.revisions import find_revision
+from ecr_assets.warehouse.sqltext import SQL_TYPES
+from ecr_assets.warehouse.waiting import Notify
+from ecr_core.solvers import SolverName
+from ecr_core.tables.declaration import Table
+from ecr_core.tables.inputs import INPUT_TABLES
+
+ROWS = "dagster/partition_row_count"
+_PREVIEW_ROWS = 5
+_BALANCE_TOLERANCE_MW = {"exact": 1e-3, "manual": 0.5}
+_STATUS_NOTES = {
+    "waiting": "Waiting for the actual fuel file, and costed at estimates until then.",
+    "withheld": "The actual fuel file lacks a unit, so the estimates stand. See the table `exceptions`.",
+}
+
+
+class Steps:
+    """The steps of one run. The month's intermediates stay open, and locked, from the first to the last."""
+
+    def __init__(
+        self, site: Site, notify: Notify, progress: Callable[[int, int], None] | None = None
+    ) -> None:
+        self._site, self._notify, self._progress = site, notify, progress
+        self._held = ExitStack()
+        self._build: Build | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._release()
+
+    def do(self, month: str, step: str, solver: str | None = None) -> dict[str, Outcome]:
+        if step == RAW:
+            return _load(self._open(month), self._site)
+        started = time.perf_counter()
+        if step == REPORTS:
+            self._release()
+            outcome = _write_reports(self._site, month, self._notify)
+        else:
+            outcome = self._stage(self._open(month), step, cast(SolverName | None, solver))
+        seconds = round(time.perf_counter() - started, 2)
+        return {step: replace(outcome, facts=outcome.facts | {"seconds": seconds})}
+
+    def _stage(self, build: Build, step: str, solver: SolverName | None) -> Outcome:
+        match step:
+            case "hourly_sequence":
+                return _described(build, stages.sequence(build), "hourly_sequence")
+            case "regulation_cost":
+                return _described(build, stages.regulate(build, solver), "regulation_costs")
+            case "reconstruction":
+                return _reconstruct(build, self._progress)
+            case "actual_cost_adjustment":
+                outcome = _described(build, stages.adjust(build), "actual_rates")
+                return replace(outcome, audits=[audit("quantities_unchanged", build.query)])
+            case "statements":
+                return _described(build, stages.make_statements(build), "statements")
+            case "published_month":
+                return _publish(build)
+        raise ValueError(f"There is no step {step!r}")
+
+    def _open(self, month: str) -> Build:
+        if self._build is None or self._build.month != month:
+            self._release()
+            self._build = self._held.enter_context(open_build(self._site.database, month, self._notify))
+        return self._build
+
+    def _release(self) -> None:
+        self._build = None
+        self._held.close()
+
+
+def columns_of(table: Table) -> list[tuple[str, str, str]]:
+    return [(column.name, SQL_TYPES[column.kind], column.meaning) for column in table.columns]
+
+
+def _load(build: Build, site: Site) -> dict[str, Outcome]:
+    files = stages.load_inputs(build, site.pool())
+    frames = build.inputs().tables()
+    warnings = build.frame("input_warnings")["message"] if build.loaded().warnings else pd.Series([])
+    outcomes = {}
+    for name, table in INPUT_TABLES.items():
+        file = files.get(name)
+        if file is None or file.path is None:
+            outcomes[f"raw_{name}"] = Outcome(
+                file.content_hash if file else "none", {ROWS: 0, "file": "none"}
+            )
+            continue
+        facts: dict[str, Cell] = {ROWS: file.rows, "file": file.path, "file_sha256": file.sha256}
+        if "mwh" in table.names:
+            facts["mwh"] = round(float(frames[name]["mwh"].sum()), 3)
+        facts["warnings"] = "\n".join(text for text in warnings if text.startswith(file.path)) or None
+        preview = plain_rows(frames[name].head(_PREVIEW_ROWS))
+        outcomes[f"raw_{name}"] = Outcome(file.content_hash, facts, columns_of(table), preview)
+    return outcomes
+
+
+def _reconstruct(build: Build, progress: Callable[[int, int], None] | None) -> Outcome:
+    summary = stages.reconstruct(build, progress)
+    hours.clear_outdated(build, summary)
+    audits = [
+        audit("energy_balances", build.query, _BALANCE_TOLERANCE_MW[summary.solver or "exact"]),
+        audit("shares_add_up", build.query),
+        audit("nothing_uncovered", build.query),
+    ]
+    return replace(_described(build, summary, "quantities"), audits=audits)
+
+
+def _publish(build: Build) -> Outcome:
+    published = stages.publish(build)
+    outcome = _described(build, build.summary("statements") or Summary(), "statements")
+    facts = outcome.facts | {
+        "revision": published.revision,
+        "is_new_revision": published.is_new_revision,
+        "closed_revision": published.closed_revision,
+        "is_partial": published.is_partial,
+        "warnings": published.warnings,
+        "errors": published.errors,
+        "database": str(build.database),
+        "is_reused": None,
+    }
+    return replace(outcome, version=f"{published.version}-{published.revision}", facts=facts)
+
+
+def _write_reports(site: Site, month: str, notify: Notify) -> Outcome:
+    from ecr_assets.reports import write_reports
+
+    with reading(site.database, notify) as con:
+        revision = find_revision(con, month)
+    files = write_reports(site.database, month)
+    version = hashlib.sha256(repr(revision).encode()).hexdigest()
+    return Outcome(version, {"revision": revision.revision, "file": str(files[0])}, files=files)
+
+
+def _described(build: Build, summary: Summary, table: str) -> Outcome:
+    facts: dict[str, Cell] = {
+        ROWS: summary.rows.get(table),
+        "mwh": None if summary.mwh is None else round(summary.mwh, 3),
+        "total_usd": None if summary.total_usd is None else round(summary.total_usd, 2),
+        "status": summary.status,
+        "note": _STATUS_NOTES.get(summary.status or ""),
+        "solver": summary.solver,
+        "warnings": summary.warnings,
+        "errors": summary.errors,
+        "is_reused": summary.is_reused,
+    }
+    preview = plain_rows(build.query(f"SELECT * FROM {table} LIMIT {_PREVIEW_ROWS}"))
+    return Outcome(summary.version, facts, columns_of(INTERMEDIATES[table]), preview)

@@ -1,0 +1,92 @@
+"""Costs chosen hours again, stores their workings, and ties them to the month's ledger."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import cast
+
+import pandas as pd
+from ecr_core.workings import work_hours
+
+from ecr_assets.clock import month_hours
+from ecr_assets.pipeline.audits import Audit, audit
+from ecr_assets.pipeline.build import Build, open_build
+from ecr_assets.pipeline.hours_store import Edition, HourStore
+from ecr_assets.pipeline.records import Summary
+from ecr_assets.pipeline.stages import _upstream_of
+from ecr_assets.warehouse.connections import connect
+from ecr_assets.warehouse.tables import monthly
+from ecr_assets.warehouse.waiting import Notify
+from ecr_core.pricing import price
+from ecr_core.solvers import SolverName
+from ecr_core.tables.results import WORKINGS
+
+STORED_WORKINGS = monthly(WORKINGS)
+_HOUR = "hour_start_utc"
+_DAYS_AT_ONCE = 4  # bounds the memory: a large pool has about 75,000 rows of workings a day
+
+
+class OutdatedError(Exception):
+    """The month was reconstructed again while its hours were being worked."""
+
+
+@dataclass(frozen=True, eq=False)
+class WorkedHours:
+    """Some hours of one month. `ledger` is their priced quantities, as the month has them."""
+
+    version: str
+    hours: list[datetime]
+    sequence: pd.DataFrame
+    steps: pd.DataFrame
+    workings: pd.DataFrame
+    ledger: pd.DataFrame
+    tie: Audit
+
+
+def clear_outdated(build: Build, reconstruction: Summary) -> Edition:
+    """Removes the workings of any other reconstruction than this one, whose own are then due."""
+    hours = build.inputs().generation[_HOUR]
+    return HourStore(build.database, build.month).follow(reconstruction.version, hours.min(), hours.max())
+
+
+def store_hours(
+    database: Path, month: str, wanted: Sequence[datetime], notify: Notify | None = None
+) -> Iterator[WorkedHours]:
+    """Works those of the `wanted` hours that the month has, a few days at a time.
+
+    The month's lock is held only to read from it, so that no run of the month waits for the rest.
+    """
+    with open_build(database, month, notify) as build:
+        reconstruction = _upstream_of(build, "actual_cost_adjustment")["reconstruction"]
+        edition = clear_outdated(build, reconstruction)
+        inputs, rates, timezone = build.inputs(), build.frame("estimated_rates"), build.loaded().timezone
+        span = [min(wanted), max(wanted)]
+        quantities = build.query(f"SELECT * FROM quantities WHERE {_HOUR} BETWEEN ? AND ?", span)
+
+    store, solver = HourStore(database, month), cast(SolverName, reconstruction.solver)
+    clock = month_hours(month, timezone)
+    costed = clock[clock[_HOUR].isin(inputs.generation[_HOUR].unique())]
+    chosen = costed[costed[_HOUR].isin(wanted)]
+    for _, batch in chosen.groupby((chosen["operating_date"].dt.day - 1) // _DAYS_AT_ONCE):
+        hours = list(batch[_HOUR].dt.to_pydatetime())
+        worked = work_hours(inputs, hours, solver=solver)
+        rows = worked.workings.merge(batch, on=_HOUR).assign(month=month)
+        for day in batch["operating_date"].unique():
+            if not store.write(
+                edition, f"{day:%Y-%m-%d}", STORED_WORKINGS, rows[rows["operating_date"] == day]
+            ):
+                raise OutdatedError(f"{month} has been reconstructed again, so these workings are dropped.")
+        ledger = price(quantities[quantities[_HOUR].isin(hours)], rates)
+        tie = _tie(workings=worked.workings, reworked=price(worked.quantities, rates), ledger=ledger)
+        yield WorkedHours(edition.version, hours, worked.sequence, worked.steps, worked.workings, ledger, tie)
+    if len(chosen) == len(costed):
+        store.mark_complete(edition)
+
+
+def _tie(**frames: pd.DataFrame) -> Audit:
+    with connect() as con:
+        for name, frame in frames.items():
+            text = {column: "category" for column in ("source_id", "transaction_id") if column in frame}
+            con.register(name, frame.astype(text) if len(frame) else frame)
+        return audit("ties_to_ledger", lambda sql, parameters: con.execute(sql, parameters).df())
