@@ -17,13 +17,19 @@ from ecr_core.tables.inputs import INPUT_TABLES
 Stage = Literal[
     "hourly_sequence", "regulation_cost", "reconstruction", "actual_cost_adjustment", "statements"
 ]
-STAGES: tuple[Stage, ...] = (
-    "hourly_sequence",
-    "regulation_cost",
-    "reconstruction",
-    "actual_cost_adjustment",
-    "statements",
-)
+
+_SEQUENCED_FROM = ("transactions", "mho_schedules", "direct_allocations", "pumping", "generation")
+_REGULATED_FROM = (*_SEQUENCED_FROM, "units", "heat_rates", "loss_coefficients", "fuel_estimated", "solver")
+_EVERYTHING = (*INPUT_TABLES, "solver", "timezone")
+
+# The stages in order, each with what it and those before it depend on.
+STAGES: dict[Stage, tuple[str, ...]] = {
+    "hourly_sequence": _SEQUENCED_FROM,
+    "regulation_cost": _REGULATED_FROM,
+    "reconstruction": tuple(name for name in _EVERYTHING if name != "fuel_actual"),
+    "actual_cost_adjustment": _EVERYTHING,
+    "statements": _EVERYTHING,
+}
 
 _LAMBDAS = Table(
     "regulation_lambdas",

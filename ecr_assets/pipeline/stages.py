@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import takewhile
 from pathlib import Path
 from typing import cast
 
@@ -19,7 +20,7 @@ from ecr_assets.errors import UserError
 from ecr_assets.inputs import Pool, content_hash, read_month
 from ecr_assets.pipeline.build import Build, StaleError, open_build
 from ecr_assets.pipeline.records import STAGES, Loaded, Stage, Summary
-from ecr_assets.warehouse.connections import NoDatabaseError, reading, writing
+from ecr_assets.warehouse.connections import NoDatabaseError, OlderFormatError, reading, writing
 from ecr_assets.warehouse.publishing import Draft, publish_month
 from ecr_assets.warehouse.waiting import BusyError
 from ecr_core import adjustment, reconstruction, regulation, statements
@@ -96,7 +97,7 @@ def load_inputs(build: Build, pool: Pool) -> dict[str, InputFile]:
 
 
 def sequence(build: Build) -> Summary:
-    made_from = _dispatch_inputs(build)
+    made_from = _sources(build, "hourly_sequence")
     if reused := _reusable(build, "hourly_sequence", made_from):
         return reused
     order = sequence_hours(build.inputs())
@@ -107,7 +108,7 @@ def sequence(build: Build) -> Summary:
 def regulate(build: Build, solver: SolverName | None = None) -> Summary:
     """The first dispatch, whose solver the later stages follow. None keeps the month's last solver."""
     solver = solver or _last_solver(build)
-    made_from = _dispatch_inputs(build) | {"solver": solver}
+    made_from = _sources(build, "regulation_cost", solver)
     if reused := _reusable(build, "regulation_cost", made_from):
         return reused
     result = regulation.regulate(build.inputs(), solver=solver)
@@ -123,7 +124,8 @@ def regulate(build: Build, solver: SolverName | None = None) -> Summary:
 
 
 def reconstruct(build: Build, progress: Callable[[int, int], None] | None = None) -> Summary:
-    made_from = _upstream_of(build, "reconstruction")["regulation_cost"].made_from
+    upstream_of(build, "reconstruction")
+    made_from = _sources(build, "reconstruction")
     if reused := _reusable(build, "reconstruction", made_from):
         return reused
     inputs, solver = build.inputs(), cast(SolverName, made_from["solver"])
@@ -152,9 +154,8 @@ def reconstruct(build: Build, progress: Callable[[int, int], None] | None = None
 
 
 def adjust(build: Build) -> Summary:
-    made_from = (
-        _upstream_of(build, "actual_cost_adjustment")["reconstruction"].made_from | build.loaded().hashes
-    )
+    upstream_of(build, "actual_cost_adjustment")
+    made_from = _sources(build, "actual_cost_adjustment")
     if reused := _reusable(build, "actual_cost_adjustment", made_from):
         return reused
     inputs, monthly = build.inputs(), build.frame("monthly_quantities")
@@ -172,7 +173,7 @@ def adjust(build: Build) -> Summary:
 
 def make_statements(build: Build) -> Summary:
     """The summary's totals are those of the month's best basis."""
-    adjusted = _upstream_of(build, "statements")["actual_cost_adjustment"]
+    adjusted = upstream_of(build, "statements")["actual_cost_adjustment"]
     if reused := _reusable(build, "statements", adjusted.made_from):
         return reused
     bases = ["estimated", "actual"] if adjusted.status == "adjusted" else ["estimated"]
@@ -190,7 +191,7 @@ def make_statements(build: Build) -> Summary:
 
 def publish(build: Build) -> Publication:
     """Replace the month in the users' database, in one transaction."""
-    loaded, stages = build.loaded(), _upstream_of(build, "published_month")
+    loaded, stages = build.loaded(), upstream_of(build, "published_month")
     draft = Draft(
         month=build.month,
         status=str(stages["statements"].status),
@@ -224,33 +225,24 @@ def publish(build: Build) -> Publication:
     )
 
 
-def _dispatch_inputs(build: Build) -> dict[str, str]:
-    loaded = build.loaded()
-    hashes = {name: value for name, value in loaded.hashes.items() if name != "fuel_actual"}
-    return hashes | {"timezone": loaded.timezone}
+def _sources(build: Build, stage: Stage, solver: str | None = None) -> dict[str, str]:
+    """What `stage` would be made from now. The solver is by default that of the stored regulation."""
+    loaded, regulated = build.loaded(), build.summary("regulation_cost")
+    solver = solver or (regulated.solver if regulated else None)
+    known = loaded.hashes | {"timezone": loaded.timezone, "solver": solver or ""}
+    return {name: known[name] for name in STAGES[stage] if name in known}
 
 
-def _upstream_of(build: Build, asset: str) -> dict[Stage, Summary]:
+def upstream_of(build: Build, asset: str) -> dict[Stage, Summary]:
     """The records of the stages before `asset`, which must all be of the stored inputs and of one solver."""
-    expected = _dispatch_inputs(build)
     current: dict[Stage, Summary] = {}
-    for stage in STAGES:
-        if stage == asset:
-            break
-        stored = build.summary(stage)
+    for stage in takewhile(lambda stage: stage != asset, STAGES):
+        expected, stored = _sources(build, stage), build.summary(stage)
+        remedy = f"Materialise {stage} and what follows it, or use `ecr run`."
         if stored is None:
-            raise StaleError(
-                f"{asset} needs {stage}, which is not stored for {build.month}. Materialise it first."
-            )
-        if stage == "regulation_cost":
-            expected["solver"] = stored.made_from["solver"]
-        if stage == "actual_cost_adjustment":
-            expected |= build.loaded().hashes
-        if changed := sorted({name for name, _ in expected.items() ^ stored.made_from.items()}):
-            raise StaleError(
-                f"{asset} needs {stage}, which is stale for {build.month}: {', '.join(changed)} changed "
-                f"since. Materialise {stage} and what follows it, or use `ecr run`."
-            )
+            raise StaleError(f"{asset} needs {stage}, which is not stored for {build.month}. {remedy}")
+        if changed := ", ".join(sorted({name for name, _ in expected.items() ^ stored.made_from.items()})):
+            raise StaleError(f"{asset} needs {stage}, but {changed} of {build.month} changed since. {remedy}")
         current[stage] = stored
     return current
 
@@ -264,7 +256,7 @@ def _last_solver(build: Build) -> SolverName:
     stored = build.summary("regulation_cost")
     used = [stored.solver] if stored else []
     if not used:  # the work folder may have been cleared since the month was published
-        with suppress(NoDatabaseError), reading(build.database, build.notify) as con:
+        with suppress(NoDatabaseError, OlderFormatError), reading(build.database, build.notify) as con:
             rows = con.execute("SELECT solver FROM months WHERE month = ?", [build.month]).fetchall()
             used = [name for (name,) in rows]
     return next((solver for solver in SOLVERS if solver in used), "exact")

@@ -35,6 +35,10 @@ class NoDatabaseError(UserError):
     """Nothing has been published to the file yet."""
 
 
+class OlderFormatError(UserError):
+    """The file has not been written to since ECR's format last changed."""
+
+
 class _HeldError(Exception):
     def __init__(self, pid: int | None) -> None:
         self.pid = pid
@@ -77,7 +81,9 @@ def reading(database: Path, notify: Notify | None = None) -> Iterator[DuckDBPyCo
         if version is None:
             raise NoDatabaseError(f"{database} is empty. Fill it with `ecr run`.")
         if version < schema.FORMAT_VERSION:
-            raise UserError(f"{database} has the older format version {version}. `ecr run` will update it.")
+            raise OlderFormatError(
+                f"{database} has the older format version {version}. `ecr run` updates it."
+            )
         try:
             yield con
         except (duckdb.CatalogException, duckdb.IOException) as error:
