@@ -25,16 +25,19 @@ def day_hours(day: date, timezone: str) -> list[datetime]:
     return [start + n * _HOUR for n in range((end - start) // _HOUR)]
 
 
+def month_bounds(month: str, timezone: str) -> tuple[datetime, datetime]:
+    """The start of a month such as `2025-07`, and the start of the next."""
+    first = date.fromisoformat(f"{month}-01")
+    following = (first + timedelta(days=31)).replace(day=1)
+    return _midnight(first, timezone), _midnight(following, timezone)
+
+
 def month_hours(month: str, timezone: str) -> pd.DataFrame:
     """Every hour of a month such as `2025-07`, in order.
 
     The columns are `hour_start_utc`, `operating_date`, `hour_ending` and `is_repeated_hour`.
     """
-    first = date.fromisoformat(f"{month}-01")
-    following = (first + timedelta(days=31)).replace(day=1)
-    starts = pd.date_range(
-        _midnight(first, timezone), _midnight(following, timezone), freq="h", inclusive="left", unit="us"
-    )
+    starts = pd.date_range(*month_bounds(month, timezone), freq="h", inclusive="left", unit="us")
     local = starts.tz_localize(UTC).tz_convert(ZoneInfo(timezone)).tz_localize(None)
     return pd.DataFrame(
         {

@@ -9,14 +9,24 @@ from typing import TYPE_CHECKING, Any
 from ecr_assets.inputs.pool import Pool, open_pool
 
 if TYPE_CHECKING:
+    from ecr_assets.inputs.folders import check_folders
     from ecr_assets.inputs.hashing import content_hash
     from ecr_assets.inputs.reading import FileRecord, MonthReading, MonthRefused, read_month
 
-__all__ = ["FileRecord", "MonthReading", "MonthRefused", "Pool", "content_hash", "open_pool", "read_month"]
+__all__ = [
+    "FileRecord",
+    "MonthReading",
+    "MonthRefused",
+    "Pool",
+    "check_folders",
+    "content_hash",
+    "open_pool",
+    "read_month",
+]
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = "hashing" if name == "content_hash" else "reading"
+    module = {"check_folders": "folders", "content_hash": "hashing"}.get(name, "reading")
     return getattr(importlib.import_module(f"{__name__}.{module}"), name)

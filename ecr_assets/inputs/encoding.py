@@ -1,6 +1,7 @@
-"""Bytes to text, in the encodings that Windows and Excel write."""
+"""Which encoding a text file is in, among those that Windows and Excel write."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -9,21 +10,24 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UTF8_ACCENTED_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 
 
-def decode(data: bytes, code_page: str | None = None) -> str:
-    """The text of a file: by its mark if it has one, else UTF-16 or UTF-8 if it is, else the code page.
+def encoding_of(data: bytes, code_page: str | None = None) -> str:
+    """By the file's mark if it has one, else UTF-16 or UTF-8 if it is that, else the code page.
 
-    Raises UnicodeDecodeError if the bytes are not what they claim to be.
+    A file with some UTF-8 in it counts as UTF-8, so that a mixture fails to decode and garbles no name.
     """
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding)
+            return encoding
     start = data[:200]
-    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[0::2], "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2:
-            return data.decode(encoding)
+    for high_bytes, encoding in ((start[1::2], "utf-16-le"), (start[0::2], "utf-16-be")):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return encoding
     try:
-        return data.decode("utf-8")
+        data.isascii() or data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode(code_page or "windows-1252")
+        if code_page or not _UTF8_ACCENTED_LETTER.search(data):
+            return code_page or "windows-1252"
+    return "utf-8"

@@ -1,14 +1,24 @@
 """Reads one month of a pool into checked tables, or refuses it with all its faults."""
 
 import hashlib
+import re
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from ecr_assets import clock
 from ecr_assets.errors import UserError
+from ecr_assets.inputs import coverage
+from ecr_assets.inputs.folders import check_files
+from ecr_assets.inputs.grid import Unreadable
+from ecr_assets.inputs.opening import check_header, open_table, read_bytes
 from ecr_assets.inputs.pool import Pool
+from ecr_assets.inputs.settings import MONTH_PATTERN
+from ecr_assets.inputs.table_file import TableFile
+from ecr_assets.inputs.tables import read_tables
 from ecr_core.checks import Finding, check_month
+from ecr_core.checks.finding import show
 from ecr_core.month import MonthInputs
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.inputs import INPUT_TABLES
@@ -17,10 +27,11 @@ from ecr_core.tables.results import EXCEPTIONS
 
 @dataclass(frozen=True)
 class FileRecord:
-    """A file that was read: its path within the pool, and the hash of its bytes."""
+    """A file that was read: its path within the pool, the hash of its bytes, and its extra columns."""
 
     path: str
     sha256: str
+    ignored_columns: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,30 +66,100 @@ class MonthRefused(UserError):
 
 def read_month(pool: Pool, month: str) -> MonthReading:
     """A month's checked inputs. Raises MonthRefused if there is any error."""
-    hours = clock.month_hours(month, pool.timezone)
-    starts = {clock.format_hour(hour, pool.timezone): hour for hour in hours["hour_start_utc"]}
-    frames, files = {}, {}
-    for name, path in pool.files(month).items():
-        files[name] = FileRecord(
-            path.relative_to(pool.path).as_posix(), hashlib.sha256(path.read_bytes()).hexdigest()
+    if not re.fullmatch(MONTH_PATTERN, month) or not (pool.path / month).is_dir():
+        remedy = f"The pool's months are: {', '.join(pool.months()) or 'none'}."
+        raise MonthRefused(
+            month,
+            [Finding(code="no_such_month", path=month, message="There is no such folder.", remedy=remedy)],
         )
-        frame = pd.read_csv(path, dtype="str", keep_default_na=False, na_values=[""])
-        frame.index += 2
-        if name == "loss_coefficients":
-            frame = frame.melt("axis", var_name="term", value_name="coefficient", ignore_index=False).dropna()
-        for column in INPUT_TABLES[name].columns:
-            if column.kind == "hour":
-                prefix = column.name.removesuffix("hour_start_utc")
-                frame[column.name] = (frame[f"{prefix}date"] + " " + frame[f"{prefix}hour_ending"]).map(
-                    starts
-                )
-            elif column.name in frame and column.kind == "flag":
-                frame[column.name] = frame[column.name].map({"yes": True, "no": False})
-            elif column.name in frame and column.kind != "text":
-                frame[column.name] = frame[column.name].astype(float)
-        frames[name] = frame
-    inputs = MonthInputs(**frames)
-    findings = [replace(finding, path=files[finding.table or ""].path) for finding in check_month(inputs)]
+    findings = list(check_files(pool, month))
+    at_fault = {finding.table for finding in findings}
+    files, hashes = _open_files(pool, month, at_fault, findings)
+    frames = read_tables(files, month, {month, *pool.months()}, pool.settings)
+    findings += [finding for file in files.values() for finding in file.findings]
+
+    found = list(coverage.sizes_are_within_limits(frames, month, pool.timezone))
+    if found:
+        raise MonthRefused(
+            month, _in_order(findings + [_locate(one, files, frames, pool, month) for one in found])
+        )
+    unread = {(name, column) for name, file in files.items() for column in file.unread}
+    for name in {*at_fault, *pool.files(month)} - set(files):
+        unread |= {(name or "", column) for column in INPUT_TABLES[name or ""].names}
+    inputs = MonthInputs(**{name: pd.DataFrame() for name in INPUT_TABLES if name != "fuel_actual"} | frames)
+    found = check_month(inputs, unread=unread)
+    gaps = []
+    if ("generation", "hour_start_utc") not in unread:
+        gaps = list(coverage.hours_are_all_there(inputs.generation["hour_start_utc"], month, pool.timezone))
+    findings = _in_order(findings + [_locate(one, files, frames, pool, month) for one in found + gaps])
     if any(finding.severity == "error" for finding in findings):
         raise MonthRefused(month, findings)
-    return MonthReading(inputs, findings, files, inputs.generation["hour_start_utc"].nunique() < len(hours))
+    records = {name: FileRecord(file.path, hashes[name], tuple(file.ignored)) for name, file in files.items()}
+    return MonthReading(inputs, findings, records, is_partial=bool(gaps))
+
+
+def _open_files(
+    pool: Pool, month: str, passed_over: set[str | None], findings: list[Finding]
+) -> tuple[dict[str, TableFile], dict[str, str]]:
+    """The files whose rows can be read, and their hashes. The others' faults are added to `findings`."""
+    files, hashes = {}, {}
+    for name, path in pool.files(month).items():
+        if name in passed_over:
+            continue
+        within = path.relative_to(pool.path).as_posix()
+        try:
+            data = read_bytes(path)
+            file = open_table(INPUT_TABLES[name], within, data, pool.settings)
+        except Unreadable as fault:
+            rows = (fault.row,) if fault.row else ()
+            findings.append(
+                Finding(
+                    code=fault.code,
+                    table=name,
+                    path=within,
+                    rows=rows,
+                    message=fault.message,
+                    remedy=fault.remedy,
+                )
+            )
+            continue
+        if check_header(file, pool.settings):
+            files[name], hashes[name] = file, hashlib.sha256(data).hexdigest()
+        else:
+            findings += file.findings
+    return files, hashes
+
+
+def _locate(
+    finding: Finding, files: dict[str, TableFile], frames: dict[str, pd.DataFrame], pool: Pool, month: str
+) -> Finding:
+    """A finding about a frame, told in terms of its file: the path, and the header and cell as written."""
+    name = finding.table or ""
+    hour = clock.format_hour(finding.hour_start_utc, pool.timezone) if finding.hour_start_utc else None
+    file = files.get(name)
+    if file is None:
+        return replace(finding, path=f"{month}/{name}.csv", hour=hour)
+    finding = replace(finding, path=file.path, hour=hour)
+    column = finding.column or ""
+    place = file.place_of_hour(column) if column.endswith("hour_start_utc") else file.places.get(column)
+    if finding.row is None or place is None:
+        return finding
+    positions = np.flatnonzero(file.rows.numbers == finding.row)
+    if len(positions) > 1:  # a row of a wide table or of the matrix
+        cells = frames[name].iloc[positions]
+        is_it = (
+            cells["hour_start_utc"] == finding.hour_start_utc
+            if "hour_start_utc" in cells
+            else cells[column].map(show) == finding.value
+        )
+        positions = positions[is_it.to_numpy()] if is_it.any() else positions
+    position = int(positions[0])
+    return replace(
+        finding, column=show(file.header_at(position, place)), value=show(file.text_at(position, place))
+    )
+
+
+def _in_order(findings: list[Finding]) -> list[Finding]:
+    """Errors first; then by table, as they are declared, and by row."""
+    tables = list(INPUT_TABLES)
+    return sorted(findings, key=lambda one: (one.severity, tables.index(one.table or ""), one.row or 0))

@@ -10,7 +10,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from ecr_assets.errors import UserError
-from ecr_assets.inputs.encoding import decode
+from ecr_assets.inputs.encoding import encoding_of
 
 MONTH_PATTERN = r"(19[7-9][0-9]|2[01][0-9][0-9])-(0[1-9]|1[0-2])"
 _MAX_BYTES = 100_000
@@ -32,6 +32,7 @@ class Settings(BaseModel):
         None, description='"clock" or "consecutive"'
     )
     time_stamps: Literal["beginning", "ending"] | None = Field(None, description='"beginning" or "ending"')
+    dst_flag: Literal["repeated", "daylight"] | None = Field(None, description='"repeated" or "daylight"')
     encoding: str | None = Field(None, description='the name of a code page, such as "windows-1250"')
     ignore: tuple[str, ...] = Field((), description='a list of names, such as ["notes.csv", "Net MW"]')
 
@@ -62,7 +63,8 @@ def read_settings(path: Path) -> Settings:
             data = file.read(_MAX_BYTES + 1)
         if len(data) > _MAX_BYTES:
             raise ValueError("it is far too large to be a settings file")
-        return Settings.model_validate(tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n")))
+        text = data.decode(encoding_of(data))
+        return Settings.model_validate(tomllib.loads("\n".join(text.splitlines())))
     except ValidationError as error:
         raise UserError("\n".join(f"{path}: {fault}" for fault in _faults(error))) from None
     except (OSError, ValueError, RecursionError) as error:

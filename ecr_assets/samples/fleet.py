@@ -125,7 +125,7 @@ def usual_fuel_cents(units: pd.DataFrame, rng: np.random.Generator) -> "pd.Serie
     """What each fuelled unit's fuel costs in a usual month, in cents per MMBtu."""
     names = units.loc[units["kind"].isin(["thermal", "base_load"]), "unit"]
     cents = pd.Series(rng.uniform(215, 305, len(names)), index=names)
-    cents[[NUCLEAR, STANDBY, SPINNER]] = [68, 390, 420]
+    cents[NUCLEAR], cents[STANDBY], cents[SPINNER] = 68, 390, 420
     return cents
 
 

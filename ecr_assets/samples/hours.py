@@ -49,4 +49,5 @@ class Calendar:
             name: frame.reindex(columns=first.columns).to_numpy()[hour, position]
             for name, frame in columns.items()
         }
-        return self.written.iloc[hour].assign(**{key: first.columns[position]}, **values)
+        hours: pd.DataFrame = self.written.take(hour)
+        return hours.assign(**{key: first.columns[position]}, **values)

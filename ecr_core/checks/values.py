@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Annotated, Any, Literal
 
+import numpy as np
 import pandas as pd
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -11,6 +12,12 @@ from ecr_core.checks.finding import MAX_GROUPS, Finding, nearest, report, show
 from ecr_core.tables.declaration import Column, Table
 
 LARGEST = 1e9  # no quantity or rate comes near it, and sums of such numbers stay exact to the cent
+_REMEDIES = {
+    "c": "Fit the curve again with c at zero or above; an incremental heat rate cannot fall along one curve.",
+    "mlr": "A ratio of a half is written 0.5 or 50%.",
+    "mwh": "Check the size and the sign; a sale, a purchase and pumping are all written as positive.",
+    "sequence": "Leave it blank for a receipt, or for a delivery with no energy.",
+}
 
 
 def values_are_given(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
@@ -19,9 +26,10 @@ def values_are_given(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
             values = frame[column.name]
             blank = values.isna() | (values == "") if column.kind == "text" else values.isna()
             remedy = "Fill it in, with 0 if there was none." if column.kind == "number" else "Fill it in."
-            yield from report(
-                frame[blank], table.name, column.name, "missing_value", "A value is needed.", remedy
-            )
+            if blank.any():
+                yield from report(
+                    frame[blank], table.name, column.name, "missing_value", "A value is needed.", remedy
+                )
 
 
 def values_fit_their_columns(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
@@ -35,10 +43,26 @@ def values_fit_their_columns(table: Table, frame: pd.DataFrame) -> Iterator[Find
                 yield from _report_misfits(table, column, frame[frame[column.name].isin(wrong)], wrong)
 
 
+def hours_are_whole(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
+    """Some zones are a half or a quarter of an hour off UTC, so it is enough that the hours are in step."""
+    for name in (column.name for column in table.columns if column.kind == "hour"):
+        hours = frame[name].dropna().to_numpy()
+        is_off = (hours - hours[:1]) % np.timedelta64(1, "h") != np.timedelta64(0)
+        if is_off.any():
+            message = "This is not a whole number of hours from the first row's."
+            remedy = "Give one row for each hour, at the start of the hour."
+            yield from report(
+                frame.dropna(subset=name)[is_off], table.name, name, "bad_hour", message, remedy
+            )
+
+
 def keys_are_unique(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
     key = list(table.key)
     needed = [column.name for column in table.columns if column.required and column.name in key]
-    repeated = frame[frame.duplicated(key, keep=False)].dropna(subset=needed)
+    is_repeated = frame.duplicated(key, keep=False)
+    if not is_repeated.any():
+        return
+    repeated = frame[is_repeated].dropna(subset=needed)
     names = [name for name in key if not name.endswith("hour_start_utc")]
     words = [
         name if name in names else name.replace("hour_start_utc", "hour").replace("from_", "first ")
@@ -77,8 +101,14 @@ def _report_misfits(table: Table, column: Column, rows: pd.DataFrame, wrong: lis
         code, message = "unknown_word", f"This is not a known {column.name}."
         remedy = f"{{hint}}Use one of: {', '.join(column.choices)}."
     else:
-        code, message, remedy = "out_of_range", f"This must be {_allowed(column)}.", "Correct the value."
-    yield from report(rows, table.name, column.name, code, message, remedy, by=[column.name])
+        code, message, remedy = (
+            "out_of_range",
+            f"This must be {_allowed(column)}.",
+            _REMEDIES.get(column.name, "Correct the value."),
+        )
+    yield from report(
+        rows, table.name, column.name, code, message, remedy, by=[column.name] if column.choices else []
+    )
 
 
 def _allowed(column: Column) -> str:
@@ -86,6 +116,3 @@ def _allowed(column: Column) -> str:
     if column.minimum is None:
         return f"{kind} within a billion of zero"
     return f"{kind} from {show(column.minimum)} to {show(column.maximum or 'a billion')}"
-
-
-TABLE_RULES = (values_are_given, values_fit_their_columns, keys_are_unique)

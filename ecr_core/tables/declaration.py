@@ -73,6 +73,8 @@ def _typed(column: Column, values: "pd.Series[Any]") -> "pd.Series[Any]":
                 values = pd.to_datetime(values, utc=True).dt.tz_localize(None)
             return values.dt.as_unit("us")
         case "integer" if column.required or column.default is not None:
+            if not pd.api.types.is_integer_dtype(values) and (values.astype("float64") % 1 != 0).any():
+                raise ValueError(f"{column.name} must be a whole number in every row")
             return values.astype("int64")
         case _:
             return values.astype("float64")

@@ -1,0 +1,73 @@
+"""Settles whether `7/4/2025` is in July or in April. A file has one order, so a stray date shows."""
+
+from collections.abc import Collection, Mapping
+from datetime import date
+
+import numpy as np
+
+from ecr_assets.inputs.dates import ORDERS, Order
+from ecr_assets.inputs.table_file import TableFile
+from ecr_assets.inputs.written_hours import HourColumn
+
+_Days = dict[Order, date]
+
+
+def settle_orders(
+    files: Mapping[TableFile, list[HourColumn]],
+    months: Mapping[TableFile, Collection[str]],
+    setting: Order | None,
+) -> dict[TableFile, Order | None]:
+    """Each file's order: the setting, else the one that suits its `months` best, else the other files'.
+
+    None means that two orders suit it equally and nothing settles which.
+    """
+    if setting:
+        return dict.fromkeys(files, setting)
+    best = {file: _best_orders(columns, months[file]) for file, columns in files.items()}
+    proven = {orders[0] for orders in best.values() if len(orders) == 1}
+    settled: dict[TableFile, Order | None] = {}
+    for file, orders in best.items():
+        shared = [order for order in orders if order in proven]
+        orders = shared or orders
+        written = [hour.days for column in files[file] for hour in column.hours if hour]
+        is_moot = all(days.get(order) == days.get(orders[0]) for order in orders for days in written)
+        fits_none = len(files[file]) == 1 and not all(
+            _is_in(days.get(orders[0]), months[file]) for days in written
+        )
+        settled[file] = orders[0] if is_moot or fits_none else None
+    return settled
+
+
+def _best_orders(columns: list[HourColumn], months: Collection[str]) -> list[Order]:
+    if len(columns) == 1:
+        written = list({tuple(hour.days.items()): hour.days for hour in columns[0].hours if hour}.values())
+        fits = {order: _fit_of_dates([days.get(order) for days in written], months) for order in ORDERS}
+    else:
+        spans = _spans(*columns)
+        fits = {
+            order: _fit_of_spans([(a.get(order), b.get(order)) for a, b in spans], months) for order in ORDERS
+        }
+    return [order for order in ORDERS if fits[order] == max(fits.values())]
+
+
+def _spans(first: HourColumn, last: HourColumn) -> list[tuple[_Days, _Days]]:
+    pairs = np.unique(np.column_stack([first.which, last.which]), axis=0)
+    ends = ((first.hours[a], last.hours[b]) for a, b in pairs)
+    return [(a.days, b.days) for a, b in ends if a and b]
+
+
+def _fit_of_dates(days: list[date | None], months: Collection[str]) -> tuple[int, ...]:
+    return sum(_is_in(day, months) for day in days), sum(day is not None for day in days)
+
+
+def _fit_of_spans(spans: list[tuple[date | None, date | None]], months: Collection[str]) -> tuple[int, ...]:
+    """A span may reach beyond its month, so it is enough that it touches it; an end within it is better."""
+    whole = [(a, b) for a, b in spans if a and b]
+    touching = sum(
+        a <= b and any(f"{a:%Y-%m}" <= month <= f"{b:%Y-%m}" for month in months) for a, b in whole
+    )
+    return len(whole), touching, sum(_is_in(a, months) or _is_in(b, months) for a, b in whole)
+
+
+def _is_in(day: date | None, months: Collection[str]) -> bool:
+    return day is not None and f"{day:%Y-%m}" in months

@@ -1,0 +1,133 @@
+"""A file's cells, whatever its format.
+
+Each distinct cell is kept once and the grid holds its number, so a value is parsed once however many
+rows repeat it, and all work on rows is array arithmetic.
+"""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, count
+from typing import NamedTuple
+
+import numpy as np
+
+from ecr_assets.inputs import limits
+
+_CELLS_IN_A_CHUNK = 5_000
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\x1a"))
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from dropping leading zeros
+
+
+class StoredNumber(NamedTuple):
+    """A number that a workbook holds as one, so that its decimal mark is not in doubt."""
+
+    plain: str
+    shown: str
+
+
+class UnstoredFormula(NamedTuple):
+    """A formula that was saved with no value."""
+
+    shown: str
+
+
+Cell = str | StoredNumber | UnstoredFormula
+
+
+class Unreadable(Exception):
+    """A fault that stops a whole file from being read."""
+
+    def __init__(self, code: str, message: str, remedy: str, row: int | None = None) -> None:
+        super().__init__(message)
+        self.code, self.message, self.remedy, self.row = code, message, remedy, row
+
+
+def too_large(what: str, limit: int) -> Unreadable:
+    remedy = "Remove what this month does not need."
+    return Unreadable("too_large", f"The file has more than {limit:,} {what}, which is the limit.", remedy)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`codes[row, column]` is a place in `cells`, and 0 is the blank. Rows that are all blank are left out.
+
+    `numbers` are the rows' numbers in a spreadsheet, and `widths` how many cells each row was saved with.
+    """
+
+    cells: list[Cell]
+    codes: np.ndarray
+    numbers: np.ndarray
+    widths: np.ndarray
+    delimiter: str | None = None  # None for a workbook
+    ends_mid_line: bool = False
+
+    def row_text(self, position: int) -> list[str]:
+        return [text_of(self.cells[code]) for code in self.codes[position]]
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else cell.shown
+
+
+def tidy(text: str) -> str:
+    """Without padding and invisible characters, and with one form of each accented letter."""
+    if not text.isascii() or "\x1a" in text:
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = text.strip()
+    return kept[1].strip() if text[:1] == "=" and (kept := _KEPT_AS_TEXT.fullmatch(text)) else text
+
+
+def make_grid(
+    rows: Iterable[Sequence[Cell]], delimiter: str | None = None, ends_mid_line: bool = False
+) -> Grid:
+    places: dict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
+    blocks, widths = [], []
+    row_count = widest = 0
+    for chunk in _chunks(rows):
+        width = np.fromiter(map(len, chunk), np.int32, len(chunk))
+        block = np.zeros((len(chunk), int(width.max())), np.int32)
+        block[np.arange(block.shape[1]) < width[:, None]] = np.fromiter(
+            map(places.__getitem__, chain.from_iterable(chunk)), np.int32
+        )
+        used = int(np.flatnonzero(block.any(axis=0)).max(initial=-1)) + 1
+        row_count, widest = row_count + len(chunk), max(widest, used)
+        for what, size, limit in (
+            ("rows", row_count, limits.MAX_ROWS),
+            ("columns", widest, limits.MAX_COLUMNS),
+            ("cells", row_count * widest, limits.MAX_CELLS),
+            ("different values", len(places), limits.MAX_DISTINCT_CELLS),
+        ):
+            if size > limit:
+                raise too_large(what, limit)
+        blocks.append(block[:, :used].copy())
+        widths.append(width)
+
+    tidied: dict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
+    new_place = np.array([tidied[tidy(cell) if isinstance(cell, str) else cell] for cell in places], np.int32)
+    codes = np.zeros((row_count, widest), np.int32)
+    start = 0
+    for block in blocks:
+        codes[start : start + len(block), : block.shape[1]] = new_place[block]
+        start += len(block)
+    kept = np.flatnonzero(codes.any(axis=1))
+    all_widths = np.concatenate([np.zeros(0, np.int32), *widths])
+    return Grid(list(tidied), codes[kept], kept + 1, all_widths[kept], delimiter, ends_mid_line)
+
+
+def _chunks(rows: Iterable[Sequence[Cell]]) -> Iterator[list[Sequence[Cell]]]:
+    chunk: list[Sequence[Cell]] = []
+    cells = total = 0
+    for row in rows:
+        chunk.append(row)
+        cells += len(row) or 1
+        if cells >= _CELLS_IN_A_CHUNK:
+            total += cells
+            if total > limits.MAX_CELLS:
+                raise too_large("cells", limits.MAX_CELLS)
+            yield chunk
+            chunk, cells = [], 0
+    if chunk:
+        yield chunk

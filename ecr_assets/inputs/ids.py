@@ -1,0 +1,49 @@
+"""Gives each id one spelling: the one in the table that defines it."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from ecr_assets.inputs.grid import text_of
+from ecr_assets.inputs.matrix import special_name
+from ecr_assets.inputs.spelling import fold
+from ecr_assets.inputs.table_file import TableFile
+
+# For each column of ids, where its ids are defined.
+_HOMES = {
+    "unit": [("units", "unit")],
+    "transaction": [("transactions", "transaction")],
+    "source": [("units", "unit"), ("transactions", "transaction")],
+    "member": [("load_ratios", "member")],
+    "company": [("transactions", "company")],
+    "axis": [("loss_coefficients", "axis")],
+    "term": [("loss_coefficients", "axis")],
+}
+
+
+def defined_ids(files: Mapping[str, TableFile]) -> dict[str, dict[str, str]]:
+    """By column, the spelling of each folded id. Among several, the choice does not go by row order."""
+    spellings: dict[str, dict[str, str]] = {}
+    for column, homes in _HOMES.items():
+        cells = [
+            cell
+            for table, name in homes
+            if table in files
+            for cell in files[table].distinct(files[table].places[name])[0]
+        ]
+        names = sorted(
+            map(text_of, cells), key=lambda name: (name.islower() or name.isupper(), name), reverse=True
+        )
+        spellings[column] = {fold(name): " ".join(name.split()) for name in names if name}
+    return spellings
+
+
+def speller(column: str, spellings: Mapping[str, Mapping[str, str]]) -> Callable[[str], str]:
+    """How to spell the text of a column. States and types are only compared, so they take one case."""
+    if column == "state":
+        return lambda text: fold(text).upper()
+    if column == "type":
+        return lambda text: re.sub(r"[ -]+", "_", fold(text))
+    known = spellings.get(column, {})
+    if column in ("axis", "term"):
+        return lambda text: special_name(known.get(fold(text), text))
+    return lambda text: known.get(fold(text), text)

@@ -1,0 +1,14 @@
+"""How large the inputs may be. Each limit is tested before the memory that it guards is taken."""
+
+MAX_FILE_BYTES = 300_000_000  # for a workbook, unpacked
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 70_000_000
+MAX_DISTINCT_CELLS = 3_000_000
+MAX_NAME_LENGTH = 200
+
+MAX_UNITS = 6_000
+MAX_TRANSACTIONS = 6_000
+MAX_AXES = 500
+MAX_CURVES_OF_A_UNIT = 200
+MAX_SPAN_HOURS = 2_000_000  # the hours of the month that a table's spans cover, summed over its rows

@@ -1,0 +1,88 @@
+"""Numbers as accountants and spreadsheets write them."""
+
+import re
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from ecr_assets.inputs.grid import Cell, StoredNumber, text_of
+
+Mark = Literal[".", ","]
+
+_PLAIN = re.compile(r"-?(\d{1,15})(?:\.(\d{1,40}))?", re.ASCII)
+_DRESSED = re.compile(
+    r"(?P<before>[-+($ ]*)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
+    r"(?P<exponent>e[-+]?\d{1,3})?(?P<after>[-)$% ]*)",
+    re.ASCII | re.IGNORECASE,
+)
+_SIGNS = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("", "-"): "-", ("(", ")"): "-"}
+_DASH = re.compile(r"\$? *--? *[$%]?")
+_LOOKALIKES = str.maketrans("−–—\xa0\u202f\u2009’", "---   '")
+_BY_MARK = {
+    mark: re.compile(
+        rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<gap>[{gap}' ])\d{{3}}(?:(?P=gap)\d{{3}})*)"
+        rf"(?:[{mark}](?P<part>\d*))?",
+        re.ASCII,
+    )
+    for mark, gap in ((".", ","), (",", "."))
+}
+
+
+class Number(NamedTuple):
+    """What a cell means if the decimal mark is a point, and if it is a comma; None if it means nothing."""
+
+    by_point: str | None
+    by_comma: str | None
+    is_percent: bool = False
+    is_dollars: bool = False
+    is_dash: bool = False
+
+    @property
+    def proves(self) -> Mark | None:
+        """The decimal mark, if the cell makes sense with only one."""
+        return "." if self.by_comma is None else "," if self.by_point is None else None
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return self.proves is None and self.by_point != self.by_comma
+
+    def value(self, mark: Mark, power_of_ten: int = 0) -> float | None:
+        """Scaled in decimal, so that $1.80 is exactly the same number as 180 cents."""
+        digits = self.by_point if mark == "." else self.by_comma
+        if digits is None:
+            return None
+        return float(Decimal(digits).scaleb(power_of_ten) if power_of_ten else digits) + 0.0
+
+
+def parse_number(cell: Cell) -> Number | None:
+    """None for what is not a number under either decimal mark."""
+    if isinstance(cell, StoredNumber):
+        digits = cell.plain.removesuffix("%")
+        return Number(digits, digits, is_percent=digits != cell.plain)
+    text = text_of(cell)
+    plain = _PLAIN.fullmatch(text)
+    if plain and (plain[2] is None or len(plain[2]) != 3):
+        return Number(text, text if plain[2] is None else None)
+    return _parse_dressed(text.translate(_LOOKALIKES)) if len(text) < 80 else None
+
+
+def _parse_dressed(text: str) -> Number | None:
+    if _DASH.fullmatch(text):
+        return Number("0", "0", is_dash=True)
+    parts = _DRESSED.fullmatch(text)
+    if parts is None or not any(letter.isdigit() for letter in parts["digits"]):
+        return None
+    before, after = parts["before"], parts["after"]
+    symbols = re.sub(r"[^$%]", "", before + after)
+    sign = _SIGNS.get((re.sub(r"[$ ]", "", before), re.sub(r"[$% ]", "", after)))
+    if sign is None or len(symbols) > 1:
+        return None
+    readings: list[str | None] = []
+    for pattern in _BY_MARK.values():
+        split = pattern.fullmatch(parts["digits"])
+        if split is None or (split["gap"] and parts["exponent"]):
+            readings.append(None)
+        else:
+            whole = re.sub(r"\D", "", split["whole"]) or "0"
+            readings.append(f"{sign}{whole}.{split['part'] or 0}{parts['exponent'] or ''}")
+    by_point, by_comma = readings
+    return Number(by_point, by_comma, symbols == "%", symbols == "$") if by_point or by_comma else None

@@ -1,0 +1,136 @@
+"""Opens a table's file in whatever format it has, and finds its header."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ecr_assets.inputs import limits
+from ecr_assets.inputs.grid import Grid, Unreadable, too_large
+from ecr_assets.inputs.headers import Layout, read_header
+from ecr_assets.inputs.matrix import matrix_header
+from ecr_assets.inputs.settings import Settings
+from ecr_assets.inputs.spelling import fold, squash
+from ecr_assets.inputs.table_file import TableFile
+from ecr_assets.inputs.text_file import ROWS_ABOVE_A_HEADER, read_text
+from ecr_core.checks.finding import show
+from ecr_core.tables.declaration import Table
+from ecr_core.tables.inputs import FUEL_ACTUAL, LOSS_COEFFICIENTS
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise Unreadable("unreadable_file", "This is a broken link, or not a file.", "Put the file here.")
+        if path.stat().st_size > limits.MAX_FILE_BYTES:
+            raise too_large("bytes", limits.MAX_FILE_BYTES)
+        return path.read_bytes()
+    except OSError as error:
+        remedy = "Close any program that holds it, and check its permissions."
+        raise Unreadable("unreadable_file", f"The file cannot be read: {error.strerror}.", remedy) from None
+
+
+def open_table(table: Table, path: str, data: bytes, settings: Settings) -> TableFile:
+    """The file with its header found. A file's first bytes say what it is, whatever its name says."""
+    if data.startswith(_OLD_EXCEL):
+        message = "This is an old .xls workbook, or one with a password."
+        raise Unreadable("bad_workbook", message, "Save it as .xlsx with no password.")
+    if not data.startswith(_ZIP):
+        grid = read_text(data, lambda cells: _layout(table, cells, settings).score, settings.encoding)
+        return _below_header(table, path, grid, settings)
+
+    from ecr_assets.inputs.workbook import read_workbook  # openpyxl is slow to import
+
+    sheets = [sheet for sheet in read_workbook(data) if len(sheet.grid.numbers)]
+    if not sheets:
+        raise _empty(table)
+    files = {sheet.name: _below_header(table, path, sheet.grid, settings) for sheet in sheets}
+    fitting = [sheet for sheet in sheets if files[sheet.name].layout.score >= 1]
+    fitting = [sheet for sheet in fitting if len(files[sheet.name])] or fitting[:1]
+    names = [sheet.name for sheet in fitting if sheet.is_visible] or [sheet.name for sheet in fitting]
+    if len(names) < 2:
+        return files[names[0]] if names else max(files.values(), key=lambda file: file.layout.score)
+    named = [name for name in names if squash(name) == squash(table.name)]
+    message = f"The sheets {', '.join(map(repr, names))} all have this table's columns."
+    if len(named) != 1:
+        raise Unreadable(
+            "several_sheets", message, f"Put the table on one sheet, and name that sheet {table.name}."
+        )
+    remedy = f"Only {named[0]!r} is read; move any rows that belong there."
+    files[named[0]].flag_header("", "several_sheets", message, remedy, "warning")
+    return files[named[0]]
+
+
+def check_header(file: TableFile, settings: Settings) -> bool:
+    """Reports the columns that are missing, doubled or misspelt. False if the rows cannot be read."""
+    layout, table = file.layout, file.table
+    if not layout.places and not layout.hours:
+        expected = ", ".join(layout.missing)
+        file.flag_header(
+            "", "no_header", "No row names this table's columns.", f"Add a header row with {expected}."
+        )
+        return False
+    ignored = {fold(name) for name in settings.ignore}
+    taken = {*layout.places.values(), *layout.hours, *(place for _, place in layout.clashes)}
+    file.ignored = [text for place, text in enumerate(layout.headers) if text and place not in taken]
+    lookalikes = {
+        text: meant
+        for text in file.ignored
+        if fold(text) not in ignored and (meant := layout.lookalike(text))
+    }
+    for name in layout.missing:
+        hints = [f"Is {show(text)!r} meant for it? " for text, meant in lookalikes.items() if meant == name]
+        remedy = f"{''.join(hints[:1])}Add it, or rename the column that holds it."
+        file.flag_header(name, "missing_column", "The table needs this column.", remedy)
+    for text, meant in lookalikes.items():
+        if meant not in layout.missing:
+            remedy = f"Did you mean {meant}? Rename it, or list it under ignore in pool.toml."
+            file.flag_header(
+                text, "misspelt_column", "This is not one of the table's columns, but is like one.", remedy
+            )
+            file.unread.add(meant)
+    for first, second in layout.clashes:
+        message = f"The column {show(layout.headers[first])!r} stands for the same thing."
+        file.flag_header(layout.headers[second], "duplicate_column", message, "Remove or rename one of them.")
+    if layout.hours and "oil_gallons" in layout.places:
+        message = "In a table with one row a day, it is not clear in which hours the oil was burned."
+        file.flag_header("oil_gallons", "oil_in_wide_table", message, "Use one row for each hour.")
+    if table is FUEL_ACTUAL and len(layout.places) < 2 and not lookalikes:
+        remedy = "Add one, such as fuel_151_cents_per_mmbtu; its name must give the unit."
+        file.flag_header(
+            "fuel_151_cents_per_mmbtu", "missing_column", "The table has no column of rates.", remedy
+        )
+    return not layout.missing and not layout.clashes
+
+
+def _layout(table: Table, cells: list[str], settings: Settings) -> Layout:
+    ignored = {fold(name) for name in settings.ignore}
+    heeded = ["" if fold(cell) in ignored else cell for cell in cells] if ignored else cells
+    layout = matrix_header(heeded) if table is LOSS_COEFFICIENTS else read_header(table, heeded)
+    return replace(layout, headers=cells)
+
+
+def _below_header(table: Table, path: str, grid: Grid, settings: Settings) -> TableFile:
+    if not len(grid.numbers):
+        raise _empty(table)
+    position, layout = max(_candidates(table, grid, settings), key=lambda found: found[1].score)
+    below = slice(position + 1, None)
+    rows = replace(grid, codes=grid.codes[below], numbers=grid.numbers[below], widths=grid.widths[below])
+    return TableFile(path, layout, int(grid.numbers[position]), int(grid.widths[position]), rows)
+
+
+def _candidates(table: Table, grid: Grid, settings: Settings) -> Iterator[tuple[int, Layout]]:
+    """The top rows as headers, as far as the first that has all that the table needs."""
+    for position in range(min(len(grid.numbers), ROWS_ABOVE_A_HEADER)):
+        layout = _layout(table, grid.row_text(position), settings)
+        yield position, layout
+        if layout.score >= 1:
+            return
+
+
+def _empty(table: Table) -> Unreadable:
+    remedy = "It may still be being copied. Add the header and the rows" + (
+        "." if table.required else ", or remove it."
+    )
+    return Unreadable("empty_file", "The file is empty.", remedy)

@@ -1,0 +1,175 @@
+"""Tells a table's rows from what surrounds them, and finds rows whose cells have slipped."""
+
+import re
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ecr_assets.inputs.grid import text_of
+from ecr_assets.inputs.numbers import Mark, parse_number
+from ecr_assets.inputs.spelling import fold, squash
+from ecr_assets.inputs.table_file import TableFile
+
+_TOTAL = re.compile(r"((grand|sub|month|monthly|day|daily)[ -]?)?totals? ?:?|sum ?:?")
+_PART_TOTAL = re.compile(r"(sub[ -]?)?totals?\b.*|.*\b(sub)?totals?:?")
+_NOTE = re.compile(r"#.*|[^\W\d][^:]*: .*|(\S+ ){3}.*")
+_MARKS: tuple[Mark, ...] = (".", ",")
+
+
+def check_widths(file: TableFile) -> None:
+    """An unquoted delimiter or a lost one moves every later cell of its row into the wrong column."""
+    rows, headers = file.rows, file.layout.headers
+    if not len(file):
+        return
+    is_text = rows.delimiter is not None
+    is_long = is_text & (rows.widths > file.header_width)
+    remedy = "Put quotation marks round a cell that holds the delimiter, or give the column a header."
+    first_named = min(file.places.values())
+    for place in (place for place, header in enumerate(headers) if not header and place > first_named):
+        is_filled = rows.codes[:, place] > 0
+        file.flag(
+            is_filled & is_long, place, "too_many_cells", "The row has more cells than the header.", remedy
+        )
+        message = "This column has no header, so it is not read."
+        file.flag(is_filled & ~is_long, place, "unnamed_column", message, "Name it, or clear it.", "warning")
+    if not is_text:
+        return
+
+    usual_width = np.bincount(rows.widths).argmax()
+    is_padded = is_long & (rows.widths > rows.widths.min()) & ~rows.codes[:, file.header_width :].any(axis=1)
+    for place in _number_places(file) if rows.delimiter == "," and is_padded.any() else ():
+        if place + 1 < len(headers):
+            is_split = is_padded & _matches(file, place, re.compile(r"[-($]*\d{1,3}").fullmatch)
+            is_split &= _matches(file, place + 1, re.compile(r"\d{3}(\.\d+)?\)?").fullmatch)
+            message = "The row has more cells than the header, and this number seems split at its comma."
+            file.flag(is_split, place, "too_many_cells", message, "Remove the comma, or the surplus cell.")
+
+    last = max([*file.places.values(), *file.layout.hours])
+    is_short = (rows.widths <= last) & (usual_width > last) & ((rows.codes > 0).sum(axis=1) > 1)
+    if rows.ends_mid_line and is_short[-1] and is_short.sum() == 1:
+        message = "The file ends in the middle of this row."
+        file.flag(is_short, first_named, "cut_short", message, "Copy or export it again, or finish the row.")
+    else:
+        message = "The row has fewer cells than the others. The last ones are read as blank."
+        file.flag(is_short, first_named, "short_row", message, "Check that no cell is left out.", "warning")
+
+
+def drop_what_is_not_data(file: TableFile, known_ids: Mapping[str, set[str]]) -> None:
+    """Drops repeats of the header, totals, and notes at the foot. `known_ids` are folded, by column."""
+    is_header = np.ones(len(file), dtype=bool)
+    for place in file.places.values():
+        is_header &= _matches(file, place, fold(file.layout.headers[place]).__eq__)
+        if not is_header.any():
+            break
+    file.keep(~is_header)
+    _drop_notes(file, known_ids)
+    is_total = _are_totals(file, known_ids)
+    if is_total.sum() == 1 and "mwh" in file.places and not _ties(file, file.places["mwh"], is_total):
+        message = "The other rows do not add up to this total."
+        file.flag(
+            is_total, file.places["mwh"], "total_differs", message, "Check that no row is lost.", "warning"
+        )
+    file.keep(~is_total)
+
+
+def check_daily_totals(file: TableFile) -> None:
+    """A wide table's total for each day, against its hours."""
+    for place, header in enumerate(file.layout.headers):
+        if _TOTAL.fullmatch(fold(header)) or squash(header) in ("totalmwh", "mwhtotal", "mwh"):
+            differs = np.ones(len(file), dtype=bool)
+            for mark in _MARKS:
+                hours = np.column_stack([_numbers(file, hour, mark) for hour in file.layout.hours])
+                differs &= ~_is_near(hours.sum(axis=1), _numbers(file, place, mark))
+            message = "The row's hours do not add up to this total."
+            is_given = file.rows.codes[:, place] > 0
+            file.flag(differs & is_given, place, "total_differs", message, "Check the hours.", "warning")
+
+
+def _drop_notes(file: TableFile, known_ids: Mapping[str, set[str]]) -> None:
+    is_note = np.zeros(len(file), dtype=bool)
+    for position in reversed(range(len(file))):
+        filled = np.flatnonzero(file.rows.codes[position])
+        text = fold(file.text_at(position, filled[0]))
+        if len(filled) > 1 or not _NOTE.fullmatch(text) or any(text in ids for ids in known_ids.values()):
+            break
+        is_note[position], place = True, int(filled[0])
+    if is_note.any():
+        message = "This looks like a note below the table, and is not read."
+        file.flag(is_note, place, "note_ignored", message, "If it is a row, fill in the rest.", "warning")
+        file.keep(~is_note)
+
+
+def _are_totals(file: TableFile, known_ids: Mapping[str, set[str]]) -> np.ndarray:
+    """A row that says Total and could not be a row of the table. A buyer called Total Energy is safe."""
+    numbers = _number_places(file)
+    optional = {column.name for column in file.table.columns if not column.required} | {
+        "repeated",
+        "dst_flag",
+    }
+    keys = {
+        name: place for name, place in file.places.items() if place not in numbers and name not in optional
+    }
+    is_blank = file.rows.codes[:, list(keys.values())] == 0
+    is_total = np.zeros(len(file), dtype=bool)
+    for name, place in keys.items():
+        is_time = name not in file.table.names
+        known = known_ids.get(name, set())
+        if is_time or name in known_ids or name == "member":
+            is_label = _PART_TOTAL.fullmatch if is_time else _TOTAL.fullmatch
+            is_total |= _matches(file, place, is_label, unless=known)
+    if is_blank.any():
+        for place in range(len(file.layout.headers)):
+            is_label_place = place in keys.values() or is_blank.all(axis=1)
+            known = set().union(*known_ids.values())
+            is_total |= (
+                is_blank.any(axis=1)
+                & is_label_place
+                & _matches(file, place, _PART_TOTAL.fullmatch, unless=known)
+            )
+        if is_blank[-1].all():
+            is_last = np.arange(len(file)) == len(file) - 1
+            is_total[-1] |= any(
+                _ties(file, place, is_last) for place in numbers if file.rows.codes[-1, place]
+            )
+    if file.table.name == "loss_coefficients":
+        is_total |= _matches(
+            file,
+            file.places["axis"],
+            _TOTAL.fullmatch,
+            unless=set(map(fold, file.layout.headers)) - {"total"},
+        )
+    return is_total
+
+
+def _number_places(file: TableFile) -> list[int]:
+    names = [column.name for column in file.table.columns if column.kind in ("number", "integer")]
+    return [file.places[name] for name in names if name in file.places] + list(file.layout.hours)
+
+
+def _matches(
+    file: TableFile, place: int, test: Callable[[str], object], unless: set[str] | None = None
+) -> np.ndarray:
+    cells, which = file.distinct(place)
+    texts = (fold(text_of(cell)[:300]) for cell in cells)
+    return np.asarray(
+        np.array([bool(test(text)) and text not in (unless or ()) for text in texts], dtype=bool)[which]
+    )
+
+
+def _numbers(file: TableFile, place: int, mark: Mark) -> np.ndarray:
+    """A column's numbers under one decimal mark, with 0 for anything else."""
+    cells, which = file.distinct(place)
+    values = [(number and number.value(mark)) or 0.0 for number in map(parse_number, cells)]
+    return np.asarray(np.clip(np.array(values, dtype=float), -1e15, 1e15)[which])
+
+
+def _ties(file: TableFile, place: int, is_total: np.ndarray) -> bool:
+    if not file.rows.codes[is_total, place].any():
+        return True
+    columns = (_numbers(file, place, mark) for mark in _MARKS)
+    return any(_is_near(column[~is_total].sum(), column[is_total].sum()) for column in columns)
+
+
+def _is_near(added: np.ndarray, stated: np.ndarray) -> np.ndarray:
+    """Within what rounding the parts for display could explain."""
+    return np.asarray(np.abs(added - stated) <= 1.5 + 1e-4 * np.abs(stated))
