@@ -1,0 +1,74 @@
+"""The monthly adjustment: the rates at which the stored quantities are priced again."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.month import MonthInputs
+from ecr_core.pricing import FIXED_RATES, price, rates_from
+from ecr_core.tables.inputs import PUMPING_PREFIX
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """The actual rates, or None while the month waits for its actual fuel costs or they are incomplete."""
+
+    rates: pd.DataFrame | None
+    exceptions: pd.DataFrame
+
+
+def adjust(inputs: MonthInputs, quantities: pd.DataFrame) -> Adjustment:
+    """Actual rates, where a blank leaves the estimate standing. The quantities may be summed over hours."""
+    if inputs.fuel_actual is None:
+        return Adjustment(None, exceptions_table([]))
+    actual = inputs.fuel_actual.set_index("unit")
+    kind = inputs.units.set_index("unit")["kind"].sort_index()
+    lacking = kind[kind.index.isin(quantities["source_id"].unique()) & ~kind.index.isin(actual.index)]
+    if withheld := [_withheld(unit) for unit in lacking.index[lacking == "thermal"]]:
+        return Adjustment(None, exceptions_table(withheld))
+    notices = [_estimate_stands(unit) for unit in lacking.index[lacking.isin(["base_load", "fixed_rate"])]]
+
+    storage = kind.index[kind == "pumped_storage"]
+    stated = actual.reindex(storage)[FIXED_RATES].notna().any(axis=1)
+    notices += [_stated_rate_unused(unit) for unit in storage[stated]]
+    fuel = actual.drop(storage, errors="ignore").combine_first(inputs.fuel_estimated.set_index("unit"))
+    rates = rates_from(inputs, fuel)
+    for unit in storage:
+        generation = inputs.generation.loc[inputs.generation["unit"] == unit, "mwh"]
+        generated_mwh = generation.clip(lower=0).sort_values().sum()
+        pumping = price(quantities[quantities["transaction_id"] == PUMPING_PREFIX + unit], rates)
+        if generated_mwh > 0 and pumping.empty:
+            notices.append(_no_pumping(unit))
+        elif generated_mwh > 0:
+            rates.loc[rates["source_id"] == unit, FIXED_RATES] = _storage_rates(pumping, generated_mwh)
+    return Adjustment(rates, exceptions_table(notices))
+
+
+def _storage_rates(pumping: pd.DataFrame, generated_mwh: float) -> list[float]:
+    """The 151 and 152 rates: pumping's 152 costs, oil's too, give the one, and all the rest the other."""
+    account_152 = pumping["fuel_152_usd"].sum() + pumping["oil_152_usd"].sum()
+    return [(pumping["total_usd"].sum() - account_152) / generated_mwh, account_152 / generated_mwh]
+
+
+def _withheld(unit: str) -> Notice:
+    message = (
+        f"{unit} was allocated but has no row in fuel_actual, so the adjustment is withheld and only the "
+        "estimates are published. Add its row; blank rates leave its estimates standing."
+    )
+    return Notice("error", "actual_fuel_missing", message, source_id=unit)
+
+
+def _estimate_stands(unit: str) -> Notice:
+    message = f"{unit} was allocated but has no row in fuel_actual, so its estimated rates stand."
+    return Notice("warning", "estimate_stands", message, source_id=unit)
+
+
+def _stated_rate_unused(unit: str) -> Notice:
+    message = f"The rate for {unit} in fuel_actual is not used: pumped storage takes the cost of its pumping."
+    return Notice("warning", "storage_rate_unused", message, source_id=unit)
+
+
+def _no_pumping(unit: str) -> Notice:
+    message = f"{unit} generated but did not pump in the month, so its estimated rate stands."
+    return Notice("warning", "no_pumping", message, source_id=unit)

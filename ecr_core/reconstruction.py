@@ -1,0 +1,98 @@
+"""The reconstruction: every hour's deliveries are taken off in order, the nth of all the hours at once."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.month import MonthInputs
+from ecr_core.regulation import Regulation
+from ecr_core.solvers import SolverName
+from ecr_core.solvers.choice import solver_named
+from ecr_core.steps.direct import direct_quantities
+from ecr_core.steps.journal import GroupFault, Journal
+from ecr_core.steps.ledger import Ledger
+from ecr_core.steps.orders import Order, Orders
+from ecr_core.steps.state import State
+from ecr_core.steps.step import Outcome, take_off
+from ecr_core.system.fleet import Fleet
+from ecr_core.system.layout import Layout
+
+Observer = Callable[[Fleet, State, Order, Outcome], None]
+
+
+@dataclass(frozen=True)
+class Reconstruction:
+    """What each delivery took; each step; the part that only corrects actual output; and the exceptions."""
+
+    quantities: pd.DataFrame
+    steps: pd.DataFrame
+    redispatch: pd.DataFrame
+    exceptions: pd.DataFrame
+
+
+def reconstruct(
+    inputs: MonthInputs,
+    sequence: pd.DataFrame,
+    regulation: Regulation,
+    *,
+    solver: SolverName = "exact",
+    progress: Callable[[int, int], None] | None = None,
+    observe: Observer | None = None,
+) -> Reconstruction:
+    """Reconstructs the hours of `sequence`. `progress` is told the steps done, and how many there are."""
+    solve = solver_named(solver)
+    # With the longest hours first, those that have a step are a slice, and no array need be copied.
+    step_count = sequence.groupby("hour_start_utc")["step"].max().sort_values(ascending=False, kind="stable")
+    layout = Layout.of(inputs, pd.DatetimeIndex(step_count.index))
+    fleet = Fleet.of(inputs, layout)
+    orders = Orders(inputs, layout, fleet, sequence)
+    state = _opening_state(layout, fleet, orders, regulation)
+    journal, done = Journal(orders.groups), 0
+
+    for step, rows in _steps(fleet, orders):
+        batch = fleet[rows], state[rows], orders.at(step, rows)
+        outcome = take_off(*batch, solve)
+        journal.record(*batch, outcome)
+        if observe:
+            observe(*batch, outcome)
+        if progress:
+            progress(done := done + rows.stop - rows.start, len(orders.groups))
+
+    ledger = Ledger(inputs, layout, orders, direct_quantities(orders.directs, fleet, state.basic_mw))
+    return Reconstruction(
+        quantities=ledger.quantities(journal.entries, with_directs=True),
+        steps=journal.steps(),
+        redispatch=ledger.quantities(journal.redispatch, with_directs=False),
+        exceptions=exceptions_table(_notices(journal.faults, orders.members)),
+    )
+
+
+def _opening_state(layout: Layout, fleet: Fleet, orders: Orders, regulation: Regulation) -> State:
+    is_capped = layout.grid(regulation.caps.assign(cap=1), "source_id").values("cap") > 0
+    lambdas = regulation.lambdas.set_index("hour_start_utc")["lambda_usd_per_mwh"].reindex(layout.hours)
+    return State.at_actual(
+        fleet, is_capped, orders.opening_floor_mw, lambdas.to_numpy(dtype=float, copy=True)
+    )
+
+
+def _steps(fleet: Fleet, orders: Orders) -> Iterator[tuple[int, slice]]:
+    for batch in fleet.batches():
+        count = orders.step_count[batch]
+        for step in range(1, count[0] + 1):
+            yield step, slice(batch.start, batch.start + int((count >= step).sum()))
+
+
+def _notices(faults: list[GroupFault], members: pd.DataFrame) -> Iterator[Notice]:
+    """Each fault, against the largest delivery of its group; the message names the others."""
+    group, ids, mwh = (members[name].to_numpy() for name in ("group", "transaction", "scheduled_mwh"))
+    hours = pd.DatetimeIndex(members["hour_start_utc"])
+    for fault in sorted(faults):
+        first, end = np.searchsorted(group, [fault.group, fault.group + 1])
+        message = (
+            fault.message if end - first == 1 else f"Group of {', '.join(ids[first:end])}: {fault.message}"
+        )
+        largest = ids[first + mwh[first:end].argmax()]
+        yield Notice(fault.severity, fault.code, message, hours[first], transaction_id=largest)

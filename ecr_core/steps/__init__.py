@@ -1,0 +1,1 @@
+"""One step of every hour at once: a delivery or group is taken off the top."""

@@ -1,0 +1,55 @@
+"""Each source's limits in each hour."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ecr_core.arrays import ByHour, Floats
+from ecr_core.system.layout import Grid, Layout
+
+
+@dataclass(frozen=True)
+class Limits(ByHour):
+    """Bounds for the dispatch, and the two limits that the method also uses as they were entered.
+
+    Every bound is widened to include the actual output, and emergency minimum ≤ oil point ≤ normal low.
+    A source that is not thermal lies between zero and its output.
+    """
+
+    normal_low_mw: Floats
+    oil_point_mw: Floats
+    emergency_min_mw: Floats
+    high_mw: Floats
+    regulation_high_mw: Floats
+    entered_normal_low_mw: Floats
+    entered_oil_point_mw: Floats
+
+    @classmethod
+    def of(cls, layout: Layout, generation: Grid, actual_mw: Floats) -> Self:
+        def monthly(column: str, blank: Floats | float) -> Floats:
+            return np.where(np.isnan(layout.monthly(column)), blank, layout.monthly(column))
+
+        month_low, month_high = monthly("normal_low_mw", 0), monthly("normal_high_mw", 0)
+        month_oil_point = monthly("oil_point_low_mw", month_low)
+        low = generation.values("normal_low_mw", month_low)
+        high = generation.values("normal_high_mw", month_high)
+        oil_point = generation.values("oil_point_low_mw", month_oil_point)
+        emergency_min = generation.values("emergency_min_mw", monthly("emergency_min_mw", month_oil_point))
+        regulation_high = generation.values(
+            "regulation_high_mw",
+            generation.values("normal_high_mw", monthly("regulation_high_mw", month_high)),
+        )
+
+        is_thermal = layout.is_kind("thermal") & (actual_mw > 0)
+        low_bound = np.minimum(low, actual_mw) * is_thermal
+        oil_point_bound = np.minimum(oil_point, low_bound)
+        return cls(
+            normal_low_mw=low_bound,
+            oil_point_mw=oil_point_bound,
+            emergency_min_mw=np.minimum(emergency_min, oil_point_bound),
+            high_mw=np.maximum(high * is_thermal, actual_mw),
+            regulation_high_mw=np.maximum(regulation_high * is_thermal, actual_mw),
+            entered_normal_low_mw=low,
+            entered_oil_point_mw=oil_point,
+        )
