@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
 from ecr_assets.cli.output import plain
+from ecr_assets.defs.site import Site
 from ecr_assets.defs.workers import Job, Listener, Workers
 
 if TYPE_CHECKING:
@@ -37,6 +38,8 @@ def run_months(job: Job, months: Sequence[str], *, log: bool = False) -> tuple[i
             from ecr_assets.cli.run_summary import print_summary
             from ecr_assets.defs.recording import materialize_months
         job.site.prepare()
+        for text in folder_warnings(job.site):
+            display.listener.notice(text)
         runs = []
         for run in materialize_months(job, months, workers, log=log):
             runs.append(run)
@@ -51,6 +54,13 @@ def run_months(job: Job, months: Sequence[str], *, log: bool = False) -> tuple[i
     if any(run.failure for run in runs):
         return 1, runs
     return 3 if any(run.errors or run.failed_checks for run in runs) else 0, runs
+
+
+def folder_warnings(site: Site) -> list[str]:
+    """What is amiss with the pool as a whole, such as a month's folder with the wrong name."""
+    from ecr_assets.inputs import check_folders
+
+    return [plain(finding) for finding in check_folders(site.pool())]
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Wires the assets, jobs and sensors together for one pool and its database."""
 
+import warnings
 from collections.abc import Iterator
 
 import dagster as dg
@@ -24,8 +25,10 @@ def definitions(site: Site) -> dg.Definitions:
         with Steps(site, notify=dg.get_dagster_logger().warning) as steps:
             yield steps
 
+    with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):  # of the hours' backfill policy
+        hours = hourly_asset(site, calendar)
     return dg.Definitions(
-        assets=[*monthly_assets(site, calendar), hourly_asset(site, calendar)],
+        assets=[*monthly_assets(site, calendar), hours],
         jobs=[jobs.cost_month, jobs.reprice_month, jobs.fill_hours],
         sensors=[files_sensor(site, calendar), hours_sensor(site, calendar)],
         resources={"worker": worker},

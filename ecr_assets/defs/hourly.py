@@ -10,7 +10,7 @@ import pandas as pd
 
 from ecr_assets.clock import format_hour
 from ecr_assets.defs.jobs import HOURS
-from ecr_assets.defs.metadata import check_result, plain_failure, schema, table
+from ecr_assets.defs.metadata import check_result, plain_failure, schema, skip, table
 from ecr_assets.defs.monthly import CODE_VERSION, Results
 from ecr_assets.defs.partitions import Calendar
 from ecr_assets.defs.site import Site
@@ -57,10 +57,10 @@ def hourly_asset(site: Site, calendar: Calendar) -> dg.AssetsDefinition:
                         facts = {"hour_ending": format_hour(hour, calendar.timezone)} | facts
                         context.add_asset_metadata(facts, partition_key=idle.pop(hour))
         except OutdatedError as outdated:
-            context.log.warning(str(outdated))
+            yield from skip(context, str(outdated))
             return
         if not versions:
-            context.log.warning("Skipped: the generation files have none of these hours.")
+            yield from skip(context, "Skipped: the generation files have none of these hours.")
             return
         for key in idle.values():
             context.add_asset_metadata({ROWS: 0, "note": "This hour has no generation."}, partition_key=key)

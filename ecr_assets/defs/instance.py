@@ -18,6 +18,12 @@ from ecr_assets.errors import UserError
 from ecr_assets.warehouse.paths import work_folder
 
 PROCESS_TAG = "ecr/process"
+UNDER_WAY = [
+    dg.DagsterRunStatus.NOT_STARTED,
+    dg.DagsterRunStatus.STARTING,
+    dg.DagsterRunStatus.STARTED,
+    dg.DagsterRunStatus.CANCELING,
+]
 _KEPT_OPEN = 8
 
 
@@ -97,20 +103,21 @@ def this_process() -> dict[str, str]:
     return {PROCESS_TAG: f"{socket.gethostname()} {process.pid} {process.create_time():.0f}"}
 
 
-def fail_abandoned_runs(instance: dg.DagsterInstance) -> None:
-    """Marks as failed the runs whose process was killed, which would otherwise fill the queue for good."""
-    statuses = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
-    for record in instance.get_run_records(dg.RunsFilter(statuses=statuses)):
-        if _has_gone(record.dagster_run.tags.get(PROCESS_TAG)):
+def fail_abandoned_runs(instance: dg.DagsterInstance, *, has_daemon: bool = True) -> None:
+    """Marks as failed the runs whose process was killed, which would otherwise fill the queue for good.
+
+    A run that no process has claimed yet may be one that a daemon is starting, if there is a daemon.
+    """
+    for record in instance.get_run_records(dg.RunsFilter(statuses=UNDER_WAY)):
+        claim = record.dagster_run.tags.get(PROCESS_TAG)
+        if _has_gone(claim) if claim else not has_daemon:
             run = instance.get_run_by_id(record.dagster_run.run_id)
-            if run and not run.is_finished:
+            if run and run.status in UNDER_WAY:
                 instance.report_run_failed(run, "The run's process was stopped. Run the month again.")
 
 
-def _has_gone(tag: str | None) -> bool:
-    if tag is None:
-        return False
-    host, pid, created = tag.rsplit(" ", 2)
+def _has_gone(claim: str) -> bool:
+    host, pid, created = claim.rsplit(" ", 2)
     if host != socket.gethostname():
         return False
     try:

@@ -37,6 +37,13 @@ def check_result(audit: Audit) -> dg.AssetCheckResult:
     )
 
 
+def skip(context: dg.AssetExecutionContext, reason: str) -> Iterator[dg.AssetCheckResult]:
+    """Ends a step with nothing materialised. Dagster still wants a result for each of its checks."""
+    context.log.warning(reason)
+    for key in context.selected_asset_check_keys:
+        yield check_result(Audit(key.name, 0, 0, []))
+
+
 def schema(columns: list[tuple[str, str, str]]) -> dg.TableSchema:
     return dg.TableSchema([dg.TableColumn(name, kind, meaning) for name, kind, meaning in columns])
 

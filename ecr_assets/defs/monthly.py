@@ -10,7 +10,7 @@ from typing import Any, Literal
 import dagster as dg
 from pydantic import Field
 
-from ecr_assets.defs.metadata import check_result, materialization, plain_failure
+from ecr_assets.defs.metadata import check_result, materialization, plain_failure, skip
 from ecr_assets.defs.outcomes import PUBLISH, RAW, REPORTS, Worker
 from ecr_assets.defs.partitions import Calendar
 from ecr_assets.defs.site import Site
@@ -135,7 +135,7 @@ def _do(context: dg.AssetExecutionContext, site: Site, step: str, solver: str | 
     month = context.partition_key
     with plain_failure(context):
         if month not in site.pool().months():
-            context.log.warning(f"{month} is skipped: the pool has no folder of that name.")
+            yield from skip(context, f"{month} is skipped: the pool has no folder of that name.")
             return
         outcomes = worker.do(month, step, solver)
     checks = {key.name for key in context.selected_asset_check_keys}

@@ -1,13 +1,13 @@
 """The sensors: one runs a month when its files change, and one fills its hourly workings afterwards."""
 
 import json
-import time
 from dataclasses import asdict, replace
+from time import time as _now
 
 import dagster as dg
 
 from ecr_assets.defs import jobs, watching
-from ecr_assets.defs.instance import fail_abandoned_runs
+from ecr_assets.defs.instance import UNDER_WAY, fail_abandoned_runs
 from ecr_assets.defs.partitions import Calendar
 from ecr_assets.defs.site import Site
 from ecr_assets.defs.watching import Watch
@@ -16,20 +16,13 @@ from ecr_assets.inputs import Pool
 from ecr_assets.pipeline.hours_store import HourStore
 
 MAX_TRIES = 3
-RETRY_SECONDS = 120
-_INTERVAL_SECONDS = 5
+RETRY_SECONDS = 30
+_INTERVAL_SECONDS = 4  # the daemon comes round every five
 _READING_SECONDS = 20  # Dagster gives a sensor a minute; the months left over are read at the next tick
 
 _MONTH_TAG = "dagster/partition"
-_REQUEST_TAG = "ecr/request"
+_KEY_TAG = "dagster/run_key"
 _HOURS_TAG = "ecr/hours_of"
-_UNFINISHED = [
-    dg.DagsterRunStatus.QUEUED,
-    dg.DagsterRunStatus.NOT_STARTED,
-    dg.DagsterRunStatus.STARTING,
-    dg.DagsterRunStatus.STARTED,
-    dg.DagsterRunStatus.CANCELING,
-]
 
 
 def files_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
@@ -47,7 +40,7 @@ def files_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
             return dg.SensorResult(skip_reason=str(error))
         remembered = _watches(context.cursor, site)
         busy = _busy_months(context.instance)
-        now = time.time()
+        now = _now()
         watches, requests, notes = {}, [], []
         for month in reversed(pool.months()):
             watch = watching.notice(remembered.get(month, Watch()), pool, month, now)
@@ -91,7 +84,7 @@ def _reason_to_wait(
         return "has an empty folder."
     if month in busy:
         return "is waiting for its run to end."
-    if time.time() - now > _READING_SECONDS:
+    if _now() - now > _READING_SECONDS:
         return "is waiting for its turn."
     if not watching.is_settled(watch, pool, month, now):
         return "is waiting until its files have stopped changing."
@@ -100,20 +93,19 @@ def _reason_to_wait(
 
 def _request(watch: Watch, month: str, action: watching.Action) -> dg.RunRequest:
     job = jobs.reprice_month if action == "reprice" else jobs.cost_month
-    key = _request_key(watch, month)
-    return dg.RunRequest(run_key=key, job_name=job.name, partition_key=month, tags={_REQUEST_TAG: key})
+    return dg.RunRequest(run_key=_request_key(watch, month), job_name=job.name, partition_key=month)
 
 
 def _request_key(watch: Watch, month: str) -> str:
     """With the time in it, a file that is changed back to an earlier content gets a run of its own."""
-    return f"{month}-{watch.asked}-{watch.since:.0f}-{watch.tries}"
+    return f"{month}-{watch.asked}-{watch.since:.6f}-{watch.tries}"
 
 
 def _reopen_if_failed(instance: dg.DagsterInstance, watch: Watch, month: str, now: float) -> Watch:
     """Good files get another try if their run failed, say for a locked database or a shutdown."""
     if not watch.is_read or watch.was_refused or not watch.asked or not 0 < watch.tries < MAX_TRIES:
         return watch
-    runs = instance.get_run_records(dg.RunsFilter(tags={_REQUEST_TAG: _request_key(watch, month)}), limit=1)
+    runs = instance.get_run_records(dg.RunsFilter(tags={_KEY_TAG: _request_key(watch, month)}), limit=1)
     if not runs or not runs[0].dagster_run.is_finished:
         return watch
     if runs[0].dagster_run.status != dg.DagsterRunStatus.FAILURE:
@@ -126,7 +118,7 @@ def _is_due(failed: dg.RunRecord, now: float) -> bool:
 
 
 def _busy_months(instance: dg.DagsterInstance, tag: str = _MONTH_TAG) -> set[str]:
-    records = instance.get_run_records(dg.RunsFilter(statuses=_UNFINISHED))
+    records = instance.get_run_records(dg.RunsFilter(statuses=[dg.DagsterRunStatus.QUEUED, *UNDER_WAY]))
     return {record.dagster_run.tags[tag] for record in records if tag in record.dagster_run.tags}
 
 
@@ -144,18 +136,18 @@ def hours_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
             edition = HourStore(site.database, month).edition()
             if edition is None or edition.is_complete or month in busy:
                 continue
-            runs = context.instance.get_run_records(dg.RunsFilter(tags={_REQUEST_TAG: edition.id}))
+            keys = [f"{month}-{edition.id}-{number}" for number in range(MAX_TRIES)]
+            runs = context.instance.get_run_records(dg.RunsFilter(tags={_KEY_TAG: keys}))
             has_failed = bool(runs) and runs[0].dagster_run.status == dg.DagsterRunStatus.FAILURE
-            if not runs or (has_failed and len(runs) < MAX_TRIES and _is_due(runs[0], time.time())):
+            if not runs or (has_failed and len(runs) < MAX_TRIES and _is_due(runs[0], _now())):
                 first, last = map(calendar.hour_key, edition.span)
                 tags = {
                     "dagster/asset_partition_range_start": first,
                     "dagster/asset_partition_range_end": last,
                     "dagster/priority": "-1",
                     _HOURS_TAG: month,
-                    _REQUEST_TAG: edition.id,
                 }
-                requests.append(dg.RunRequest(run_key=f"{edition.id}-{len(runs)}", tags=tags))
+                requests.append(dg.RunRequest(run_key=keys[len(runs)], tags=tags))
         return dg.SensorResult(
             run_requests=requests, skip_reason=None if requests else "No month's hours are due."
         )

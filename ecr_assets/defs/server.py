@@ -18,14 +18,14 @@ import psutil
 import requests
 from filelock import FileLock, Timeout
 
-from ecr_assets.defs.instance import dagster_home, open_instance
+from ecr_assets.defs.instance import dagster_home, fail_abandoned_runs, open_instance
 from ecr_assets.defs.partitions import Calendar
 from ecr_assets.defs.site import HOST, REPORTS_URL, Site
 from ecr_assets.errors import UserError
 
 _LOCATION = "ecr"
 _START_SECONDS = 300
-_STOP_SECONDS = 8
+_STOP_SECONDS = 4
 _WORKSPACE = f"""\
 load_from:
   - python_module:
@@ -52,8 +52,9 @@ def serve(
     site.prepare()
     with _only_server(site, address), _reports_server(site) as links:
         on_start()
-        with open_instance(site.database):
-            loaded = Calendar.of(site.pool())
+        with open_instance(site.database) as instance:
+            fail_abandoned_runs(instance, has_daemon=False)
+        loaded = Calendar.of(site.pool())
         with _dagster(site, port, links) as process:
             deadline = time.monotonic() + _START_SECONDS
             while not (status := _ask(address, _STATUS)):
@@ -123,7 +124,18 @@ def _dagster(site: Site, port: int, links: dict[str, str]) -> Iterator["subproce
     (home / "workspace.yaml").write_text(_WORKSPACE)
     with log_file(site).open("wb") as log:
         process = subprocess.Popen(
-            [sys.executable, "-m", "dagster", "dev", "--host", HOST, "--port", str(port)],
+            [
+                sys.executable,
+                "-m",
+                "dagster",
+                "dev",
+                "--host",
+                HOST,
+                "--port",
+                str(port),
+                "--log-level",
+                "warning",
+            ],
             cwd=home,
             env=links | dict(os.environ) | site.environment() | {"DAGSTER_HOME": str(home)},
             stdin=subprocess.DEVNULL,

@@ -5,6 +5,7 @@ Sizes and times only say when to look. The decision goes by the parsed content.
 
 import hashlib
 import json
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -51,7 +52,7 @@ def notice(watch: Watch, pool: Pool, month: str, now: float) -> Watch:
 
 def is_settled(watch: Watch, pool: Pool, month: str, now: float) -> bool:
     """Whether the files have stopped changing, and no program on this machine is still copying one."""
-    return abs(now - watch.since) >= SETTLE_SECONDS and not _is_being_copied(pool.all_files(month))
+    return abs(now - watch.since) >= SETTLE_SECONDS and not _is_being_copied(pool.files(month).values())
 
 
 def decide(watch: Watch, site: Site, month: str) -> tuple[Watch, Action | None]:
@@ -106,16 +107,20 @@ def _do_not_wait(notice: str) -> None:
 
 
 def _stamp(pool: Pool, month: str) -> str:
-    """The change time is there because a copy can keep a file's size and its modification time."""
+    """The change time is there because a copy can keep a file's size and its modification time.
+
+    Other files count only by name, for which a month can be refused. The database is often one of them.
+    """
     facts: list[object] = [pool.settings.model_dump()]
-    for path in pool.all_files(month):
+    facts += [path.name for path in pool.all_files(month) if not path.name.endswith((".duckdb", ".wal"))]
+    for path in pool.files(month).values():
         with suppress(OSError):
             status = path.stat()
             facts.append([str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns])
     return _digest(facts)
 
 
-def _is_being_copied(paths: list[Path]) -> bool:
+def _is_being_copied(paths: Iterable[Path]) -> bool:
     """A copy has its file open only to write. A spreadsheet, which may stay open all day, also reads."""
     wanted = {str(path.resolve()) for path in paths}
     for process in psutil.process_iter():

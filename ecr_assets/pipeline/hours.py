@@ -7,20 +7,20 @@ from pathlib import Path
 from typing import cast
 
 import pandas as pd
-from ecr_core.workings import work_hours
 
 from ecr_assets.clock import month_hours
 from ecr_assets.pipeline.audits import Audit, audit
 from ecr_assets.pipeline.build import Build, open_build
 from ecr_assets.pipeline.hours_store import Edition, HourStore
 from ecr_assets.pipeline.records import Summary
-from ecr_assets.pipeline.stages import _upstream_of
+from ecr_assets.pipeline.stages import upstream_of
 from ecr_assets.warehouse.connections import connect
 from ecr_assets.warehouse.tables import monthly
 from ecr_assets.warehouse.waiting import Notify
 from ecr_core.pricing import price
 from ecr_core.solvers import SolverName
 from ecr_core.tables.results import WORKINGS
+from ecr_core.workings import work_hours
 
 STORED_WORKINGS = monthly(WORKINGS)
 _HOUR = "hour_start_utc"
@@ -58,7 +58,7 @@ def store_hours(
     The month's lock is held only to read from it, so that no run of the month waits for the rest.
     """
     with open_build(database, month, notify) as build:
-        reconstruction = _upstream_of(build, "actual_cost_adjustment")["reconstruction"]
+        reconstruction = upstream_of(build, "actual_cost_adjustment")["reconstruction"]
         edition = clear_outdated(build, reconstruction)
         inputs, rates, timezone = build.inputs(), build.frame("estimated_rates"), build.loaded().timezone
         span = [min(wanted), max(wanted)]

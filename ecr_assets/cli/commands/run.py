@@ -26,7 +26,7 @@ def command(pool: Path, months: tuple[str, ...], db: Path | None, solver: str, v
     A month is dispatched again only if an input of its dispatch has changed; new actual fuel costs just
     reprice it. A month that is refused does not stop the others.
     """
-    from ecr_assets.cli.running import run_months
+    from ecr_assets.cli.running import folder_warnings, run_months
     from ecr_assets.defs.outcomes import STEPS_TO_PUBLISH
     from ecr_assets.defs.site import Site
     from ecr_assets.defs.workers import Job
@@ -35,10 +35,7 @@ def command(pool: Path, months: tuple[str, ...], db: Path | None, solver: str, v
     opened = site.pool()
     present, first = opened.months(), opened.settings.first_month
     if not present:
-        since = f" from first_month, {first}, on" if first else ""
-        raise UserError(
-            f"{pool} has no month's folder{since}. Put a month's files in one named like 2025-07."
-        )
+        raise UserError("\n".join(folder_warnings(site)))
     skipped = sorted(set(months) - set(present))
     for month in skipped:
         is_early = first is not None and month < first

@@ -21,6 +21,7 @@ def command(pool: Path, db: Path | None, port: int) -> None:
     While it runs, a month is costed and published whenever its files change. Ctrl-C stops it.
     """
     from ecr_assets.cli.output import plain
+    from ecr_assets.cli.running import folder_warnings
     from ecr_assets.defs.site import Site
 
     site = Site.at(pool, db)
@@ -30,6 +31,9 @@ def command(pool: Path, db: Path | None, port: int) -> None:
             signal.signal(getattr(signal, name), lambda *_: stop.set())
 
     from ecr_assets.defs.server import log_file, serve
+
+    for text in folder_warnings(site):
+        click.echo(text, err=True)
 
     def announce(address: str) -> None:
         click.echo(f"Dagster is at {address}")

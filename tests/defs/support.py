@@ -1,0 +1,156 @@
+"""A small pool with its definitions, to be run in this process or by typing commands."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import dagster as dg
+import psutil
+import requests
+
+from ecr_assets.defs.definitions import definitions
+from ecr_assets.defs.site import Site
+from ecr_assets.pipeline.stages import run_month
+from ecr_assets.warehouse.connections import reading
+
+ROOT = Path(__file__).parents[2]
+ECR = [sys.executable, "-c", "from ecr_assets.cli.main import main; main(prog_name='ecr')"]
+JANUARY = "2024-01"
+
+# In hour ending 14 of `stack`, sale A takes 537.5 MMBtu from Cedar: $1,343.75 at the estimated
+# 230 + 10 + 10 cents, and $1,451.25 at the actual 250 + 10 + 10.
+ACTUAL = "unit,fuel_151_cents_per_mmbtu\nAlder,180\nBirch,180\nCedar,250\n"
+A_AT_14 = "SELECT round(sum(total_usd), 2) FROM {} WHERE transaction_id = 'A' AND hour_ending = 14"
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+class Bench:
+    def __init__(self, folder, case="stack"):
+        self.pool = Path(shutil.copytree(ROOT / "tests/cases" / case / "pool", folder / "pool"))
+        self.site = Site.at(self.pool, folder / "out" / "ecr.duckdb")
+        self.database = self.site.database
+        self.month = self.site.pool().months()[0]
+
+    def file(self, table, month=None):
+        in_root = self.pool / f"{table}.csv"
+        return in_root if in_root.exists() else self.pool / (month or self.month) / f"{table}.csv"
+
+    def edit(self, table, old, new, month=None):
+        path = self.file(table, month)
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))
+
+    def add_month(self, month):
+        (self.pool / month).mkdir()
+        for file in (self.pool / self.month).iterdir():
+            (self.pool / month / file.name).write_text(file.read_text().replace(self.month, month))
+
+    def publish(self, month=None, solver=None):
+        """Without Dagster."""
+        return run_month(self.database, self.site.pool(), month or self.month, solver)
+
+    def materialize(self, instance, selection, key=None, config=None, tags=None):
+        defs = definitions(self.site)
+        return dg.materialize(
+            defs.assets,
+            selection=selection,
+            resources=defs.resources,
+            instance=instance,
+            partition_key=None if tags else key or self.month,
+            tags=tags,
+            run_config=QUIET | (config or {}),
+            raise_on_error=False,
+        )
+
+    def launch(self, instance, request, job_name=None):
+        """What the daemon does with a sensor's request."""
+        job = definitions(self.site).resolve_job_def(request.job_name or job_name)
+        tags = request.tags | {"dagster/run_key": request.run_key}
+        return job.execute_in_process(QUIET, instance, tags=tags, raise_on_error=False)
+
+    def rows(self, sql):
+        with reading(self.database) as con:
+            return con.execute(sql).fetchall()
+
+    def value(self, sql):
+        [(value,)] = self.rows(sql)
+        return value
+
+    def command(self, name, *options):
+        return [*ECR, name, str(self.pool), "--db", str(self.database), *map(str, options)]
+
+    def run(self, *options, **environment):
+        """`ecr run`, as a process of its own."""
+        done = subprocess.run(
+            self.command("run", *options), capture_output=True, text=True, env=os.environ | environment
+        )
+        assert "Traceback" not in done.stdout + done.stderr, done.stderr
+        return done
+
+
+def facts(result, asset):
+    """The metadata of an asset's materialisation in a run."""
+    [made] = [made for made in materialized(result) if made.asset_key.path == [asset]]
+    return {name: entry.value for name, entry in made.metadata.items()}
+
+
+def materialized(result):
+    return [event.event_specific_data.materialization for event in result.get_asset_materialization_events()]
+
+
+def names(result):
+    return {made.asset_key.to_user_string() for made in materialized(result)}
+
+
+def failure(result):
+    [event] = result.get_step_failure_events()
+    return event.step_failure_data.user_failure_data.description
+
+
+def eventually(condition, seconds=240):
+    """The limit only keeps a fault from hanging the tests."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.5)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def graphql(address, query):
+    with requests.Session() as session:
+        session.trust_env = False
+        return session.post(f"{address}/graphql", json={"query": query}, timeout=60).json()["data"]
+
+
+def runs(address):
+    query = "{ runsOrError { ... on Runs { results { jobName status tags { key value } } } } }"
+    found = graphql(address, query)["runsOrError"]["results"]
+    return [run | {tag["key"]: tag["value"] for tag in run["tags"]} for run in reversed(found)]
+
+
+def living(processes):
+    return [p for p in processes if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
+
+
+@contextmanager
+def ui(bench):
+    """`ecr ui`, once it has printed its address."""
+    port = free_port()
+    with subprocess.Popen(bench.command("ui", "--port", port), stdout=subprocess.PIPE, text=True) as process:
+        try:
+            address = f"http://127.0.0.1:{port}"
+            assert address in process.stdout.readline()
+            yield process, address
+        finally:
+            process.terminate()
+            process.wait()

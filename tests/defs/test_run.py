@@ -1,0 +1,137 @@
+"""`ecr run` and `ecr demo`, as processes."""
+
+import re
+import shlex
+import signal
+import subprocess
+from datetime import datetime
+
+import dagster as dg
+import psutil
+import pytest
+from click.testing import CliRunner
+
+from ecr_assets.cli.main import main
+from ecr_assets.defs.instance import dagster_home, open_instance
+from ecr_assets.pipeline.build import open_build
+from tests.defs.support import A_AT_14, ACTUAL, ECR, eventually, living
+
+
+def history(bench):
+    with open_instance(bench.database) as instance:
+        records = reversed(instance.get_run_records())
+        return [(r.dagster_run.tags["dagster/partition"], r.dagster_run.status.value) for r in records]
+
+
+def test_a_month_is_costed_and_then_repriced(bench, tmp_path):
+    own_home = tmp_path / "own_dagster_home"
+    own_home.mkdir()
+    files = sorted(bench.pool.rglob("*"))
+    first = bench.run(DAGSTER_HOME=str(own_home), TZ="Pacific/Kiritimati")
+    assert (first.returncode, first.stderr) == (0, "")
+    assert "waiting for the actual fuel file" in first.stdout
+    # The case's expected ledger: A is 50 + 260 MWh for $7,109.50.
+    assert re.search(r"A +Company A +310\.0 +7,109\.50 +22\.93\n", first.stdout)
+    assert str(bench.database) in first.stdout
+    assert bench.value("SELECT min(hour_start_utc) FROM allocations") == datetime(2024, 1, 15, 18)
+    assert not list(own_home.iterdir())
+    assert sorted(bench.pool.rglob("*")) == files
+    assert not bench.site.reports.exists()
+
+    bench.file("fuel_actual").write_text(ACTUAL)
+    second = bench.run()
+    assert "Nothing was dispatched again" in second.stdout
+    assert re.search(r"7,109\.50 +22\.93 +7,324\.50 +23\.63\n", second.stdout)
+    assert bench.value(A_AT_14.format("adjusted_allocations")) == 1451.25
+    assert history(bench) == [("2024-01", "SUCCESS")] * 2
+
+
+def test_a_refused_month_does_not_stop_the_others(bench):
+    ahead = f"{datetime.now().year + 1}-01"
+    for month in ("2024-02", "2024-12", ahead):
+        bench.add_month(month)
+    bench.edit("generation", "14,Cedar,100", "14,[bold]Ce\x1bdar,100", "2024-02")
+    done = bench.run()
+    assert done.returncode == 1
+    assert "2024-02/generation.csv" in done.stderr
+    assert "[bold]Ce" in done.stderr
+    assert "\x1b" not in done.stderr
+    assert bench.rows("SELECT month FROM months ORDER BY month") == [("2024-01",), ("2024-12",), (ahead,)]
+    assert [status for _, status in history(bench)] == ["SUCCESS", "FAILURE", "SUCCESS", "SUCCESS"]
+
+
+def test_an_exception_of_severity_error_is_stored_with_status_3(bench):
+    bench.add_month("2024-02")
+    bench.file("fuel_actual").write_text(ACTUAL.replace("Cedar,250\n", ""))
+    done = bench.run("--month", "2024-01", "--solver", "manual")
+    assert done.returncode == 3
+    assert "withheld" in done.stdout
+    assert "1 error" in done.stdout
+    assert bench.rows("SELECT month, solver FROM months") == [("2024-01", "manual")]
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "message"),
+    [
+        (["--month", "2024-02"], 1, "2024-02 is skipped: the pool has no folder 2024-02"),
+        (["--month", "January"], 2, "is not a month"),
+        (["--solver", "quick"], 2, "quick"),
+    ],
+)
+def test_what_cannot_be_run_is_said_and_nothing_is_written(bench, options, status, message):
+    result = CliRunner().invoke(main, ["run", str(bench.pool), *options])
+    assert result.exit_code == status
+    assert message in result.stderr
+    assert not list(bench.pool.glob("ecr.*"))
+
+
+def test_a_file_that_is_not_a_database_is_left_alone(bench):
+    bench.database.parent.mkdir()
+    bench.database.write_text("the minutes")
+    done = bench.run()
+    assert done.returncode == 1
+    assert "cannot be opened as an ECR database" in done.stderr
+    assert [path.read_text() for path in bench.database.parent.iterdir()] == ["the minutes"]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_run_leaves_no_process_and_the_next_one_clears_up(bench, stop):
+    started = dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED])
+    with (
+        open_build(bench.database, bench.month),  # keeps the run waiting
+        open_instance(bench.database) as instance,
+        subprocess.Popen(bench.command("run"), stderr=subprocess.PIPE, text=True) as process,
+    ):
+        eventually(lambda: instance.get_run_records(started))
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(stop)
+        assert "Traceback" not in process.stderr.read()
+        assert process.wait() != 0
+        eventually(lambda: not living(children))
+    assert not bench.database.exists()
+    assert history(bench) == [("2024-01", "FAILURE")]
+
+
+def test_an_instance_whose_making_was_cut_short_is_made_again(bench):
+    home = dagster_home(bench.database)
+    (home / "history").mkdir(parents=True)
+    (home / "history" / "runs.db").write_text("half a file")
+    home.with_suffix(".unfinished").touch()
+    with open_instance(bench.database) as instance:
+        assert not instance.get_run_records()
+        assert not instance.telemetry_enabled
+
+
+def test_the_demo_runs_and_what_it_suggests_works(tmp_path):
+    done = subprocess.run([*ECR, "demo", "my demo"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "adjusted to actual fuel cost" in done.stdout
+    assert "waiting for the actual fuel file" in done.stdout
+    advice = done.stdout.partition("What to look at next")[2].splitlines()
+    report, explain, sql, ui, copy = (line.strip() for line in advice if line.startswith("    "))
+    assert (tmp_path / report).is_file()
+    assert ui == "ecr ui 'my demo'"
+    for words in (shlex.split(explain), shlex.split(sql)):
+        assert subprocess.run([*ECR, *words[1:]], cwd=tmp_path, capture_output=True, check=True).stdout
+    subprocess.run(shlex.split(copy), cwd=tmp_path, check=True)
+    assert (tmp_path / "my demo/2025-11/fuel_actual.csv").is_file()
