@@ -26,7 +26,7 @@ def print_result(result: DuckDBPyRelation) -> None:
         f"(round(#{n}::DOUBLE, 6) + 0)::VARCHAR" if kind in _FLOATS else f"#{n}::VARCHAR"
         for n, kind in enumerate(_kinds(result), 1)
     ]
-    rows = result.select(", ".join(spelt)).fetchmany(MOST_TABLE_ROWS + 1)
+    rows = result.select(", ".join(spelt)).limit(MOST_TABLE_ROWS + 1).fetchall()
     numeric = {n for n, kind in enumerate(_kinds(result)) if kind in _NUMBERS}
     print_table(result.columns, rows[:MOST_TABLE_ROWS], right=numeric)
     if len(rows) > MOST_TABLE_ROWS:
@@ -77,6 +77,4 @@ def _kinds(result: DuckDBPyRelation) -> list[str]:
 
 
 def _rows(result: DuckDBPyRelation, columns: list[str]) -> Iterator[tuple[Any, ...]]:
-    spelt = result.select(", ".join(columns))
-    while batch := spelt.fetchmany(10_000):
-        yield from batch
+    return result.select(", ".join(columns)).iter_rows()

@@ -56,7 +56,7 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
     altered = [
         f"The stored input {name} no longer has the hash that it was stored with."
         for name, frame in inputs.tables().items()
-        if name in revision.hashes and content_hash(name, frame) != revision.hashes[name]
+        if content_hash(name, frame) != revision.hashes.get(name)
     ]
     if altered:  # no check has passed such inputs, so they are not costed
         return Verification(revision, stored, statement_differences(stored, stored), altered)
