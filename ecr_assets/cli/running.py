@@ -1,9 +1,7 @@
 """Runs months for `ecr run` and `ecr demo`, showing progress and then a summary."""
 
-import gc
 import signal
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import click
@@ -12,7 +10,7 @@ from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedCo
 
 from ecr_assets.cli.output import plain
 from ecr_assets.defs.site import Site
-from ecr_assets.defs.workers import Job, Listener, Workers
+from ecr_assets.defs.workers import Job, Listener, Workers, quick_imports
 
 if TYPE_CHECKING:
     from ecr_assets.defs.recording import MonthRun
@@ -34,7 +32,7 @@ def run_months(job: Job, months: Sequence[str], *, log: bool = False) -> tuple[i
     """Returns the exit status, and how each month ended."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with _Display(len(months), is_live=not log) as display, Workers(job, months, display.listener) as workers:
-        with _no_collecting():  # the workers are already busy while Dagster loads
+        with quick_imports():  # the workers are already busy while Dagster loads
             from ecr_assets.cli.run_summary import print_summary
             from ecr_assets.defs.recording import materialize_months
         job.site.prepare()
@@ -61,17 +59,6 @@ def folder_warnings(site: Site) -> list[str]:
     from ecr_assets.inputs import check_folders
 
     return [plain(finding) for finding in check_folders(site.pool())]
-
-
-@contextmanager
-def _no_collecting() -> Iterator[None]:
-    """Imports make many objects and no garbage, so looking for it only slows them."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 class _Display(Progress):

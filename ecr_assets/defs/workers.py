@@ -5,14 +5,15 @@ through a month's steps, which only write intermediates, and each asset collects
 publishes nothing until the run reaches `published_month`.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
 import threading
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from multiprocessing.connection import Connection
@@ -23,6 +24,15 @@ from ecr_assets.defs.site import Site
 from ecr_assets.errors import UserError
 
 MAX_WORKERS = 4
+
+_ENVIRONMENT = {
+    # The matrices are too small to gain by threads, and the other cores have months of their own.
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    # glibc would give each freed array back to the system, and fault its pages in again for the next.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+}
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,7 @@ class Workers:
     """Months are dealt out in turn, so they are to be asked for in the order given."""
 
     def __init__(self, job: Job, months: Sequence[str], listener: Listener) -> None:
+        os.environ.update(_ENVIRONMENT | dict(os.environ))
         count = min(len(months), _usable_cores(), MAX_WORKERS)
         self._lanes = [_Lane(job, months[first::count], listener) for first in range(count)]
         self._lane_of = {month: self._lanes[place % count] for place, month in enumerate(months)}
@@ -118,8 +129,6 @@ class _Lane:
 def _work(job: Job, months: Sequence[str], pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the matrices are too small to gain by threads
-        os.environ.setdefault(name, "1")
     for month in months:
         decision = cache(pipe.recv)
         try:
@@ -133,7 +142,8 @@ def _work(job: Job, months: Sequence[str], pipe: Connection) -> None:
 
 
 def _cost(job: Job, month: str, send: Callable[[Any], None], may_publish: Callable[[], bool]) -> None:
-    from ecr_assets.defs.steps import Steps
+    with quick_imports():
+        from ecr_assets.defs.steps import Steps
 
     def progress(done: int, total: int) -> None:
         send(("progress", month, "reconstruction", done / max(total, 1)))
@@ -144,6 +154,18 @@ def _cost(job: Job, month: str, send: Callable[[Any], None], may_publish: Callab
                 return
             send(("progress", month, step, 0.0))
             send(("done", month, step, steps.do(month, step, job.solver)))
+
+
+@contextmanager
+def quick_imports() -> Iterator[None]:
+    """Imports make many objects and no garbage, so looking for it only slows them."""
+    gc.collect()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _end_with_parent() -> None:
