@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+Ints = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
-Rows = slice | Ints | Flags
+Rows = slice | Ints | Flags | np.bool_  # NumPy types the result of any(axis=1) as perhaps a scalar
 
 BALANCE_MW = 1e-6  # an exact dispatch meets its target this closely
 AT_LIMIT_MW = 1e-4  # a source this close to a limit counts as at it

@@ -1,12 +1,12 @@
 """From arrays of energy and heat to rows of quantities."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from ecr_core.arrays import Floats, Ints
+from ecr_core.arrays import Flags, Floats, Ints
 from ecr_core.month import MonthInputs
 from ecr_core.pricing import QUANTITY_COLUMNS
 from ecr_core.system.layout import PURCHASE, Layout
@@ -16,7 +16,7 @@ from ecr_core.system.layout import PURCHASE, Layout
 class FixedCosts:
     """Costs that no fuel file changes, by hour and source: a purchase's per MWh, and a start-up's."""
 
-    is_purchase: np.ndarray[Any, np.dtype[np.bool_]]
+    is_purchase: Flags
     per_mwh: dict[str, Floats]
     per_startup: dict[str, Floats]
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ecr_core.arrays import Flags
 from ecr_core.booking import FixedCosts, quantity_columns
 from ecr_core.month import MonthInputs
 from ecr_core.pricing import FIXED_RATES
@@ -28,7 +29,7 @@ def output_quantities(inputs: MonthInputs) -> pd.DataFrame:
     for name, cost in fixed.per_startup.items():
         totals[name] += cost.sum(axis=0)
 
-    def has_rate(column: str) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+    def has_rate(column: str) -> Flags:
         return ~np.isnan(layout.by_unit(inputs.fuel_estimated, column))
 
     has_heat = ((heat.fuel_mmbtu + heat.oil_mmbtu > 0) | (actual == 0)).all(axis=0)

@@ -14,7 +14,7 @@ _PUMPING_SEQUENCE = 1
 _ALONE_SEQUENCE = 9
 # For a delivery with no sequence: what an entered delivery must share with it, how many blocks above it that
 # delivery is, and whether it goes just before the highest match or just after the lowest.
-_RULES = (
+_RULES: tuple[tuple[str, list[str], int, bool], ...] = (
     ("a", ["type", "block"], 0, False),
     ("b", ["type", "block"], 1, False),
     ("c", ["type", "block"], -1, True),

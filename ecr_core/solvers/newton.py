@@ -36,7 +36,7 @@ class _Hours(ByHour):
 
 @dataclass(frozen=True)
 class _Point(ByHour):
-    """A point on every curve, `along` past `corner`; the curves' direction there; and the equations' error."""
+    """A point on every curve, `along` past `corner`, with the direction there and the equations' error."""
 
     corner: Ints
     along: Floats

@@ -53,7 +53,7 @@ class Pieces:
 
     def pick(self, by_piece: Floats, layer: Ints) -> Floats:
         """Each source's value on its chosen piece."""
-        columns = self.column[between(layer, 0, len(self.layers) - 1), np.arange(len(self.count))]
+        columns = self.column[layer.clip(0, len(self.layers) - 1), np.arange(len(self.count))]
         return np.take_along_axis(by_piece, columns, axis=1)
 
 

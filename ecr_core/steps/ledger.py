@@ -118,5 +118,5 @@ def _tidied(table: pd.DataFrame, empty: Ints, spinning: Ints, key: Ints) -> pd.D
         amounts = table.columns.get_indexer(table.select_dtypes("float").columns)
         table.iloc[spinning[first], amounts] = table.iloc[spinning, amounts].groupby(same).sum().to_numpy()
     if len(repeats) or len(empty):
-        return table.drop(index=np.concatenate([repeats, empty])).reset_index(drop=True)
+        return table.drop(index=[*repeats, *empty]).reset_index(drop=True)
     return table
