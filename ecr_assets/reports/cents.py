@@ -1,0 +1,33 @@
+"""Amounts of the ledger as whole cents that add up."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecr_core.arrays import Floats
+from ecr_core.statements import round_cents
+
+
+def rounded(usd: float) -> float:
+    """To the cent, half away from zero, as the statements round."""
+    return round_cents(usd) / 100
+
+
+def apportion(usd: ArrayLike, total_usd: float | None = None) -> Floats:
+    """Each amount to a cent beside it, by largest remainder, so that they make their rounded sum.
+
+    `total_usd` is for a sum that was itself rounded as a part of something. A zero stays zero.
+    """
+    amounts = np.asarray(usd, dtype=float)
+    total = round_cents(math.fsum(amounts) if total_usd is None else total_usd)
+    exact = np.round(amounts * 100, 6)
+    cents = np.floor(exact)
+    spare = total - int(cents.sum())
+    order = np.lexsort((cents - exact, exact == 0))
+    if spare >= 0:
+        cents[order[:spare]] += 1
+    else:
+        cents[order[exact[order] != 0][spare:]] -= 1
+    result: Floats = cents / 100 + 0.0
+    return result

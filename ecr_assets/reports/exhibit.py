@@ -1,0 +1,135 @@
+"""A table for people to read, which the page and the workbook each set in their own way."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+import pandas as pd
+
+from ecr_assets.reports.cents import rounded
+from ecr_core.tables.results import COST_ITEMS
+
+Kind = Literal["text", "flag", "date", "hour_ending", "count", "mwh", "usd", "rate", "percent"]
+
+ITEM_TITLES = dict(
+    zip(
+        (column.name for column in COST_ITEMS),
+        (
+            *("Fuel 151", "Fuel 152", "Oil 151", "Oil 152", "Maintenance", "Oil maintenance"),
+            *("Tax", "Oil tax", "Purchased fuel", "Includable", "Other"),
+        ),
+        strict=True,
+    )
+)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column. A `ratio` of two others is worked out for each row and for the total."""
+
+    name: str
+    title: str
+    kind: Kind = "text"
+    ratio: tuple[str, str] | None = None
+
+    @property
+    def is_summed(self) -> bool:
+        return self.kind in ("count", "mwh", "usd")
+
+    @property
+    def is_number(self) -> bool:
+        return self.kind not in ("text", "flag", "date")
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    title: str
+    fields: Sequence[Field]
+    frame: pd.DataFrame
+    note: str = ""
+    has_total: bool = True
+
+    def rows(self) -> Iterator[list[Any]]:
+        """Plain values, with None for a blank."""
+        columns = [self._column(field) for field in self.fields]
+        for row in zip(
+            *(column.astype(object).where(column.notna(), None) for column in columns), strict=True
+        ):
+            yield list(row)
+
+    def total(self, name: str) -> float | None:
+        """What the last row shows under a field, if anything."""
+        field = next(field for field in self.fields if field.name == name)
+        if field.ratio:
+            above, below = (math.fsum(self.frame[part].dropna()) for part in field.ratio)
+            return above / below if abs(below) > 1e-6 else None
+        if not field.is_summed:
+            return None
+        total = math.fsum(self.frame[name].dropna())
+        return rounded(total) if field.kind == "usd" else total
+
+    def without(self, *names: str) -> Self:
+        return replace(self, fields=[field for field in self.fields if field.name not in names])
+
+    def without_unused_items(self) -> Self:
+        """Leaves out the cost items that are zero throughout, where width is short."""
+        return self.without(
+            *(item for item in ITEM_TITLES if item in self.frame and not self.frame[item].any())
+        )
+
+    def _column(self, field: Field) -> "pd.Series[Any]":
+        if not field.ratio:
+            return self.frame[field.name]
+        above, below = (self.frame[part].astype(float) for part in field.ratio)
+        return above / below.where(below.abs() > 1e-6)
+
+
+def shown(value: Any, kind: Kind) -> str:
+    """A value as the page prints it."""
+    if value is None:
+        return ""
+    match kind:
+        case "flag":
+            return "yes" if value else ""
+        case "date":
+            return f"{value:%Y-%m-%d}"
+        case "count" | "hour_ending":
+            return f"{value:,.0f}"
+        case "mwh":
+            return f"{value:z,.3f}".replace("-", "−")
+        case "usd" | "rate":
+            return f"{rounded(value):z,.2f}".replace("-", "−")
+        case "percent":
+            return f"{value:z.1%}".replace("-", "−")
+        case _:
+            return str(value)
+
+
+def usd(name: str, title: str) -> Field:
+    return Field(name, f"{title}, $", "usd")
+
+
+def summed(frame: pd.DataFrame, *key: str) -> pd.DataFrame:
+    """The energy and the money of a frame by `key`, in the order in which the keys first appear."""
+    amounts = [name for name in frame.columns if name.endswith(("mwh", "_usd")) and "_per_" not in name]
+    sums = frame.groupby(list(key), sort=False, as_index=False)[amounts].sum(min_count=1)
+    return sums.round({name: 2 for name in amounts if name.endswith("_usd")})
+
+
+DELIVERY = Field("transaction_id", "Delivery")
+BUYER = Field("company", "Buyer")
+MEMBER = Field("member", "Member")
+SOURCE = Field("source_id", "Source")
+DATE = Field("operating_date", "Date", "date")
+CLOCK = (
+    DATE,
+    Field("hour_ending", "Hour ending", "hour_ending"),
+    Field("is_repeated_hour", "Repeated", "flag"),
+)
+SCHEDULED = Field("scheduled_mwh", "Scheduled MWh", "mwh")
+SUPPLIED = Field("mwh", "Supplied MWh", "mwh")
+PRICE = Field("price_usd_per_mwh", "Price, $/MWh", "rate")
+COST = usd("total_usd", "Cost")
+UNIT_COST = Field("usd_per_mwh", "$/MWh supplied", "rate", ("total_usd", "mwh"))
+ITEMS = tuple(usd(name, title) for name, title in ITEM_TITLES.items())

@@ -1,0 +1,80 @@
+"""The few figures with which a report opens."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ecr_assets.reports.cents import rounded
+from ecr_assets.reports.figures import Figures
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A figure that is None is not known, and the remark says why."""
+
+    title: str
+    value: float | None
+    kind: Literal["usd", "mwh"]
+    remark: str
+
+
+def month_headlines(figures: Figures) -> list[Headline]:
+    sales = figures.deliveries[figures.deliveries["is_sale"]]
+    pumping_usd = figures.deliveries.loc[~figures.deliveries["is_sale"], "total_usd"].sum()
+    priced = sales[sales["revenue_usd"].notna()]
+    below = counted(int(priced["hours_below_cost"].sum()), "delivery hour")
+    lacking = figures.retained.loc[~figures.retained["has_cost_data"], "source_id"].nunique()
+    rows = figures.statements[figures.statements["transaction_id"].isin(sales["transaction_id"])]
+    estimated_usd = rows.loc[rows["basis"] == "estimated", "total_usd"].sum()
+    cost_usd = rounded(sales["total_usd"].sum())
+    buyers = counted(sales["company"].nunique(), "buyer")
+
+    def where_priced(title: str, column: str, remark: str) -> Headline:
+        if priced.empty:
+            return Headline(title, None, "usd", "no schedule has a price")
+        return Headline(title, rounded(priced[column].sum()), "usd", remark)
+
+    return [
+        Headline(
+            "Energy sold",
+            sales["scheduled_mwh"].sum(),
+            "mwh",
+            f"{counted(len(sales), 'delivery', 'deliveries')} to {buyers}",
+        ),
+        Headline(
+            "Cost of sales",
+            cost_usd,
+            "usd",
+            f"at {figures.revision.basis} rates"
+            + (f"; pumping adds ${pumping_usd:,.2f}" if pumping_usd else ""),
+        ),
+        where_priced(
+            "Revenue",
+            "revenue_usd",
+            "in the hours that have a price" if sales["unpriced_cost_usd"].any() else "at scheduled prices",
+        ),
+        where_priced("Margin", "margin_usd", f"{below} below cost"),
+        true_up(cost_usd - estimated_usd if figures.is_adjusted else None, "True-up of sales"),
+        Headline(
+            "Left with own customers",
+            rounded(figures.retained["total_usd"].sum()),
+            "usd",
+            f"no cost data for {counted(lacking, 'source')}" if lacking else "every source has cost data",
+        ),
+        Headline("Regulation", float(figures.revision.regulation_usd), "usd", "at estimated rates"),
+        Headline(
+            "Redispatch",
+            rounded(figures.redispatch["total_usd"].sum()),
+            "usd",
+            "charged for output that was not optimal",
+        ),
+    ]
+
+
+def true_up(usd: float | None, title: str = "True-up") -> Headline:
+    if usd is None:
+        return Headline(title, None, "usd", "not yet adjusted")
+    return Headline(title, rounded(usd), "usd", "actual less estimated")
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"

@@ -1,0 +1,1 @@
+SELECT * FROM billing_corrections WHERE month = $month ORDER BY transaction_id, company, member
