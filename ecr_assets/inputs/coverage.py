@@ -47,7 +47,7 @@ def hours_are_all_there(present: "pd.Series[pd.Timestamp]", month: str, timezone
 def sizes_are_within_limits(
     frames: Mapping[str, pd.DataFrame], month: str, timezone: str
 ) -> Iterator[Finding]:
-    begin, end = map(pd.Timestamp, clock.month_bounds(month, timezone))
+    begin, end = (np.datetime64(instant) for instant in clock.month_bounds(month, timezone))
     for table, frame in frames.items():
         if table in ("units", "transactions"):
             what, size, limit = (
@@ -61,10 +61,9 @@ def sizes_are_within_limits(
             size = max(frame["unit"].value_counts(), default=0)
             what, limit = "curves for one unit", limits.MAX_CURVES_OF_A_UNIT
         elif "from_hour_start_utc" in frame:
-            length = frame["to_hour_start_utc"].clip(upper=end) - frame["from_hour_start_utc"].clip(
-                lower=begin
-            )
-            size = int((length / pd.Timedelta(hours=1) + 1).clip(lower=0).sum())
+            first = np.maximum(frame["from_hour_start_utc"].to_numpy(), begin)
+            last = np.minimum(frame["to_hour_start_utc"].to_numpy(), end)
+            size = int(np.fmax((last - first) / np.timedelta64(1, "h") + 1, 0).sum())
             what, limit = "hours in its spans", limits.MAX_SPAN_HOURS
         else:
             continue

@@ -10,13 +10,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_UTF8_ACCENTED_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
+_NOT_WESTERN = re.compile(rb"\xc3[\x80-\xbf]|[\xa1-\xff]{4}")  # a letter in UTF-8, or a word of accents alone
 
 
 def encoding_of(data: bytes, code_page: str | None = None) -> str:
     """By the file's mark if it has one, else UTF-16 or UTF-8 if it is that, else the code page.
 
-    A file with some UTF-8 in it counts as UTF-8, so that a mixture fails to decode and garbles no name.
+    What Windows-1252 would garble counts as UTF-8, so that it fails to decode and no name is misread.
     """
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -28,6 +28,6 @@ def encoding_of(data: bytes, code_page: str | None = None) -> str:
     try:
         data.isascii() or data.decode("utf-8")
     except UnicodeDecodeError:
-        if code_page or not _UTF8_ACCENTED_LETTER.search(data):
+        if code_page or not _NOT_WESTERN.search(data):
             return code_page or "windows-1252"
     return "utf-8"

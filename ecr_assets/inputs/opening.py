@@ -65,7 +65,7 @@ def open_table(table: Table, path: str, data: bytes, settings: Settings) -> Tabl
 def check_header(file: TableFile, settings: Settings) -> bool:
     """Reports the columns that are missing, doubled or misspelt. False if the rows cannot be read."""
     layout, table = file.layout, file.table
-    if not layout.places and not layout.hours:
+    if not layout.places and len(layout.hours) < 12:  # a row of data has a few numbers like hours
         expected = ", ".join(layout.missing)
         file.flag_header(
             "", "no_header", "No row names this table's columns.", f"Add a header row with {expected}."
@@ -96,6 +96,7 @@ def check_header(file: TableFile, settings: Settings) -> bool:
     if layout.hours and "oil_gallons" in layout.places:
         message = "In a table with one row a day, it is not clear in which hours the oil was burned."
         file.flag_header("oil_gallons", "oil_in_wide_table", message, "Use one row for each hour.")
+        return False
     if table is FUEL_ACTUAL and len(layout.places) < 2 and not lookalikes:
         remedy = "Add one, such as fuel_151_cents_per_mmbtu; its name must give the unit."
         file.flag_header(

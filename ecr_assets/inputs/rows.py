@@ -82,6 +82,8 @@ def check_daily_totals(file: TableFile) -> None:
                 differs &= ~_is_near(hours.sum(axis=1), _numbers(file, place, mark))
             message = "The row's hours do not add up to this total."
             is_given = file.rows.codes[:, place] > 0
+            for hour in file.layout.hours if differs.any() else ():  # a bad cell is reported for itself
+                is_given &= _matches(file, hour, lambda text: not text or parse_number(text))
             file.flag(differs & is_given, place, "total_differs", message, "Check the hours.", "warning")
 
 

@@ -64,7 +64,7 @@ def read_settings(path: Path) -> Settings:
         if len(data) > _MAX_BYTES:
             raise ValueError("it is far too large to be a settings file")
         text = data.decode(encoding_of(data))
-        return Settings.model_validate(tomllib.loads("\n".join(text.splitlines())))
+        return Settings.model_validate(tomllib.loads("\n".join([*text.splitlines(), ""])))
     except ValidationError as error:
         raise UserError("\n".join(f"{path}: {fault}" for fault in _faults(error))) from None
     except (OSError, ValueError, RecursionError) as error:

@@ -109,9 +109,10 @@ class TableFile:
         positions = np.flatnonzero(is_faulty)
         if not len(positions):
             return
-        faulty = pd.DataFrame({"cell": self.rows.codes[positions, place]}, index=positions)
+        cells = self.rows.codes[positions, place] * by_value
+        faulty = pd.DataFrame({"cell": cells, "row": self.rows.numbers[positions]}, index=positions)
         for finding in report(
-            faulty, self.table.name, None, code, "", "", by=["cell"] * by_value, severity=severity
+            faulty.drop_duplicates(), self.table.name, None, code, "", "", by=["cell"], severity=severity
         ):
             first = finding.rows[0]
             self.findings.append(
@@ -120,7 +121,7 @@ class TableFile:
                     message=message + finding.message,
                     remedy=remedy,
                     path=self.path,
-                    rows=tuple(dict.fromkeys(self.rows.numbers[list(finding.rows)].tolist())),
+                    rows=tuple(self.rows.numbers[list(finding.rows)].tolist()),
                     column=show(self.header_at(first, place)),
                     value=show(self.text_at(first, place)),
                 )

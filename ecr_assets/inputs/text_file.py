@@ -65,7 +65,10 @@ def _scan(data: bytes, encoding: str) -> str:
                 f'{_SAVE_AGAIN} For another code page, set encoding in pool.toml, such as "windows-1250".'
             )
             raise Unreadable(
-                "bad_encoding", f"The file is not {encoding} text throughout.", remedy, row
+                "bad_encoding",
+                "The file is in a mixture of encodings, or in one that it does not declare.",
+                remedy,
+                row,
             ) from None
         if "\0" in text:
             raise Unreadable("not_text", "The file is not text, or it is damaged.", _SAVE_AGAIN)

@@ -20,7 +20,7 @@ from ecr_core.tables.declaration import Column
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "-"), False)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|#+)", re.IGNORECASE)
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffd]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
 _PERCENT_POWERS = {"percent": 0, "tax_percent": 0, "mlr": -2}
 _BLANK_IS_NOT_ZERO = re.compile(r".*(_mw|_f|percent)|price_.*|mwh")
 
@@ -33,7 +33,7 @@ class Fault(NamedTuple):
     severity: Severity = "error"
 
 
-BLANK = Fault("missing_value", "A value is needed.", "Fill it in; a number may be 0.")
+BLANK = Fault("missing_value", "A value is needed.", "Fill it in, or remove the row.")
 _NO_VALUE = Fault(
     "formula_without_value",
     "This formula was saved with no value.",
@@ -150,6 +150,9 @@ def read_text(file: TableFile, column: Column, spell: Callable[[str], str]) -> A
     """The column as an array of strings, each in the spelling that `spell` gives it."""
     cells, which = file.distinct(file.places[column.name])
     choices = {squash(choice): choice for choice in column.choices}
+    is_text_file = (
+        file.rows.delimiter is not None
+    )  # where a line break is a sign of rows swallowed by a quote
     outcomes: list[str | Fault | None] = []
     for cell in cells:
         text = text_of(cell)
@@ -157,7 +160,7 @@ def read_text(file: TableFile, column: Column, spell: Callable[[str], str]) -> A
             outcomes.append(fault)
         elif not text or (text == "-" and not column.required):
             outcomes.append(_nothing(column))
-        elif len(text) > limits.MAX_NAME_LENGTH or _CONTROL.search(text):
+        elif len(text) > limits.MAX_NAME_LENGTH or _CONTROL.search(text) or (is_text_file and "\n" in text):
             outcomes.append(_NOT_A_NAME)
         else:
             outcomes.append(choices.get(squash(text), text) if choices else spell(text))

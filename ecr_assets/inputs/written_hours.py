@@ -37,7 +37,8 @@ _NOT_A_STAMP = Fault(
 _NO_EDGE = Fault(
     "ambiguous_time_stamp",
     "The header does not say whether this time begins or ends the hour.",
-    'Name the column hour_beginning or hour_ending, or set time_stamps = "beginning" or "ending" in pool.toml.',
+    'Name the column hour_beginning or hour_ending, or set time_stamps = "beginning" or "ending" '
+    "in pool.toml.",
     by_value=False,
 )
 

@@ -39,7 +39,7 @@ class Calendar:
         edges = np.diff(chosen.astype(int), prepend=0, append=0)
         first = self.written[edges[:-1] == 1].add_prefix("from_").reset_index(drop=True)
         last = self.written[edges[1:] == -1].add_prefix("to_").reset_index(drop=True)
-        return first.join(last)
+        return pd.concat([first, last], axis=1)
 
     def rows(self, key: str, columns: dict[str, pd.DataFrame]) -> pd.DataFrame:
         """An hourly file from frames of hours by ids. The first frame's blanks are no rows."""

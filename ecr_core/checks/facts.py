@@ -69,7 +69,8 @@ class Facts:
     def running(self) -> pd.DataFrame:
         """The rows of `units` for those with any output, with their `peak_mwh`."""
         peak = np.fmax.reduce(self.output_mwh[:, :-1], axis=0)
-        return self.units.assign(peak_mwh=peak)[peak > 0]
+        running: pd.DataFrame = self.units.assign(peak_mwh=peak)[peak > 0]
+        return running
 
     @cached_property
     def costed(self) -> pd.DataFrame:

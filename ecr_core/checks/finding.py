@@ -126,7 +126,7 @@ def show(value: Any) -> str:
     return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]}…"
 
 
-def nearest(name: str, known: Iterable[str], *, cutoff: float = 0.6) -> str | None:
+def nearest(name: str, known: Iterable[str], *, cutoff: float = 0.65) -> str | None:
     """The known name that `name` is most like, if it is like any."""
     by_folded = {candidate[:_MAX_TEXT].casefold(): candidate for candidate in known}
     matches = difflib.get_close_matches(name[:_MAX_TEXT].casefold(), by_folded, n=1, cutoff=cutoff)

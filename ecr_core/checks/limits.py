@@ -126,7 +126,7 @@ def output_is_within_limits(facts: Facts) -> Iterator[Finding]:
         )
 
 
-@rule("generation.hour_start_utc", "generation.unit", "units.unit")
+@rule("generation.hour_start_utc", "generation.unit", "generation.mwh", "units.unit")
 def running_units_skip_no_row(facts: Facts) -> Iterator[Finding]:
     """A unit that is off may have no row. A gap of one hour, or in the last, is more likely a lost row."""
     if len(facts.generation) < len(facts.inputs.generation):

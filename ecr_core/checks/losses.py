@@ -18,7 +18,8 @@ _PER_UNIT = "Check that the coefficients are per unit on 100 MW: a matrix per MW
 
 
 def _axes(facts: Facts) -> "pd.Index[Any]":
-    return pd.Index(sorted(set(facts.inputs.loss_coefficients["axis"].dropna()) - {"B00"}), dtype="str")
+    names: list[str] = sorted(set(facts.inputs.loss_coefficients["axis"].dropna()) - {"B00"})
+    return pd.Index(names, dtype="str")
 
 
 def _coefficients(facts: Facts) -> tuple[np.ndarray, np.ndarray, float]:

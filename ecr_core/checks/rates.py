@@ -45,9 +45,8 @@ def fixed_rate_units_have_a_rate(facts: Facts) -> Iterator[Finding]:
 
 @rule("fuel_estimated.unit", "fuel_estimated.oil_151_cents_per_mmbtu", "fuel_estimated.oil_mmbtu_per_gallon")
 def oil_has_a_rate_and_a_heat_content(facts: Facts) -> Iterator[Finding]:
-    units = facts.estimates.index.intersection(
-        facts.generation.loc[facts.generation["oil_gallons"] > 0, "unit"].unique().tolist()
-    )
+    burners = facts.units.iloc[facts.generation.loc[facts.generation["oil_gallons"] > 0, "place"].unique()]
+    units = facts.estimates.index.intersection(burners.index[burners["kind"].isin(FUELLED_KINDS)])
     for column in ("oil_151_cents_per_mmbtu", "oil_mmbtu_per_gallon"):
         yield from _lacking(facts, units, column, "missing_oil_rate", "burns supplemental oil")
     estimates = facts.inputs.fuel_estimated

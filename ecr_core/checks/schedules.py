@@ -20,6 +20,18 @@ def scheduled_hours_have_generation(facts: Facts) -> Iterator[Finding]:
         )
 
 
+@rule("mho_schedules.mwh")
+def something_is_scheduled(facts: Facts) -> Iterator[Finding]:
+    if facts.inputs.mho_schedules.empty:
+        yield Finding(
+            severity="warning",
+            code="no_schedules",
+            table="mho_schedules",
+            message="There are no rows.",
+            remedy="Add them, unless nothing was sold or bought in this month.",
+        )
+
+
 @rule("mho_schedules.sequence")
 def deliveries_have_a_sequence(facts: Facts) -> Iterator[Finding]:
     rows = facts.schedules

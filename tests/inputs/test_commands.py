@@ -1,0 +1,100 @@
+import hashlib
+import json
+import subprocess
+import sys
+
+import openpyxl
+import pytest
+from click.testing import CliRunner
+
+from ecr_assets.cli.main import main
+from ecr_assets.inputs import MonthRefused, open_pool
+from ecr_assets.pipeline.stages import run_month
+from ecr_core.tables.inputs import INPUT_TABLES
+from tests.inputs.support import Folder
+
+
+def ecr(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_check_passes_a_sound_pool_and_says_what_it_did_not_read(case):
+    pool = case().set("units", 2, Notes="new")
+    (pool.path / "sales.csv").write_text("x")
+    result = ecr("check", pool.path)
+    assert result.exit_code == 0
+    assert "2024-01: ready to run (3 hours, 3 units, 2 transactions" in result.output
+    assert "not read: sales.csv\n  not read: units.csv, column Notes" in result.output
+
+
+def test_check_gives_the_findings_as_json(case):
+    result = ecr("check", case().set("generation", 3, mwh="4OO").path, "--json")
+    report = json.loads(result.output)
+    assert (result.exit_code, report["ok"]) == (1, False)
+    expected = {
+        "month": "2024-01",
+        "severity": "error",
+        "path": "2024-01/generation.csv",
+        "row": 3,
+        "column": "mwh",
+        "value": "4OO",
+    }
+    assert report["findings"][0].items() >= expected.items()
+
+
+def test_check_takes_the_months_asked_for(case):
+    pool = case()
+    (pool.path / "2024-02").mkdir()
+    statuses = [
+        ecr("check", pool.path, *more).exit_code
+        for more in ([], ["--month", "2024-01"], ["--month", "2024-03"], ["--month", "March"])
+    ]
+    assert statuses == [1, 0, 1, 2]
+
+
+def test_check_gives_json_even_for_bad_settings_or_no_months(tmp_path):
+    for settings, code in (('name = "x"', "bad_settings"), ('name = "x"\ntimezone = "UTC"', "no_months")):
+        (tmp_path / "pool.toml").write_text(settings)
+        assert [
+            finding["code"] for finding in json.loads(ecr("check", tmp_path, "--json").output)["findings"]
+        ] == [code]
+
+
+def test_check_imports_neither_dagster_nor_duckdb_and_writes_nothing(case):
+    pool = case()
+    before = sorted(pool.path.rglob("*"))
+    code = (
+        "import sys; from ecr_assets.cli.main import main; main(standalone_mode=False); print(*sys.modules)"
+    )
+    output = subprocess.run(
+        [sys.executable, "-c", code, "check", pool.path], capture_output=True, check=True
+    ).stdout
+    assert not {b"dagster", b"duckdb", b"openpyxl"} & set(output.split())
+    assert sorted(pool.path.rglob("*")) == before
+
+
+def test_a_refused_month_leaves_the_database_untouched(case, tmp_path):
+    pool, database = case(), tmp_path / "ecr.duckdb"
+    run_month(database, open_pool(pool.path), "2024-01")
+    before = hashlib.sha256(database.read_bytes()).digest()
+    with pytest.raises(MonthRefused):
+        run_month(database, open_pool(pool.set("owners", 2, percent="90").path), "2024-01")
+    assert hashlib.sha256(database.read_bytes()).digest() == before
+
+
+def test_init_writes_the_same_sound_pool_in_either_format(tmp_path):
+    for file_format in ("csv", "xlsx"):
+        assert ecr("init", tmp_path / file_format, "--format", file_format).exit_code == 0
+        reading = Folder(tmp_path / file_format).read()
+        assert (reading.findings, set(reading.files)) == ([], set(INPUT_TABLES))
+    assert Folder(tmp_path / "csv").hashes() == Folder(tmp_path / "xlsx").hashes()
+    for path in (tmp_path / "xlsx").rglob("*.xlsx"):
+        assert all(cell.comment.text for cell in openpyxl.load_workbook(path).active[1])
+    publication = run_month(tmp_path / "ecr.duckdb", open_pool(tmp_path / "csv"), "2025-07")
+    assert (publication.status, publication.warnings, publication.errors) == ("adjusted", 0, 0)
+
+
+def test_init_leaves_a_folder_with_files_alone(tmp_path):
+    (tmp_path / "units.csv").write_text("mine")
+    assert ecr("init", tmp_path).exit_code == 1
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]

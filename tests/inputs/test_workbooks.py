@@ -1,0 +1,134 @@
+import zipfile
+from datetime import date, datetime, time, timedelta
+
+import pytest
+
+from tests.inputs.support import workbook
+
+
+def save(pool, table, book):
+    return pool.write(table, book, suffix=".xlsx")
+
+
+def patch(pool, table, old, new):
+    """Edits the sheet's XML, to store what only Excel would."""
+    path = pool.file(table)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = parts[sheet].replace(b"<v />", b"<v></v>").replace(b"<v/>", b"<v></v>")
+    assert old in parts[sheet]
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content.replace(old, new) if name == sheet else content)
+    return pool
+
+
+def test_the_table_is_found_behind_an_empty_sheet_and_a_cover(case):
+    pool = case()
+    before = pool.hashes()
+    book = workbook(pool.rows("units"))
+    book.create_sheet("Empty", 0)
+    book.create_sheet("Cover", 1).append(["Units, as filed"])
+    assert save(pool, "units", book).hashes() == before
+
+
+def test_a_table_on_two_sheets_is_refused_unless_one_has_its_name(case):
+    pool = case()
+    book = workbook(pool.rows("units"))
+    copy = book.copy_worksheet(book.active)
+    assert save(pool, "units", book).error().code == "several_sheets"
+    copy.title = "Units"
+    assert [finding.severity for finding in save(pool, "units", book).findings()] == ["warning"]
+
+
+def test_formulas(case):
+    pool = case()
+    before = pool.hashes()
+    book = workbook(pool.set("fuel_estimated", 2, fuel_152_cents_per_mmbtu="=2*5").rows("fuel_estimated"))
+    error = save(pool, "fuel_estimated", book).error()
+    assert (error.code, error.row, error.value) == ("formula_without_value", 2, "=2*5")
+    assert patch(pool, "fuel_estimated", b"<v></v>", b"<v>0</v>").error().code == "formula_without_value"
+    assert patch(pool, "fuel_estimated", b"<v>0</v>", b"<v>10</v>").hashes() == before
+
+
+def test_a_formula_whose_value_is_empty_text_is_a_blank(case):
+    pool = case()
+    before = pool.hashes()
+    save(pool, "units", workbook(pool.set("units", 2, axis='=""').rows("units")))
+    assert patch(pool, "units", b'<c r="F2">', b'<c r="F2" t="str">').hashes() == before
+
+
+def test_cells_formatted_as_percentages(case):
+    pool = case("direct-allocation")
+    before = pool.hashes()
+    for table, cells in {
+        "direct_allocations": {"I4": 0.4, "I5": 0.3},
+        "load_ratios": {"B2": 0.6},
+        "owners": {"C2": 1},
+    }.items():
+        book = workbook(pool.rows(table))
+        for cell, value in cells.items():
+            book.active[cell].value, book.active[cell].number_format = value, "0.0%"
+        save(pool, table, book)
+    assert pool.hashes() == before
+
+
+def test_a_percent_sign_that_is_only_a_label_does_not_scale(case):
+    pool = case()
+    book = workbook(pool.rows("owners"))
+    book.active["C2"].value, book.active["C2"].number_format = 100, '0"%"'
+    assert save(pool, "owners", book).read().inputs.owners["percent"].iloc[0] == 100
+
+
+def test_ids_that_excel_holds_as_numbers(case):
+    pool = case()
+    for table in ("units", "owners", "heat_rates", "generation", "fuel_estimated"):
+        pool.replace(table, "Alder", "007").replace(table, "Birch", "12")
+    before = pool.hashes()
+    book = workbook(pool.rows("owners"))
+    book.active["A2"], book.active["A3"] = 7, 12.0
+    assert "Did you mean 007? Excel drops leading zeros" in str(save(pool, "owners", book).errors()[-1])
+    book.active["A2"].number_format = "000"
+    assert save(pool, "owners", book).hashes() == before
+
+
+@pytest.mark.parametrize(
+    ("hour", "number_format", "start"),
+    [(time(14), "h:mm", "15 18"), (timedelta(days=1), "[h]:mm", "16 04"), (1, "h:mm", "16 04")],
+)
+def test_date_and_time_cells(case, hour, number_format, start):
+    pool = case().write("mho_schedules", "date,hour_ending,transaction,mwh\n")
+    book = workbook([["date", "HE", "unit", "mwh"], [datetime(2024, 1, 15), hour, "Alder", 500]])
+    book.active["B2"].number_format = number_format
+    assert f"{save(pool, 'generation', book).read().inputs.generation.iloc[0, 0]:%d %H}" == start
+
+
+def test_a_merged_cell_belongs_to_all_its_rows(case):
+    pool = case()
+    before = pool.hashes()
+    book = workbook(pool.rows("generation"))
+    book.active["A2"] = date(2024, 1, 15)
+    book.active.merge_cells("A2:A7")
+    assert save(pool, "generation", book).hashes() == before
+
+
+def test_a_stored_number_is_never_ambiguous(case):
+    pool = case().setting('decimal_mark = ","')
+    book = workbook(pool.rows("generation"))
+    book.active["D2"] = 599.125
+    assert save(pool, "generation", book).read().inputs.generation["mwh"].iloc[0] == 599.125
+
+
+def test_rows_have_the_sheets_numbers(case):
+    pool = case()
+    book = workbook([["Title"], [], *pool.set("generation", 3, mwh="#N/A").rows("generation")])
+    error = save(pool, "generation", book).error()
+    assert (error.code, error.path, error.row) == ("spreadsheet_error", "2024-01/generation.xlsx", 5)
+
+
+def test_a_workbook_that_is_cut_short_or_has_a_password(case):
+    pool = case()
+    whole = save(pool, "units", workbook(pool.rows("units"))).file("units").read_bytes()
+    for content in (whole[:-200], b"\xd0\xcf\x11\xe0" + bytes(600)):
+        assert pool.write("units", content, suffix=".xlsx").error().code == "bad_workbook"
