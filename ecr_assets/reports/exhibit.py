@@ -10,7 +10,7 @@ import pandas as pd
 from ecr_assets.reports.cents import rounded
 from ecr_core.tables.results import COST_ITEMS
 
-Kind = Literal["text", "flag", "date", "hour_ending", "count", "mwh", "usd", "rate", "percent"]
+Kind = Literal["text", "flag", "date", "hour_ending", "count", "mwh", "usd", "rate", "percent", "share"]
 
 ITEM_TITLES = dict(
     zip(
@@ -35,7 +35,7 @@ class Field:
 
     @property
     def is_summed(self) -> bool:
-        return self.kind in ("count", "mwh", "usd")
+        return self.kind in ("count", "mwh", "usd", "share")
 
     @property
     def is_number(self) -> bool:
@@ -72,12 +72,6 @@ class Exhibit:
     def without(self, *names: str) -> Self:
         return replace(self, fields=[field for field in self.fields if field.name not in names])
 
-    def without_unused_items(self) -> Self:
-        """Leaves out the cost items that are zero throughout, where width is short."""
-        return self.without(
-            *(item for item in ITEM_TITLES if item in self.frame and not self.frame[item].any())
-        )
-
     def _column(self, field: Field) -> "pd.Series[Any]":
         if not field.ratio:
             return self.frame[field.name]
@@ -100,7 +94,7 @@ def shown(value: Any, kind: Kind) -> str:
             return f"{value:z,.3f}".replace("-", "−")
         case "usd" | "rate":
             return f"{rounded(value):z,.2f}".replace("-", "−")
-        case "percent":
+        case "percent" | "share":
             return f"{value:z.1%}".replace("-", "−")
         case _:
             return str(value)

@@ -6,7 +6,6 @@ import uuid
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from difflib import get_close_matches
 from pathlib import Path
 
 from ecr_assets.errors import UserError
@@ -15,6 +14,7 @@ from ecr_assets.reports.buyer_statement import Account, buyers_of, statement_pag
 from ecr_assets.reports.charts import chart_data
 from ecr_assets.reports.figures import Figures
 from ecr_assets.reports.month_report import month_page, month_workbook
+from ecr_assets.reports.names import find_name
 from ecr_assets.reports.workbook import workbook_bytes
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.paths import work_folder
@@ -43,7 +43,7 @@ def write_reports(
     stem = f"{month}-revision-{books.revision.revision}" if books.is_superseded else month
     stems = {name: f"{stem}-statement-{part}" for name, part in file_names(buyers_of(figures)).items()}
     if buyer is not None:
-        buyer = _find_buyer(buyer, list(stems), month)
+        buyer = find_name(buyer, list(stems), "buyer", month)
         stems = {buyer: stems[buyer]}
 
     def contents() -> Iterator[tuple[str, bytes]]:
@@ -76,15 +76,6 @@ def file_names(buyers: Sequence[str]) -> dict[str, str]:
         else f"{name}_{hashlib.sha256(buyer.encode()).hexdigest()[:8]}"
         for buyer, name in short.items()
     }
-
-
-def _find_buyer(written: str, buyers: list[str], month: str) -> str:
-    alike = [buyer for buyer in buyers if buyer.casefold() == written.strip().casefold()]
-    if written in buyers or len(alike) == 1:
-        return written if written in buyers else alike[0]
-    nearest = alike or get_close_matches(written, buyers, 1)
-    hint = f"Did you mean {nearest[0]!r}?" if nearest else f"It has {', '.join(map(repr, buyers)) or 'none'}."
-    raise UserError(f"{month} has no buyer {written!r}. {hint}")
 
 
 def _write_all(folder: Path, contents: Iterator[tuple[str, bytes]]) -> list[Path]:

@@ -21,7 +21,7 @@ def month_headlines(figures: Figures) -> list[Headline]:
     sales = figures.deliveries[figures.deliveries["is_sale"]]
     pumping_usd = figures.deliveries.loc[~figures.deliveries["is_sale"], "total_usd"].sum()
     priced = sales[sales["revenue_usd"].notna()]
-    below = counted(int(priced["hours_below_cost"].sum()), "delivery hour")
+    unpriced_usd = rounded(sales["unpriced_cost_usd"].sum())
     lacking = figures.retained.loc[~figures.retained["has_cost_data"], "source_id"].nunique()
     rows = figures.statements[figures.statements["transaction_id"].isin(sales["transaction_id"])]
     estimated_usd = rows.loc[rows["basis"] == "estimated", "total_usd"].sum()
@@ -44,15 +44,18 @@ def month_headlines(figures: Figures) -> list[Headline]:
             "Cost of sales",
             cost_usd,
             "usd",
-            f"at {figures.revision.basis} rates"
-            + (f"; pumping adds ${pumping_usd:,.2f}" if pumping_usd else ""),
+            f"pumping adds ${pumping_usd:,.2f}" if pumping_usd else f"at {figures.revision.basis} rates",
         ),
         where_priced(
             "Revenue",
             "revenue_usd",
-            "in the hours that have a price" if sales["unpriced_cost_usd"].any() else "at scheduled prices",
+            "in the hours that have a price" if unpriced_usd else "at scheduled prices",
         ),
-        where_priced("Margin", "margin_usd", f"{below} below cost"),
+        where_priced(
+            "Margin",
+            "margin_usd",
+            f"leaves out ${unpriced_usd:,.2f} with no price" if unpriced_usd else "revenue less cost",
+        ),
         true_up(cost_usd - estimated_usd if figures.is_adjusted else None, "True-up of sales"),
         Headline(
             "Left with own customers",

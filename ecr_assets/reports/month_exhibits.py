@@ -70,7 +70,7 @@ def members(figures: Figures) -> Exhibit:
     costs = _COMPARED[:3] if figures.is_adjusted else [COST]
     note = "What each member is owed: for a unit by ownership, and for a purchase by member load ratio."
     unit_cost = replace(UNIT_COST, ratio=("actual_usd", "mwh")) if figures.is_adjusted else UNIT_COST
-    fields = [MEMBER, SUPPLIED, *costs, unit_cost, Field("share", "Share of cost", "percent")]
+    fields = [MEMBER, SUPPLIED, *costs, unit_cost, Field("share", "Share of cost", "share")]
     return Exhibit("Members", fields, frame, note)
 
 
@@ -85,7 +85,8 @@ def cost_items(rows: pd.DataFrame, *, is_adjusted: bool) -> Exhibit:
     frame = frame[frame.any(axis=1)].rename_axis("item").reset_index()
     frame["true_up_usd"] = (frame["actual_usd"] - frame["estimated_usd"]).round(2)
     fields = _COMPARED if is_adjusted else _COMPARED[:1]
-    return Exhibit("Cost items", [Field("item", "Cost item"), *fields], frame)
+    note = "Each basis is rounded so that it adds up, which can move an unchanged item by a few cents."
+    return Exhibit("Cost items", [Field("item", "Cost item"), *fields], frame, note if is_adjusted else "")
 
 
 def estimated_and_actual(rows: pd.DataFrame) -> Exhibit:

@@ -19,7 +19,7 @@ def render(template: str, **values: Any) -> str:
 
 def chart_scripts(chart_data: dict[str, Any]) -> dict[str, Any]:
     """The values of a page with charts: the data, the scripts, and the hashes that alone let them run."""
-    from plotly.offline import get_plotlyjs
+    from plotly.offline import get_plotlyjs  # type: ignore[import-untyped]
 
     own = files("ecr_assets.reports").joinpath("templates/charts.js").read_text(encoding="utf-8")
     scripts = [get_plotlyjs().replace("\r\n", "\n"), own]

@@ -20,7 +20,7 @@ UNTIED = Label(
     "The ledger does not add up to the stored statements. Do not bill; `ecr verify` shows what differs.",
 )
 _BY_STATUS = {
-    "adjusted": Label("note", "Actual fuel costs", "The month has been adjusted to its actual fuel costs."),
+    "adjusted": Label("note", "Adjusted", "The month is priced at its actual fuel costs."),
     "waiting": Label(
         "warning",
         "Estimated",

@@ -22,6 +22,7 @@ _NUMBER_FORMATS: dict[Kind, str] = {
     "usd": "#,##0.00_);(#,##0.00)",
     "rate": "#,##0.00_);(#,##0.00)",
     "percent": "0.0%_);(0.0%)",
+    "share": "0.0%_);(0.0%)",
 }
 _INK, _GREY, _SHADE = "#1F3A56", "#5B6773", "#EEF2F6"
 _LEVEL_COLOURS = {"note": _INK, "warning": "#8A5A00", "error": "#B3261E"}
@@ -59,7 +60,7 @@ class _Sheet:
         cells.set_footer("&L&F, &A&RPage &P of &N")
         return cls(book, cells)
 
-    def style(self, kind: Kind = "text", **properties: Any) -> Any:
+    def style(self, kind: Kind = "text", /, **properties: Any) -> Any:
         return self.book.add_format({"num_format": _NUMBER_FORMATS[kind], **properties})
 
     def text(self, row: int, column: int, text: str, style: Any = None) -> None:

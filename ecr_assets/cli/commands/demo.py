@@ -1,8 +1,6 @@
 """`ecr demo`."""
 
 import os
-import shlex
-import subprocess
 from pathlib import Path
 
 import click
@@ -22,6 +20,7 @@ def command(folder: Path) -> None:
     DIR, by default ecr-demo, must be new or empty, or hold an earlier demo.
     """
     from ecr_assets.cli.output import plain
+    from ecr_assets.cli.quoting import quoted
     from ecr_assets.cli.running import run_months
     from ecr_assets.clock import format_hour
     from ecr_assets.defs.outcomes import REPORTS, STEPS_TO_PUBLISH
@@ -43,23 +42,19 @@ def command(folder: Path) -> None:
     adjusted, waiting = months[0], months[-1]
     with reading(site.database) as con:
         [(delivery, hour)] = con.execute(_DEAREST_HOUR, [adjusted]).fetchall()
-    pool = _quoted(folder)
+    pool = quoted(folder)
     suggestions = {
-        "Open a month's report in a browser; its workbook is beside it:": (runs[0].report),
+        "Open a month's report in a browser; its workbook is beside it:": runs[0].report,
         "See why a sale cost what it did in its dearest hour:": (
-            f'ecr explain {pool} {_quoted(delivery)} --hour "{format_hour(hour, site.pool().timezone)}"'
+            f'ecr explain {pool} {quoted(delivery)} --hour "{format_hour(hour, site.pool().timezone)}"'
         ),
         "Ask in SQL:": f'ecr sql {pool} "select month, basis, company, total_usd from statements_by_buyer"',
         "See the asset graph, with the sensors on:": f"ecr ui {pool}",
         f"While that runs, give {waiting} its actual fuel costs, and watch it be repriced:": (
-            f"{'copy' if os.name == 'nt' else 'cp'} {_quoted(folder / SPARE_FUEL_ACTUAL)} "
-            f"{_quoted(folder / waiting)}"
+            f"{'copy' if os.name == 'nt' else 'cp'} {quoted(folder / SPARE_FUEL_ACTUAL)} "
+            f"{quoted(folder / waiting)}"
         ),
     }
     click.secho("\nWhat to look at next", bold=True)
     for advice, target in suggestions.items():
         click.echo(f"  {advice}\n    {plain(target)}")
-
-
-def _quoted(word: object) -> str:
-    return subprocess.list2cmdline([str(word)]) if os.name == "nt" else shlex.quote(str(word))

@@ -39,7 +39,7 @@ function layout(height, parts) {
 }
 
 function axis(title, parts) {
-  return { title: { text: title, standoff: 8 }, gridcolor: RULE, zeroline: false, automargin: true, ...parts };
+  return { title: { text: title, standoff: 8 }, gridcolor: RULE, zeroline: false, automargin: true, ticklabelstandoff: 4, ...parts };
 }
 
 // ---- Cost and price, hour by hour
@@ -231,6 +231,7 @@ function drawStack(stack, order) {
     y: stack.cost,
     yaxis: "y2",
     mode: "markers",
+    cliponaxis: false,
     marker: { symbol: "diamond", size: x.length > 50 ? 5 : 8, color: "white", line: { color: NAVY, width: 1.3 } },
     hovertext: x.map((source) => `<b>${asText(stack.sources[source])}</b><br>$${fixed(stack.cost[source])}/MWh`),
     hoverinfo: "text",
@@ -238,6 +239,8 @@ function drawStack(stack, order) {
   };
   const key = (name, color) => ({ type: "bar", name, x: [null], y: [null], marker: { color } });
   const keys = [...order.map((sale) => key(asText(shortened(sale.name)), sale.colour)), key("Left with the pool", GREY)];
+  const sales = saleBars(stack, order);
+  const costRange = [Math.min(0, ...stack.cost), 1.04 * Math.max(1, ...stack.cost)];
   const parts = {
     barmode: "overlay",
     hovermode: "closest",
@@ -250,11 +253,11 @@ function drawStack(stack, order) {
       range: [-0.6, x.length - 0.4],
       showgrid: false,
     }),
-    yaxis: axis("MW", { rangemode: "tozero" }),
-    yaxis2: axis("◇ Incremental cost, $/MWh", { overlaying: "y", side: "right", rangemode: "tozero", showgrid: false, tickmode: "auto" }),
+    yaxis: axis("MW", { range: [0, 1.04 * Math.max(...sales.flatMap((bar) => bar.y.map((mw, row) => bar.base[row] + mw)))] }),
+    yaxis2: axis("◇ Incremental cost, $/MWh", { overlaying: "y", side: "right", range: costRange, showgrid: false, tickmode: "auto" }),
   };
   const height = 400 + 20 * Math.ceil(keys.length / 7);
-  return Plotly.react(stackChart, [...saleBars(stack, order), costs, ...keys], layout(height, parts), CONFIG);
+  return Plotly.react(stackChart, [...sales, costs, ...keys], layout(height, parts), CONFIG);
 }
 
 function listOrder(order, place) {

@@ -1,0 +1,1 @@
+"""What `ecr explain` prints for people."""

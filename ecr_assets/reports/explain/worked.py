@@ -1,0 +1,103 @@
+"""One delivery's step, dispatched again from the inputs that the database keeps."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Self
+
+import pandas as pd
+
+from ecr_assets.reports.explain.heat import SourceHeat
+from ecr_core.arrays import BALANCE_MW, Floats
+from ecr_core.booking import FixedCosts
+from ecr_core.month import MonthInputs
+from ecr_core.solvers import SolverName
+from ecr_core.system.fleet import Fleet
+from ecr_core.system.layout import Layout, each_hour
+from ecr_core.workings import work_hours
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class WorkedStep:
+    """`order` is the whole hour's. The other rows are the step's; `booked` has the delivery's alone."""
+
+    delivery: str
+    order: list[Row]
+    group: list[Row]
+    step: Row
+    sources: dict[str, Row]
+    directs: list[Row]
+    spinning_requests: list[Row]
+    booked: list[Row]
+    layout: Layout
+    fleet: Fleet
+    fixed_costs: FixedCosts
+
+    @classmethod
+    def of(cls, inputs: MonthInputs, solver: SolverName, delivery: str, hour: datetime) -> Self:
+        worked = work_hours(inputs, [hour], solver=solver)
+        layout = Layout.of(inputs, pd.DatetimeIndex([hour]))
+        kinds = inputs.transactions.set_index("transaction")[["type", "block"]]
+        order = rows_of(worked.sequence.astype({"transaction_id": "str"}).join(kinds, on="transaction_id"))
+        [number] = [row["step"] for row in order if row["transaction_id"] == delivery]
+        group = [row for row in order if row["step"] == number]
+
+        def of_group(spans: pd.DataFrame, source: str) -> list[Row]:
+            own = spans[spans["transaction"].isin([row["transaction_id"] for row in group])]
+            return rows_of(each_hour(own, layout.hours).sort_values([source, "transaction"]))
+
+        workings = rows_of(worked.workings[worked.workings["step"] == number])
+        return cls(
+            delivery=delivery,
+            order=order,
+            group=group,
+            step=rows_of(worked.steps[worked.steps["step"] == number])[0],
+            sources={row["source_id"]: row for row in workings},
+            directs=of_group(inputs.direct_allocations, "source"),
+            spinning_requests=of_group(inputs.spinning_requests, "unit"),
+            booked=rows_of(worked.quantities[worked.quantities["transaction_id"] == delivery]),
+            layout=layout,
+            fleet=Fleet.of(inputs, layout),
+            fixed_costs=FixedCosts.of(inputs, layout),
+        )
+
+    @property
+    def is_implied_spinning(self) -> bool:
+        return bool(self.step["direct_mwh"] - self.step["scheduled_mwh"] > BALANCE_MW)
+
+    @property
+    def share(self) -> float:
+        """The delivery's part of its group: by schedule, or by direct energy if the group has none."""
+        if self.step["scheduled_mwh"] > 0:
+            weights = [(row["transaction_id"], row["scheduled_mwh"]) for row in self.group]
+        else:
+            weights = [(row["transaction"], self.direct_mwh(row)) for row in self.directs]
+        whole = sum(weight for _, weight in weights)
+        return sum(weight for name, weight in weights if name == self.delivery) / whole if whole else 0.0
+
+    def basic_mw(self, source: str) -> float:
+        return float(self.sources[source]["basic_mw"]) if source in self.sources else 0.0
+
+    def direct_mwh(self, allocation: Row) -> float:
+        return self.basic_mw(allocation["source"]) * allocation["percent"] / 100
+
+    def heat(self, source: str) -> SourceHeat:
+        return SourceHeat.of(self.fleet.heat, self._column(source))
+
+    def value(self, by_hour_and_source: Floats, source: str) -> float:
+        return float(by_hour_and_source[0, self._column(source)])
+
+    def monthly(self, source: str, column: str) -> Any:
+        """A column of the source's row in `units`; None if it is blank."""
+        value = self.layout.sources.at[source, column]
+        return None if pd.isna(value) else value
+
+    def _column(self, source: str) -> int:
+        return int(self.layout.sources.index.get_indexer(pd.Index([source]))[0])
+
+
+def rows_of(frame: pd.DataFrame) -> list[Row]:
+    """Plain values, with None for a blank."""
+    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return [dict(zip(frame.columns, row, strict=True)) for row in values]

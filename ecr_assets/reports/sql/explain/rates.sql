@@ -1,0 +1,1 @@
+SELECT * FROM rates WHERE month = $month AND basis = $basis
