@@ -81,7 +81,7 @@ def dispatch(
 ) -> Dispatch:
     """The least-cost levels at which generation − losses = load."""
     problem = as_problem(sources, load_mw, losses)
-    least, most = (load_mw + problem.surplus_mw(limit)[0] for limit in (problem.low_mw, problem.high_mw))
+    least, most = load_mw + problem.surplus_mw(problem.low_mw)[0], load_mw + problem.spare_mw()[0]
     if not least - BALANCE_MW <= load_mw <= most + BALANCE_MW:
         raise DispatchError(
             f"A load of {load_mw:g} MW is out of reach: the sources give {least:g} to {most:g}."

@@ -4,16 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecr_core.arrays import BALANCE_MW, NOISE_MW, Flags, Floats, find_root
+from ecr_core.arrays import BALANCE_MW, NOISE_MW, Flags, Floats, between, find_root, ratio, row_dot
 from ecr_core.solvers.newton import equilibrium
 from ecr_core.solvers.problem import PRICE_NOISE, Problem, Solution
 from ecr_core.solvers.supply import Stretches, Supply
+
+_NEARLY_FLAT = 1e4  # MW for each $/MWh
+_ROUNDING_MW = 1e-2
+_LEAST_LAMBDA = 1e-6
+_BISECTIONS = 40
 
 
 def solve_convex(problem: Problem) -> Solution:
     """The one optimum. λ is −∞ where the lows exceed the target, and +∞ where the highs fall short of it."""
     stretches = Stretches.of(problem)
-    over, short = problem.surplus_mw(problem.low_mw), -problem.surplus_mw(problem.high_mw)
+    over, short = problem.surplus_mw(problem.low_mw), -problem.spare_mw()
     at_lows, at_highs = over >= -NOISE_MW, short >= -NOISE_MW
     level = np.where(at_lows[:, None], problem.low_mw, problem.high_mw)
     system_lambda = np.where(over > BALANCE_MW, -np.inf, np.inf)
@@ -24,7 +29,23 @@ def solve_convex(problem: Problem) -> Solution:
     if inside.any():
         solve = _with_penalties if problem.network.has_penalties else _by_merit
         level[inside], system_lambda[inside] = solve(problem[inside], stretches[inside])
+        if stretches.mw_per_usd.max() > _NEARLY_FLAT:
+            level = _made_up(problem, stretches, level)
     return Solution(level, system_lambda)
+
+
+def _made_up(problem: Problem, stretches: Stretches, level_mw: Floats) -> Floats:
+    """Where a cost is nearly flat, the last digit of a price is worth more MW than the balance allows.
+
+    What rounding has left over goes to the marginal stretches, as a minute change of λ would share it.
+    """
+    offers, surplus = problem.offers, problem.surplus_mw(level_mw)
+    filled = offers.on_pieces(level_mw) - offers.on_pieces(problem.low_mw)
+    is_marginal = (filled > NOISE_MW) & (filled < stretches.width_mw - NOISE_MW)
+    weight = offers.pieces.gather(is_marginal * np.where(stretches.mw_per_usd > 0, stretches.mw_per_usd, 1))
+    reaches = np.where(problem.is_load[:, None], problem.delivered(level_mw), 1)
+    part = ratio(surplus * (np.abs(surplus) < _ROUNDING_MW), row_dot(weight, reaches))
+    return between(level_mw - weight * part[:, None], problem.low_mw, problem.high_mw)
 
 
 def _levels(problem: Problem, filled_mw: Floats) -> Floats:
@@ -68,18 +89,21 @@ def _with_penalties(problem: Problem, stretches: Stretches) -> tuple[Floats, Flo
     return level, system_lambda
 
 
+def _supply(problem: Problem, stretches: Stretches) -> Supply:
+    return Supply.of(stretches, problem.network.axis[problem.offers.pieces.source], len(problem.network.b0))
+
+
+@np.errstate(all="ignore")  # an hour that diverges is caught by the check of its result
 def _coordinate(problem: Problem, stretches: Stretches) -> tuple[Floats, Floats]:
-    network = problem.network
-    supply = Supply.of(stretches, network.axis[problem.offers.pieces.source], len(network.b0))
+    network, supply = problem.network, _supply(problem, stretches)
     start_lambda = problem.system_lambda.copy()
-    if (unknown := ~(np.isfinite(start_lambda) & (start_lambda > 0))).any():
+    if (unknown := ~((start_lambda > 0) & (start_lambda < 2 * supply.top_price))).any():
         start_lambda[unknown] = _rough_lambda(problem[unknown], stretches[unknown])
     low, start = problem.axis_mw(problem.low_mw), problem.axis_mw(problem.level_mw)
-    with np.errstate(all="ignore"):  # an hour that diverges is caught by the check of its result
-        found = equilibrium(network, supply, low, start, start_lambda, problem.target_mw, problem.is_load)
+    found = equilibrium(network, supply, low, start, start_lambda, problem.target_mw, problem.is_load)
     level, system_lambda = _levels(problem, supply.fill(found.price, found.mw)), found.system_lambda
-    if (rows := ~found.is_solved & ~problem.is_load).any():
-        level[rows], system_lambda[rows] = _through_load(problem[rows])
+    if (rows := ~found.is_solved).any():
+        level[rows], system_lambda[rows] = _by_bracketing(problem[rows], stretches[rows])
     return level, system_lambda
 
 
@@ -90,20 +114,26 @@ def _rough_lambda(problem: Problem, stretches: Stretches) -> Floats:
     return np.maximum(Supply.merit_order(stretches.divided(delivered)).price_at(total), 1e-3)
 
 
-def _through_load(problem: Problem) -> tuple[Floats, Floats]:
-    """Meets a generation target by searching for the load whose dispatch gives it.
+def _by_bracketing(problem: Problem, stretches: Stretches) -> tuple[Floats, Floats]:
+    """The slow and sure way, for the rare hour in which Newton's method stalls: bisection on λ.
 
-    Generation need not rise steadily with λ when flat sources trade places, which can stall Newton's method.
-    Load always does.
+    Output can jump at one λ, where flat sources trade places. The dispatches on its two sides are then both
+    optimal, and so is the blend of them that meets the target.
     """
-    is_load = np.ones_like(problem.is_load)
+    network, supply = problem.network, _supply(problem, stretches)
+    low_lambda, high_lambda = np.full(len(supply.top_price), _LEAST_LAMBDA), 20 * supply.top_price
+    short, over, level = problem.low_mw.copy(), problem.high_mw.copy(), problem.level_mw
+    lows = problem.axis_mw(problem.low_mw)
+    for _ in range(_BISECTIONS):
+        middle = np.sqrt(low_lambda * high_lambda)
+        found = equilibrium(network, supply, lows, problem.axis_mw(level), middle, None, problem.is_load)
+        level = _levels(problem, supply.fill(found.price, found.mw))
+        is_over = problem.surplus_mw(level) > 0
+        over[is_over], high_lambda[is_over] = level[is_over], middle[is_over]
+        short[~is_over], low_lambda[~is_over] = level[~is_over], middle[~is_over]
 
-    def at_load(load_mw: Floats) -> Solution:
-        return solve_convex(replace(problem, target_mw=load_mw, is_load=is_load))
+    def blend(part: Floats) -> Floats:
+        return short + part[:, None] * (over - short)
 
-    least, most = (
-        problem.network.supplied_mw(problem.axis_mw(limit), is_load)
-        for limit in (problem.low_mw, problem.high_mw)
-    )
-    solution = at_load(find_root(lambda load: problem.surplus_mw(at_load(load).level_mw), least, most))
-    return solution.level_mw, solution.system_lambda
+    ends = np.zeros(len(level)), np.ones(len(level))
+    return blend(find_root(lambda part: problem.surplus_mw(blend(part)), *ends)), high_lambda

@@ -63,7 +63,7 @@ def _lines(held: Problem, layer: Ints) -> Lines:
 
 def _switches(whole: Problem, held: Problem, level_mw: Floats) -> Ints:
     """+1 for a unit that rose to the end of its curve and has a higher one, −1 likewise for a fall."""
-    must_rise = (held.surplus_mw(held.high_mw) < -BALANCE_MW)[:, None]
+    must_rise = (held.spare_mw() < -BALANCE_MW)[:, None]
     must_fall = (held.surplus_mw(held.low_mw) > BALANCE_MW)[:, None]
     at_top = (level_mw >= held.high_mw - AT_LIMIT_MW) & (held.high_mw < whole.high_mw)
     at_bottom = (level_mw <= held.low_mw + AT_LIMIT_MW) & (held.low_mw > whole.low_mw)
@@ -77,7 +77,7 @@ def _dispatch(problem: Problem, lines: Lines) -> Solution:
     at_lows = problem.surplus_mw(problem.low_mw) >= -BALANCE_MW
     level = np.where(at_lows[:, None], problem.low_mw, problem.high_mw)
     system_lambda = problem.system_lambda.copy()
-    rows = np.flatnonzero(~at_lows & (problem.surplus_mw(problem.high_mw) > BALANCE_MW))
+    rows = np.flatnonzero(~at_lows & (problem.spare_mw() > BALANCE_MW))
     if not len(rows):
         return Solution(level, system_lambda)
     first = _with_loss_correction(problem[rows], lines[rows])
@@ -143,8 +143,8 @@ def _not_converged(routine: str, found: Search, severity: str) -> list[Fault]:
             severity,
             "not_converged",
             f"{routine} did not converge: at step {STEP_LIMIT}, the previous λ was "
-            f"{found.last_lambdas[row, 0]:.4f}, λ was {found.last_lambdas[row, 1]:.4f} and the load error was "
-            f"{found.error_mw[row]:.3f} MW. The λ halfway between was used. Compare with the exact solver.",
+            f"{found.last_lambdas[row, 0]:.4f}, λ was {found.last_lambdas[row, 1]:.4f} and the load error "
+            f"was {found.error_mw[row]:.3f} MW. The λ halfway between was used. Try the exact solver.",
         )
         for row in np.flatnonzero(~found.has_converged)
     ]

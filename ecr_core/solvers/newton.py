@@ -17,6 +17,7 @@ from ecr_core.solvers.network import Network
 from ecr_core.solvers.supply import Supply
 
 _SOLVED_MW = 2e-9
+_MOST_STEPS = 100
 _PAST_CORNER_MW = 1e-7
 _LEAST_CURVATURE = 1e-6  # per MW: gives a scale to an axis whose own losses do not grow
 _NEVER_ZERO = 1e-10  # keeps the Jacobian regular on flat and upright stretches
@@ -30,7 +31,7 @@ class _Hours(ByHour):
     last: Ints
     scale: Floats
     base_mw: Floats
-    target_mw: Floats
+    target_mw: Floats | None
     is_load: Flags
 
 
@@ -71,10 +72,13 @@ def equilibrium(
     low_mw: Floats,
     start_mw: Floats,
     start_lambda: Floats,
-    target_mw: Floats,
+    target_mw: Floats | None,
     is_load: Flags,
 ) -> Equilibrium:
-    """Solves each hour, given each axis's MW at its lows and at the start. λ must be above zero."""
+    """Solves each hour, given each axis's MW at its lows and at the start. λ must be above zero.
+
+    With no target, λ stays as given. The equations are then linear between corners, and are always solved.
+    """
     walk = _Walk(network, supply.mw.ravel(), supply.price.ravel())
     offset = np.arange(len(low_mw))[:, None] * supply.mw.shape[1]
     scale = 1 / (2 * start_lambda[:, None] * np.maximum(network.b.diagonal(), _LEAST_CURVATURE))
@@ -85,7 +89,7 @@ def equilibrium(
 
     found = Equilibrium(np.empty_like(low_mw), np.empty_like(low_mw), start_lambda.copy(), is_load.copy())
     rows = np.arange(len(low_mw))
-    limit = 200 + 4 * supply.mw.shape[1]
+    limit = 200 + 4 * supply.mw.shape[1] if target_mw is None else _MOST_STEPS
     for iteration in range(limit + 1):
         is_solved = point.error < (_SOLVED_MW if iteration < 30 else 100 * _SOLVED_MW) ** 2
         is_done = is_solved | ~np.isfinite(point.error) | (iteration == limit)
@@ -131,7 +135,8 @@ class _Walk:
         axis_mw = mw + hours.base_mw
         delivered = self.network.delivered(axis_mw)
         price_error = hours.scale * (price - system_lambda[:, None] * delivered)
-        surplus = self.network.supplied_mw(axis_mw, hours.is_load) - hours.target_mw
+        supplied = self.network.supplied_mw(axis_mw, hours.is_load)
+        surplus = supplied - (supplied if hours.target_mw is None else hours.target_mw)
         error = row_dot(price_error, price_error) * 1e-2 + surplus**2
         share = more_mw / length
         return _Point(
@@ -187,7 +192,7 @@ def _direction(network: Network, hours: _Hours, point: _Point, *, is_rough: bool
     step, lambda_step = np.zeros((count, axes)), np.zeros(count)
     rows = np.arange(count)
 
-    if is_rough and count * axes**2 > 20_000:
+    if is_rough and hours.target_mw is not None and count * axes**2 > 20_000:
         own = network.b.diagonal()
         others = network.b - np.diag(own)
         inverse = 1 / (price_share + coupling * own * mw_share)
@@ -205,6 +210,8 @@ def _direction(network: Network, hours: _Hours, point: _Point, *, is_rough: bool
     jacobian[:, :axes, :axes] = coupling[rows, :, None] * network.b * mw_share[rows, None, :]
     jacobian[:, np.arange(axes), np.arange(axes)] += price_share[rows]
     jacobian[:, :axes, axes], jacobian[:, axes, :axes] = -pull[rows], balance[rows]
+    if hours.target_mw is None:
+        jacobian[:, axes] = np.arange(axes + 1) == axes
     errors = np.column_stack([point.price_error[rows], point.surplus_mw[rows]])
     solved = _solve_each(jacobian, -errors)
     step[rows], lambda_step[rows] = solved[:, :axes], solved[:, axes]

@@ -20,7 +20,7 @@ def checked(problem: Problem, level_mw: Floats) -> Solution:
     # While only sources priced at zero or below are above their lows, losses play no part in the choice.
     delivered = problem.delivered(level_mw)
     delivered[saving.max(axis=1) <= PRICE_NOISE / 2] = 1
-    is_absurd = ((delivered <= 0) & (can_fall | can_rise)).any(axis=1)
+    is_absurd = ((delivered <= 0) & can_fall).any(axis=1)
     delivered = np.maximum(delivered, 1e-12)
     saving /= delivered
     cost /= delivered

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ecr_core.arrays import ByHour, Flags, Floats, Ints, between
+from ecr_core.arrays import BALANCE_MW, ByHour, Flags, Floats, Ints, between
 from ecr_core.solvers.network import Network
 
 TOP_MW = 1e9  # where a source's last piece ends, and where its unused pieces lie
 PRICE_NOISE = 1e-9  # $/MWh; closer prices are equal
+_PEAK_SWEEPS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +106,25 @@ class Problem(ByHour):
     def surplus_mw(self, level_mw: Floats) -> Floats:
         """How far these levels exceed the target."""
         return self.network.supplied_mw(self.axis_mw(level_mw), self.is_load) - self.target_mw
+
+    def spare_mw(self) -> Floats:
+        """How far the sources could exceed the target; below zero if it is out of their reach."""
+        spare = self.surplus_mw(self.high_mw)
+        if (rows := self.is_load & (spare <= BALANCE_MW)).any():
+            spare[rows] = self[rows].surplus_mw(self[rows]._peak_mw())
+        return spare
+
+    def _peak_mw(self) -> Floats:
+        """The levels that serve the most load: the highs, unless a source's last MW is more than lost."""
+        level = self.high_mw.copy()
+        if (self.delivered(level) >= 0).all():
+            return level
+        curvature = np.maximum(2 * self.network.b.diagonal()[self.network.axis], 1e-12)
+        for _ in range(_PEAK_SWEEPS):
+            for source in range(level.shape[1]):
+                best = level[:, source] + self.delivered(level)[:, source] / curvature[source]
+                level[:, source] = between(best, self.low_mw[:, source], self.high_mw[:, source])
+        return level
 
     def delivered(self, level_mw: Floats) -> Floats:
         """1 / each source's penalty factor."""

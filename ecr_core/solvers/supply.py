@@ -57,6 +57,7 @@ class Supply:
     last: Ints
     price: Floats
     mw: Floats
+    top_price: Floats
 
     @classmethod
     def of(cls, stretches: Stretches, axis: Ints, axes: int) -> Self:
@@ -64,7 +65,8 @@ class Supply:
         width = stretches.width_mw
         hours, is_live = len(width), width > 0
         # Every curve runs on to a price beyond any λ. Empty stretches are parked there.
-        beyond = 1 + 100 * np.abs(stretches.last_price * is_live).max(axis=1, keepdims=True)
+        top = np.abs(stretches.last_price * is_live).max(axis=1)
+        beyond = 1 + 100 * top[:, None]
         ends = np.ones((hours, axes))
         price = np.hstack(
             [
@@ -87,7 +89,7 @@ class Supply:
         gain[:, 1:] += rising[:, :-1] * (price[:, 1:] - price[:, :-1])
         corners = np.bincount(corner_axis, minlength=axes)
         last = corners.cumsum() - 1
-        return cls(stretches, axis, last - corners + 1, last, price, gain.cumsum(axis=1))
+        return cls(stretches, axis, last - corners + 1, last, price, gain.cumsum(axis=1), top)
 
     @classmethod
     def merit_order(cls, stretches: Stretches) -> Self:

@@ -73,9 +73,9 @@ def _dispatch(
 ) -> tuple[Floats, Flags, list[Fault]]:
     """The levels, and whether the total is met. Exhausted sources help only if they must."""
     fresh = freeing(problem, state, is_available & ~state.is_exhausted)
-    must_help = fresh.surplus_mw(fresh.high_mw) < -BALANCE_MW
+    must_help = fresh.spare_mw() < -BALANCE_MW
     problem = freeing(problem, state, is_available & (~state.is_exhausted | must_help[:, None]))
     is_met = is_wanted & (problem.surplus_mw(problem.low_mw) <= BALANCE_MW)
-    is_met &= problem.surplus_mw(problem.high_mw) >= -BALANCE_MW
+    is_met &= problem.spare_mw() >= -BALANCE_MW
     solution = problem.solved(solve, is_met)
     return solution.level_mw, is_met, solution.faults

@@ -88,7 +88,7 @@ def _dispatch(
     state.has_dispatched[is_needed] = True
 
     tier = lower_the_lows(fleet, state, problem, is_available)
-    come_back = (tier > NORMAL) | (problem.surplus_mw(problem.high_mw) < -BALANCE_MW)
+    come_back = (tier > NORMAL) | (problem.spare_mw() < -BALANCE_MW)
     if come_back.any():
         is_free |= is_available & come_back[:, None]
         problem = freeing(problem, state, is_free)
@@ -104,7 +104,7 @@ def _dispatch(
 
     missed = np.zeros(len(level))
     if (rows := come_back & is_needed).any():
-        short = np.minimum(problem.surplus_mw(problem.high_mw), 0)
+        short = np.minimum(problem.spare_mw(), 0)
         missed[rows] = np.where(is_below, np.maximum(problem.surplus_mw(level), 0), short)[rows]
         missed[np.abs(missed) <= BALANCE_MW] = 0
     return Dispatch(problem, is_needed, is_free, tier, missed, redispatched, faults + solution.faults)
