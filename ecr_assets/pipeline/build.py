@@ -8,7 +8,8 @@ import json
 import re
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -18,14 +19,23 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
 from ecr_assets.pipeline.records import ENGINE_HASH, INTERMEDIATES, Loaded, Stage, Summary
-from ecr_assets.warehouse.connections import check_database, connect, first_line, remove_database, transaction
+from ecr_assets.warehouse.connections import (
+    check_database,
+    connect,
+    first_line,
+    make_blank,
+    remove_database,
+    transaction,
+)
 from ecr_assets.warehouse.paths import intermediates_file, lock_file
 from ecr_assets.warehouse.publishing import BUILD
 from ecr_assets.warehouse.sqltext import column_list, literal
 from ecr_assets.warehouse.waiting import Notify, taking_turns
 from ecr_core.month import MonthInputs
-from ecr_core.tables.declaration import conform
+from ecr_core.tables.declaration import Table, conform
 from ecr_core.tables.inputs import INPUT_TABLES
+
+_LONG_TABLE_ROWS = 1000
 
 
 class StaleError(UserError):
@@ -35,8 +45,16 @@ class StaleError(UserError):
 class Build:
     """The open intermediates of a month. What one stage stores, the next takes from memory."""
 
-    def __init__(self, database: Path, month: str, con: DuckDBPyConnection, notify: Notify | None) -> None:
+    def __init__(
+        self,
+        database: Path,
+        month: str,
+        con: DuckDBPyConnection,
+        notify: Notify | None,
+        blank: Future[Path] | None,
+    ) -> None:
         self.database, self.month, self.connection, self.notify = database, month, con, notify
+        self._blank = blank
         self._records: dict[str, str] = dict(con.execute("SELECT name, record FROM records").fetchall())
         self._frames: dict[str, pd.DataFrame] = {}
         self._inputs: MonthInputs | None = None
@@ -75,6 +93,10 @@ class Build:
         except duckdb.IOException as error:
             raise self._damaged("read", error) from error
 
+    def blank_database(self) -> Path | None:
+        """An empty database to publish into, if there was none and one could be made in the meantime."""
+        return self._blank.result() if self._blank and not self._blank.exception() else None
+
     def store_inputs(self, loaded: Loaded, inputs: MonthInputs, frames: Mapping[str, pd.DataFrame]) -> None:
         """Store the input tables whose content has changed, and `frames`."""
         before = self.loaded().hashes if "inputs" in self._records else None
@@ -95,10 +117,7 @@ class Build:
         try:
             with transaction(con):
                 for table, frame in frames.items():
-                    columns = column_list(INTERMEDIATES[table].columns, "{name}::{type} AS {name}")
-                    con.register("frame", _scannable(frame))
-                    con.execute(f"CREATE OR REPLACE TABLE {table} AS SELECT {columns} FROM frame")
-                    con.unregister("frame")
+                    _write(con, INTERMEDIATES[table], frame)
                 con.execute("DELETE FROM records WHERE name = ?", [name])
                 con.execute("INSERT INTO records VALUES (?, ?)", [name, text])
         except duckdb.Error as error:
@@ -124,17 +143,19 @@ def open_build(database: Path, month: str, notify: Notify | None = None) -> Iter
         raise UserError(f"{month!r} is not a month. Write it as 2025-07.")
     database = database.resolve()
     path = intermediates_file(database, month)
-    spill_folder = path.with_suffix(".tmp")
-    with connect(spill_folder) as con:
+    scratch = path.with_suffix(".tmp")
+    with connect(scratch) as con, ExitStack() as turn:
         check_database(database, con)
-        with taking_turns(lock_file(database, month), f"The work on {month}", notify):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            shutil.rmtree(spill_folder, ignore_errors=True)
-            try:
-                _attach(con, path)
-                yield Build(database, month, con, notify)
-            finally:
-                con.close()  # before the next run has its turn
+        turn.enter_context(taking_turns(lock_file(database, month), f"The work on {month}", notify))
+        shutil.rmtree(scratch, ignore_errors=True)
+        scratch.mkdir(parents=True, exist_ok=True)
+        turn.callback(shutil.rmtree, scratch, ignore_errors=True)
+        turn.callback(con.close)  # before the next run has its turn
+        _attach(con, path)
+        # Making the tables and views takes a while, which the other core can spend while files are read.
+        background = turn.enter_context(ThreadPoolExecutor(1))
+        blank = None if database.exists() else background.submit(make_blank, scratch / "blank.duckdb")
+        yield Build(database, month, con, notify, blank)
 
 
 def _attach(con: DuckDBPyConnection, path: Path) -> None:
@@ -152,7 +173,14 @@ def _attach(con: DuckDBPyConnection, path: Path) -> None:
         raise UserError(f"Could not write {path}: {first_line(error)}") from error
 
 
-def _scannable(frame: pd.DataFrame) -> pd.DataFrame:
-    """DuckDB guesses the type of a column of Python strings, slowly; it takes categories as they are."""
-    text = [name for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.StringDtype)]
-    return frame.astype({name: "category" for name in text if len(frame) > 1000 and frame[name].count()})
+def _write(con: DuckDBPyConnection, table: Table, frame: pd.DataFrame) -> None:
+    """A long table's text is stored as categories, which DuckDB takes much faster than Python's strings."""
+    is_long = len(frame) > _LONG_TABLE_ROWS
+    coded = [column for column in table.columns if is_long and column.kind == "text" and column.required]
+    columns = ", ".join(
+        column_list([column], "{name}" if column in coded else "{name}::{type} AS {name}")
+        for column in table.columns
+    )
+    con.register("frame", frame.astype({column.name: "category" for column in coded}) if coded else frame)
+    con.execute(f"CREATE OR REPLACE TABLE {table.name} AS SELECT {columns} FROM frame")
+    con.unregister("frame")

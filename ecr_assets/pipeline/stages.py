@@ -206,7 +206,8 @@ def publish(build: Build) -> Publication:
         dispatch_hash=stages["reconstruction"].version,
     )
     try:
-        with writing(build.database, build.notify, beside=build.connection) as con:
+        blank = build.blank_database()
+        with writing(build.database, build.notify, beside=build.connection, blank=blank) as con:
             outcome = publish_month(con, draft)
     except BusyError as error:
         kept = f"{build.month} is computed and kept: the next run only has to publish it."

@@ -26,6 +26,7 @@ from ecr_assets.warehouse.waiting import Notify, Wait, taking_turns, to_stderr, 
 
 STORAGE_VERSION = "v1.4.0"  # the last long-term-support release, which analysts' own clients may still be
 
+_NEW_FILE = f"STORAGE_VERSION '{STORAGE_VERSION}'"
 _ALIAS = "ecr"
 _RESERVED_NAMES = ("", "main", "memory", "system", "temp", "information_schema", "pg_catalog")
 _LOCK_CONFLICT = re.compile("Could not set lock|already open in|used by another process")
@@ -92,11 +93,15 @@ def reading(database: Path, notify: Notify | None = None) -> Iterator[DuckDBPyCo
 
 @contextmanager
 def writing(
-    database: Path, notify: Notify | None = None, *, beside: DuckDBPyConnection | None = None
+    database: Path,
+    notify: Notify | None = None,
+    *,
+    beside: DuckDBPyConnection | None = None,
+    blank: Path | None = None,
 ) -> Iterator[DuckDBPyConnection]:
     """One transaction on the database, which is created or migrated as part of it.
 
-    The connection also sees whatever is attached to `beside`.
+    The connection also sees whatever is attached to `beside`. A new database starts as a copy of `blank`.
     """
     database, draft = database.resolve(), draft_file(database.resolve())
     with ExitStack() as held:
@@ -107,7 +112,9 @@ def writing(
         is_new = not _has_content(database)
         try:
             if is_new:
-                _attach(con, draft, _ALIAS, f"STORAGE_VERSION '{STORAGE_VERSION}'")
+                if blank:
+                    shutil.copyfile(blank, draft)
+                _attach(con, draft, _ALIAS, _NEW_FILE)
             else:
                 _attach_for_writing(con, database, held, Wait(str(database), wait_seconds(), notify))
             held.callback(_detach, con)
@@ -123,6 +130,16 @@ def writing(
             raise UserError(f"Could not write to {database}: {first_line(error)}") from error
         if not is_new:
             _checkpoint(con, database, notify or to_stderr)
+
+
+def make_blank(path: Path) -> Path:
+    """A database with every table and view, and no months."""
+    with connect() as con:
+        _attach(con, path, _ALIAS, _NEW_FILE)
+        with transaction(con):
+            schema.bring_up_to_date(con, path)
+        con.execute(f"CHECKPOINT {_ALIAS}")
+    return path
 
 
 @contextmanager
