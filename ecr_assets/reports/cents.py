@@ -14,6 +14,12 @@ def rounded(usd: float) -> float:
     return round_cents(usd) / 100
 
 
+def dollars(usd: float) -> str:
+    """In running text, as $1,234.50 or −$1,234.50."""
+    cents = rounded(usd)
+    return f"{'−' if cents < 0 else ''}${abs(cents):,.2f}"
+
+
 def apportion(usd: ArrayLike, total_usd: float | None = None) -> Floats:
     """Each amount to a cent beside it, by largest remainder, so that they make their rounded sum.
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ecr_assets.reports.cents import rounded
+from ecr_assets.reports.cents import dollars, rounded
 from ecr_assets.reports.figures import Figures
 
 
@@ -44,7 +44,7 @@ def month_headlines(figures: Figures) -> list[Headline]:
             "Cost of sales",
             cost_usd,
             "usd",
-            f"pumping adds ${pumping_usd:,.2f}" if pumping_usd else f"at {figures.revision.basis} rates",
+            f"pumping adds {dollars(pumping_usd)}" if pumping_usd else f"at {figures.revision.basis} rates",
         ),
         where_priced(
             "Revenue",
@@ -54,7 +54,7 @@ def month_headlines(figures: Figures) -> list[Headline]:
         where_priced(
             "Margin",
             "margin_usd",
-            f"leaves out ${unpriced_usd:,.2f} with no price" if unpriced_usd else "revenue less cost",
+            f"leaves out {dollars(unpriced_usd)} with no price" if unpriced_usd else "revenue less cost",
         ),
         true_up(cost_usd - estimated_usd if figures.is_adjusted else None, "True-up of sales"),
         Headline(

@@ -9,6 +9,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.exhibit import shown
 from ecr_assets.reports.headlines import Headline
 
@@ -50,7 +51,7 @@ def _headline(headline: Headline) -> str:
         return "–"
     if headline.kind == "mwh":
         return f"{headline.value:,.0f} MWh"
-    return f"{'−' if headline.value < 0 else ''}${abs(headline.value):,.2f}"
+    return dollars(headline.value)
 
 
 def _css_text(text: str) -> str:

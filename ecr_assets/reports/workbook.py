@@ -86,7 +86,7 @@ class _Sheet:
 def _write_summary(sheet: _Sheet, contents: Workbook) -> None:
     cover, cells = contents.cover, sheet.cells
     cells.hide_gridlines(2)
-    for column, width in enumerate((30, 20, 16, 62)):
+    for column, width in enumerate((32, 20, 16, 62)):
         cells.set_column(column, column, width)
     sheet.text(0, 0, cover.title, sheet.style(**_TITLE))
     sheet.text(1, 0, cover.reference, sheet.style(font_color=_GREY))
@@ -96,10 +96,9 @@ def _write_summary(sheet: _Sheet, contents: Workbook) -> None:
 
     row = _write_heading(sheet, row + 2, "The month", "Amount", "", "")
     for headline in cover.headlines:
-        sheet.text(row, 0, headline.title)
+        sheet.text(row, 0, f"{headline.title}, {'MWh' if headline.kind == 'mwh' else '$'}")
         sheet.value(row, 1, headline.value, headline.kind, sheet.style(headline.kind, bold=True))
-        unit = "" if headline.value is None else "MWh; " if headline.kind == "mwh" else "$; "
-        sheet.text(row, 2, unit + headline.remark, sheet.style(font_color=_GREY))
+        sheet.text(row, 2, headline.remark, sheet.style(font_color=_GREY, indent=1))
         row += 1
 
     first = row = _write_heading(sheet, row + 1, "Totals that must agree", "Cost, $", "Difference, $", "")
@@ -143,7 +142,8 @@ def _write_exhibit(sheet: _Sheet, exhibit: Exhibit, cover: Cover) -> None:
     sheet.text(0, 0, exhibit.title, sheet.style(**_TITLE))
     colour = _LEVEL_COLOURS[cover.labels[0].level] if warnings else _GREY
     sheet.text(1, 0, ". ".join([cover.reference, *warnings]) + ".", sheet.style(font_color=colour))
-    sheet.text(2, 0, exhibit.note, sheet.style(font_color=_GREY))
+    cells.set_row(2, 24)
+    sheet.text(2, 0, exhibit.note, sheet.style(font_color=_GREY, valign="top"))
     if exhibit.has_total:
         _write_totals(sheet, exhibit)
     cells.set_row(_HEADER_ROW, 32)

@@ -1,9 +1,6 @@
 """`ecr explain`."""
 
-import json
 from collections.abc import Sequence
-from dataclasses import asdict
-from datetime import datetime
 from pathlib import Path
 
 import click
@@ -39,7 +36,7 @@ def command(
     from ecr_assets.cli.explanation.month import print_month
     from ecr_assets.cli.hour_option import choose_month_and_hour
     from ecr_assets.reports.books import Books
-    from ecr_assets.reports.explain import HourExplanation, explain_hour, explain_month
+    from ecr_assets.reports.explain import HourExplanation, explain_hour, explain_month, to_json
     from ecr_assets.warehouse.connections import reading
 
     if len(words) > 2:
@@ -53,7 +50,7 @@ def command(
         told = explain_month(books, delivery) if start is None else explain_hour(books, delivery, start)
 
     if as_json:
-        click.echo(json.dumps(asdict(told), indent=2, default=_in_utc))
+        click.echo(to_json(told))
     elif isinstance(told, HourExplanation):
         print_hour(told)
     else:
@@ -61,7 +58,3 @@ def command(
         print_month(told, ["ecr", "explain", *place, *(["--revision", str(revision)] if revision else [])])
     if not told.is_tied:
         raise click.ClickException("These figures do not tie. Do not bill; `ecr verify` shows what differs.")
-
-
-def _in_utc(hour: datetime) -> str:
-    return f"{hour.isoformat()}Z"

@@ -21,6 +21,14 @@ _LOW_LOAD = {
     "below_emergency_min": "Low load: even the emergency minimums give too much, so units are unloaded "
     "towards zero one at a time, dearest average cost first.",
 }
+_AT_LAMBDA = (
+    "A source that is free to move stops where its incremental cost × its penalty factor is λ, the cost of "
+    "one more MWh of load."
+)
+_AT_NO_COST = (
+    "Sources priced at zero or below can meet the load, so losses count in the balance but not in the "
+    "choice: the lowest rate is kept first, and λ is the rate of the last."
+)
 _STATUSES = {
     "between_limits": "λ",
     "at_curve_boundary": "a boundary of its curves",
@@ -101,17 +109,19 @@ def print_system(told: HourExplanation) -> None:
 
 
 def print_sources(told: HourExplanation) -> None:
+    system_lambda, is_manual = told.step.lambda_after_usd_per_mwh, told.subject.solver == "manual"
+    ignores_losses = not is_manual and system_lambda is not None and system_lambda <= 0
     say(
-        "The dispatch is at estimated rates, with tax whoever the buyer is. A source that is free to move",
-        "stops where its incremental cost × its penalty factor is λ, the cost of one more MWh of load.",
-        "The manual solver only comes near that." if told.subject.solver == "manual" else "",
+        "The dispatch is at estimated rates, with tax whoever the buyer is.",
+        _AT_NO_COST if ignores_losses else _AT_LAMBDA,
+        "The manual solver only comes near that." * is_manual,
         "Levels include energy that has been allocated directly."
-        if _has_direct_energy(told.step, told.sources)
-        else "",
+        * _has_direct_energy(told.step, told.sources),
     )
     headers = ["Source", ">From MW", ">To MW", ">Fall MW", "Stopped by", ">Low", ">High"]
+    headers += [">$/MWh"] if ignores_losses else [">$/MWh", ">× Penalty", ">= $/MWh"]
     moved_first = sorted(told.sources, key=lambda s: abs(s.level_before_mw - s.level_after_mw) < 5e-5)
-    table([*headers, ">$/MWh", ">× Penalty", ">= $/MWh"], map(_source_row, moved_first))
+    table(headers, (_source_row(source)[: len(headers)] for source in moved_first))
 
 
 def _target(step: Step) -> str:

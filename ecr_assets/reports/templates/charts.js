@@ -5,7 +5,7 @@ const data = JSON.parse(document.getElementById("chart-data").textContent);
 const [costChart, heatMap, stackChart, deliveryChoice, hourChoice] =
   ["cost-chart", "heat-map", "stack-chart", "delivery", "hour"].map((id) => document.getElementById(id));
 
-const NAVY = "#1f3a56", AMBER = "#e09b1a", RED = "#b3261e", GREY = "#ccd3da", RULE = "#e8ecf0";
+const NAVY = "#1f3a56", AMBER = "#e09b1a", RED = "#b3261e", GREY = "#ccd3da", FADED = "#9aa6b2", RULE = "#e8ecf0";
 const COLOURS = [
   "#2f6fb0", "#ee8a1f", "#3a9d5d", "#d1495b", "#7d5bb5", "#17a2b0", "#a8683c", "#d965a8", "#a3a61c",
   "#1f3a56", "#8fbde6", "#f5c16c", "#94d19c", "#f2a0a0", "#c2aee0", "#0b6b5d",
@@ -136,7 +136,9 @@ function drawHeat(hours) {
     colorscale: HEAT.map((colour, index) => [index / (HEAT.length - 1), colour]),
     colorbar: { title: { text: "$/MWh" }, thickness: 12, outlinewidth: 0 },
   };
-  const ticks = endings.map((_, row) => row).filter((row) => rank(endings[row]) % 3 === 0 || endings[row] === "2*");
+  const repeated = endings.findIndex((ending) => ending.endsWith("*"));
+  const hasRoom = (row) => repeated < 0 || Math.abs(row - repeated) > 1;
+  const ticks = endings.map((_, row) => row).filter((row) => row === repeated || (rank(endings[row]) % 3 === 0 && hasRoom(row)));
   const parts = {
     xaxis: axis("Day", { dtick: 1, showgrid: false, tickangle: 0, ticks: "" }),
     yaxis: axis("Hour ending", { tickvals: ticks, ticktext: ticks.map((row) => endings[row]), showgrid: false, ticks: "" }),
@@ -165,7 +167,9 @@ function orderOf(place) {
     const row = delivery.hour.indexOf(place);
     if (row < 0) return [];
     const [step, mwh, usd, price] = ["step", "mwh", "usd", "price"].map((key) => delivery[key][row]);
-    return [{ name: delivery.name, colour: COLOURS[index % COLOURS.length], step, mwh, usd, price }];
+    const isFaded = deliveryChoice.value !== "all" && Number(deliveryChoice.value) !== index;
+    const colour = isFaded ? FADED : COLOURS[index % COLOURS.length];
+    return [{ name: delivery.name, colour, isFaded, step, mwh, usd, price }];
   });
   return order.sort((a, b) => a.step - b.step);
 }
@@ -238,8 +242,18 @@ function drawStack(stack, order) {
     showlegend: false,
   };
   const key = (name, color) => ({ type: "bar", name, x: [null], y: [null], marker: { color } });
-  const keys = [...order.map((sale) => key(asText(shortened(sale.name)), sale.colour)), key("Left with the pool", GREY)];
+  const named = order.filter((sale) => !sale.isFaded);
+  const keys = [
+    // With more sales than colours, the table below is the key.
+    ...(named.length > COLOURS.length ? [] : named.map((sale) => key(asText(shortened(sale.name)), sale.colour))),
+    ...(named.length < order.length ? [key("Other deliveries", FADED)] : []),
+    key("Left with the pool", GREY),
+  ];
   const sales = saleBars(stack, order);
+  // One great plant that no sale touches must not flatten all the rest.
+  const tallest = (traces) => Math.max(0, ...traces.flatMap((bar) => bar.y.map((mw, row) => bar.base[row] + mw)));
+  const touchedMw = tallest(sales.slice(1));
+  const topMw = touchedMw && tallest(sales) > 2.5 * touchedMw ? 1.15 * touchedMw : tallest(sales);
   const costRange = [Math.min(0, ...stack.cost), 1.04 * Math.max(1, ...stack.cost)];
   const parts = {
     barmode: "overlay",
@@ -253,7 +267,7 @@ function drawStack(stack, order) {
       range: [-0.6, x.length - 0.4],
       showgrid: false,
     }),
-    yaxis: axis("MW", { range: [0, 1.04 * Math.max(...sales.flatMap((bar) => bar.y.map((mw, row) => bar.base[row] + mw)))] }),
+    yaxis: axis(topMw < tallest(sales) ? "MW (taller bars are cut off)" : "MW", { range: [0, 1.04 * topMw] }),
     yaxis2: axis("◇ Incremental cost, $/MWh", { overlaying: "y", side: "right", range: costRange, showgrid: false, tickmode: "auto" }),
   };
   const height = 400 + 20 * Math.ceil(keys.length / 7);
@@ -320,7 +334,7 @@ async function start() {
   hourChoice.value = data.opening_hour;
   await Promise.all([showDelivery(), showHour()]);
 
-  deliveryChoice.addEventListener("change", showDelivery);
+  deliveryChoice.addEventListener("change", () => Promise.all([showDelivery(), showHour()]));
   hourChoice.addEventListener("change", showHour);
   document.getElementById("earlier").addEventListener("click", () => moveHour(-1));
   document.getElementById("later").addEventListener("click", () => moveHour(1));

@@ -1,0 +1,111 @@
+"""Reading pages, workbooks and printed tables as a person would."""
+
+import csv
+import json
+import re
+from decimal import Decimal
+from html.parser import HTMLParser
+from pathlib import Path
+
+import openpyxl
+
+from tests.warehouse.support import stack_site
+
+HOUR = "2024-01-15 14"
+NAMES = {
+    "A": "=1+1",
+    "B": "</script><b>x",
+    "Company A": "a/b",
+    "Company B": "..",
+    "Cedar": "<b>",
+    "Birch": '<r>&amp;"{{ 7*7 }}</r>',
+    "East": "@SUM(1)",
+    "West": "<img src=x>",
+}
+POOL_NAME = "</style></title><b>'"
+
+
+def renamed_site(folder, names):
+    site = stack_site(folder)
+    for path in site.pool.rglob("*.csv"):
+        rows = list(csv.reader(path.read_text().splitlines()))
+        with path.open("w", newline="") as file:
+            csv.writer(file).writerows([names.get(cell, cell) for cell in row] for row in rows)
+    (site.pool / "pool.toml").write_text(f'name = "{POOL_NAME}"\ntimezone = "America/New_York"\n')
+    return site
+
+
+def write(site, folder, *arguments):
+    """The files of `ecr report`, by their names without the month."""
+    done = site.ecr("report", "--out", folder, *arguments)
+    assert done.exit_code == 0, done.output
+    return {path.name.removeprefix(f"{site.month}-"): path for path in map(Path, done.stdout.splitlines())}
+
+
+def explained(site, *arguments):
+    done = site.ecr("explain", "--json", *arguments)
+    assert done.exit_code == 0, done.output
+    return json.loads(done.stdout)
+
+
+def number(text):
+    return Decimal(re.sub("[,$%]", "", text).replace("−", "-") or 0)
+
+
+def printed_tables(text):
+    """Each table of a command's output, as a dictionary for each row, without its total."""
+    tables = []
+    for block in text.split("\n\n"):
+        header, rule, *lines = [*block.splitlines(), "", ""]
+        if re.fullmatch(r"-+(  -+)+", rule):
+            spans = [slice(*found.span()) for found in re.finditer("-+", rule)]
+            rows = lines[: lines.index(rule if rule in lines else "")]
+            tables.append([{header[span].strip(): row[span].strip() for span in spans} for row in rows])
+    return tables
+
+
+class Page(HTMLParser):
+    """A page's text, its tags, and its tables by label, each a list of rows by column title."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.text, self.tags, self._cells, self._open = "", [], {}, None
+        self.feed(path.read_text(encoding="utf-8"))
+        self.tables = {
+            label: [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+            for label, rows in self._cells.items()
+        }
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self._open = tag
+        if tag == "table":
+            self._rows = self._cells[dict(attributes)["aria-label"]] = []
+        elif tag == "tr":
+            self._rows.append([])
+        elif tag in ("td", "th"):
+            self._rows[-1].append("")
+
+    def handle_endtag(self, tag):
+        self._open = None
+
+    def handle_data(self, data):
+        if self._open not in ("script", "style"):
+            self.text += data
+        if self._open in ("td", "th"):
+            self._rows[-1][-1] += data.replace("\xa0", " ")
+
+    def column(self, table, title):
+        """By each row's first cell."""
+        return {next(iter(row.values())): row[title] for row in self.tables[table]}
+
+
+def sheet_rows(path, name):
+    """A sheet's rows below its header, by column title."""
+    header, *rows = openpyxl.load_workbook(path)[name].iter_rows(min_row=5, values_only=True)
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def cells_of(path):
+    book = openpyxl.load_workbook(path)
+    return [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.value is not None]
