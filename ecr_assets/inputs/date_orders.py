@@ -29,7 +29,7 @@ def settle_orders(
     for file, orders in best.items():
         shared = [order for order in orders if order in proven]
         orders = shared or orders
-        written = [hour.days for column in files[file] for hour in column.hours if hour]
+        written = _written(files[file])
         is_moot = all(days.get(order) == days.get(orders[0]) for order in orders for days in written)
         fits_none = len(files[file]) == 1 and not all(
             _is_in(days.get(orders[0]), months[file]) for days in written
@@ -38,9 +38,37 @@ def settle_orders(
     return settled
 
 
+def contrary_files(
+    files: Mapping[TableFile, list[HourColumn]], orders: Mapping[TableFile, Order | None]
+) -> list[TableFile]:
+    """Files that only the month puts in their order, where another file's dates can only be in another.
+
+    `8/7/2025` in July is the 8th, but beside a file with `7/31/2025` it may be a row that belongs to August.
+    """
+    possible = {
+        file: {order for order in ("mdy", "dmy") if all(order in days for days in _written(columns))}
+        for file, columns in files.items()
+    }
+    certain = {order for found in possible.values() if len(found) == 1 for order in found}
+    return [
+        file
+        for file, order in orders.items()
+        if order
+        and certain
+        and order not in certain
+        and len(possible[file]) == 2
+        and any(days["mdy"] != days["dmy"] for days in _written(files[file]))
+    ]
+
+
+def _written(columns: list[HourColumn]) -> list[_Days]:
+    """The dates of those columns. The hours of one day share one object."""
+    return list({id(hour.days): hour.days for column in columns for hour in column.hours if hour}.values())
+
+
 def _best_orders(columns: list[HourColumn], months: Collection[str]) -> list[Order]:
     if len(columns) == 1:
-        written = list({tuple(hour.days.items()): hour.days for hour in columns[0].hours if hour}.values())
+        written = list({tuple(days.items()): days for days in _written(columns)}.values())
         fits = {order: _fit_of_dates([days.get(order) for days in written], months) for order in ORDERS}
     else:
         spans = _spans(*columns)
@@ -70,4 +98,4 @@ def _fit_of_spans(spans: list[tuple[date | None, date | None]], months: Collecti
 
 
 def _is_in(day: date | None, months: Collection[str]) -> bool:
-    return day is not None and f"{day:%Y-%m}" in months
+    return day is not None and day.isoformat()[:7] in months

@@ -24,6 +24,7 @@ _HOUR = re.compile(
     r" *(?P<half>[ap]m)? *(?P<repeat>[*x])?",
     re.ASCII,
 )
+_SCIENTIFIC = re.compile(r"\d(\.\d+)?e\+0*[01]", re.ASCII | re.IGNORECASE)
 _EXCEL_EPOCH = date(1899, 12, 30)
 _FIRST_DAY, _LAST_DAY = date(1900, 1, 2), date(2200, 1, 1)  # "for ever" is often written 12/31/9999
 
@@ -43,6 +44,8 @@ class Stamp(NamedTuple):
 
 def parse_hour_label(text: str) -> HourLabel | None:
     """`1`, `01`, `HE01`, `01:00`, `0100`, `1 PM`, `2*` or `2X`. Midnight as `12 AM` is 0."""
+    if _SCIENTIFIC.fullmatch(text):
+        text = repr(float(text))
     parts = _HOUR.fullmatch(" ".join(text.lower().split())) if len(text) < 40 else None
     if parts is None or (hour := _on_24_hours(int(parts["hour"]), parts["half"])) is None or hour > 25:
         return None

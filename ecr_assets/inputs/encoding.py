@@ -10,7 +10,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_WESTERN = re.compile(rb"\xc3[\x80-\xbf]|[\xa1-\xff]{4}")  # a letter in UTF-8, or a word of accents alone
+# A letter in UTF-8, a Japanese one, or a word of accents alone.
+_NOT_WESTERN = re.compile(rb"\xc3[\x80-\xbf]|[\x82\x83].[\x82\x83]|[\xa1-\xff]{4}")
 
 
 def encoding_of(data: bytes, code_page: str | None = None) -> str:

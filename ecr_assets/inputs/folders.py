@@ -1,7 +1,8 @@
 """Rules on what the pool's folders hold. A file that is silently passed over is a silent misread."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ecr_assets.inputs.grid import Unreadable
@@ -76,9 +77,9 @@ def check_files(pool: Pool, month: str) -> Iterator[Finding]:
                 for name in INPUT_TABLES
                 if name not in files or folder not in (pool.path, files[name].parent)
             ]
-            for finding in _passed_over(pool, path, absent):
-                misnamed.add(finding.table)
-                yield finding
+            found = list(_passed_over(pool, path, absent))
+            misnamed |= {finding.table for finding in found}
+            yield from found or _second_part(pool, path, files)
     for name, declared in INPUT_TABLES.items():
         if declared.required and name not in files and name not in misnamed:
             remedy = f"Add it to the folder {month} or to the pool's root, as {', '.join(SUFFIXES)}."
@@ -114,16 +115,27 @@ def _passed_over(pool: Pool, path: Path, absent: list[str]) -> Iterator[Finding]
             return
 
 
+def _second_part(pool: Pool, path: Path, files: Mapping[str, Path]) -> Iterator[Finding]:
+    """A file such as `generation 2.csv` beside the table's own may be an old copy, or may be more rows."""
+    for table, read in files.items() if path.suffix.lower() in SUFFIXES else ():
+        if (
+            read.parent == path.parent
+            and squash(table) in squash(path.stem)
+            and _has_columns(pool, path, table)
+        ):
+            message = f"This file is not read, since the table is in {read.name}."
+            remedy = f"Move any rows that belong there. Then remove it, {_IGNORE}"
+            yield replace(_finding(pool, path, table, "file_not_read", message, remedy), severity="warning")
+
+
 def _has_columns(pool: Pool, path: Path, table: str) -> bool:
     try:
         file = open_table(INPUT_TABLES[table], path.name, read_bytes(path), pool.settings)
     except Unreadable:
         return False
     named = [header for header in file.layout.headers if header]
-    is_mostly_known = table == "loss_coefficients" or len(file.places) + len(file.layout.hours) > 0.6 * len(
-        named
-    )
-    return file.layout.score >= 1 and is_mostly_known
+    known = len(file.places) + len(file.layout.hours)
+    return file.layout.score >= 1 and (table == "loss_coefficients" or known > 0.6 * len(named))
 
 
 def _holds_generation(pool: Pool, folder: Path) -> bool:

@@ -8,15 +8,15 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain, count
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from ecr_assets.inputs import limits
 
-_CELLS_IN_A_CHUNK = 5_000
+_CELLS_IN_A_CHUNK = 20_000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\x1a"))
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from dropping leading zeros
 
@@ -26,6 +26,7 @@ class StoredNumber(NamedTuple):
 
     plain: str
     shown: str
+    is_dollars: bool = False
 
 
 class UnstoredFormula(NamedTuple):
@@ -35,6 +36,13 @@ class UnstoredFormula(NamedTuple):
 
 
 Cell = str | StoredNumber | UnstoredFormula
+
+
+class Chunk(NamedTuple):
+    """Some rows: their cells, end to end, and how many each row has."""
+
+    cells: Sequence[Cell]
+    widths: np.ndarray
 
 
 class Unreadable(Exception):
@@ -64,6 +72,9 @@ class Grid:
     delimiter: str | None = None  # None for a workbook
     ends_mid_line: bool = False
 
+    def only(self, rows: np.ndarray | slice) -> "Grid":
+        return replace(self, codes=self.codes[rows], numbers=self.numbers[rows], widths=self.widths[rows])
+
     def row_text(self, position: int) -> list[str]:
         return [text_of(self.cells[code]) for code in self.codes[position]]
 
@@ -80,54 +91,54 @@ def tidy(text: str) -> str:
     return kept[1].strip() if text[:1] == "=" and (kept := _KEPT_AS_TEXT.fullmatch(text)) else text
 
 
-def make_grid(
-    rows: Iterable[Sequence[Cell]], delimiter: str | None = None, ends_mid_line: bool = False
-) -> Grid:
+def make_grid(chunks: Iterable[Chunk], delimiter: str | None = None, ends_mid_line: bool = False) -> Grid:
     places: dict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
-    blocks, widths = [], []
-    row_count = widest = 0
-    for chunk in _chunks(rows):
-        width = np.fromiter(map(len, chunk), np.int32, len(chunk))
-        block = np.zeros((len(chunk), int(width.max())), np.int32)
-        block[np.arange(block.shape[1]) < width[:, None]] = np.fromiter(
-            map(places.__getitem__, chain.from_iterable(chunk)), np.int32
+    blocks, widths = [], [np.zeros(0, np.int32)]
+    row_count = cell_count = widest = 0
+    for chunk in chunks:
+        codes = np.fromiter(map(places.__getitem__, chunk.cells), np.int32, len(chunk.cells))
+        filled = np.flatnonzero(codes)
+        row = np.repeat(np.arange(len(chunk.widths)), chunk.widths)[filled]
+        column = filled - (np.cumsum(chunk.widths) - chunk.widths)[row]
+        used = int(column.max(initial=-1)) + 1
+        row_count, cell_count, widest = (
+            row_count + len(chunk.widths),
+            cell_count + len(codes),
+            max(widest, used),
         )
-        used = int(np.flatnonzero(block.any(axis=0)).max(initial=-1)) + 1
-        row_count, widest = row_count + len(chunk), max(widest, used)
         for what, size, limit in (
             ("rows", row_count, limits.MAX_ROWS),
             ("columns", widest, limits.MAX_COLUMNS),
-            ("cells", row_count * widest, limits.MAX_CELLS),
+            ("cells", max(cell_count, row_count * widest), limits.MAX_CELLS),
             ("different values", len(places), limits.MAX_DISTINCT_CELLS),
         ):
             if size > limit:
                 raise too_large(what, limit)
-        blocks.append(block[:, :used].copy())
-        widths.append(width)
+        block = np.zeros((len(chunk.widths), used), np.int32)
+        block[row, column] = codes[filled]
+        blocks.append(block)
+        widths.append(chunk.widths)
 
     tidied: dict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
     new_place = np.array([tidied[tidy(cell) if isinstance(cell, str) else cell] for cell in places], np.int32)
-    codes = np.zeros((row_count, widest), np.int32)
-    start = 0
-    for block in blocks:
-        codes[start : start + len(block), : block.shape[1]] = new_place[block]
-        start += len(block)
-    kept = np.flatnonzero(codes.any(axis=1))
-    all_widths = np.concatenate([np.zeros(0, np.int32), *widths])
-    return Grid(list(tidied), codes[kept], kept + 1, all_widths[kept], delimiter, ends_mid_line)
+    grid = np.zeros((row_count, widest), np.int32, order="F")  # it is read a column at a time
+    end = row_count
+    while blocks:
+        block = blocks.pop()
+        grid[end - len(block) : end, : block.shape[1]] = new_place[block]
+        end -= len(block)
+    kept = np.flatnonzero(grid.any(axis=1))
+    grid = grid if len(kept) == row_count else grid[kept]
+    return Grid(list(tidied), grid, kept + 1, np.concatenate(widths)[kept], delimiter, ends_mid_line)
 
 
-def _chunks(rows: Iterable[Sequence[Cell]]) -> Iterator[list[Sequence[Cell]]]:
-    chunk: list[Sequence[Cell]] = []
-    cells = total = 0
+def in_chunks(rows: Iterable[Sequence[Cell]]) -> Iterator[Chunk]:
+    cells: list[Cell] = []
+    widths: list[int] = []
     for row in rows:
-        chunk.append(row)
-        cells += len(row) or 1
-        if cells >= _CELLS_IN_A_CHUNK:
-            total += cells
-            if total > limits.MAX_CELLS:
-                raise too_large("cells", limits.MAX_CELLS)
-            yield chunk
-            chunk, cells = [], 0
-    if chunk:
-        yield chunk
+        cells += row
+        widths.append(len(row))
+        if len(cells) + len(widths) >= _CELLS_IN_A_CHUNK:
+            yield Chunk(cells, np.array(widths, np.int32))
+            cells, widths = [], []
+    yield Chunk(cells, np.array(widths, np.int32))

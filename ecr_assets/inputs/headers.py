@@ -15,7 +15,7 @@ _SHORT_FORMS = {
     "unit": "unit id, unit name, generator, generator id, gen id, resource, resource name, resource id",
     "transaction": "transaction id, transaction name, txn, txn id, trans, trans id, deal, deal id",
     "member": "member id, member name, owner, member company",
-    "source": "source id, source name",
+    "source": "source id, source name, unit, unit id, unit name",
     "company": "company name, counterparty",
     "kind": "unit kind, unit type",
     "type": "transaction type, contract type",
@@ -47,6 +47,17 @@ _UNIT_WORDS = re.compile(
     r"usd|dollars?|cents?|mills?|per|m*btu|dth|[kmg]wh?r?|tons?|gal(lons?)?|bbl|hour|hr|f|c|deg|percent|pct"
     r"|rate|cost|price|flag|actual|estimated|est"
 )
+_TELLTALE_WORDS = {
+    "percent": "percent pct percentage share",
+    "mwh": "mwh mw",
+    "losses": "loss lossless",
+    "oil_gallons": "oil",
+    "base_loaded": "baseload baseloaded",
+    "maintenance_cents_per_mmbtu": "maint vom",
+    "fuel_152_cents_per_mmbtu": "handling",
+}
+_MONEY_WORDS = {"usd", "dollars", "cents", "mills"}
+_PLAINLY_EXTRA = {"total", "note", "notes", "comment", "comments", "description", "revenue"}
 _LIKE_AN_HOUR = re.compile(r"(he|hr|hb|h|hour|hourending)?\d.{0,5}")
 
 
@@ -116,6 +127,20 @@ class Layout:
         )
         return max(matches, key=lambda name: len(set(words(name)) & set(words(header))), default=None)
 
+    def doubt(self, header: str) -> str | None:
+        """What to do about an unknown header that could bear on the money; None for a plain extra column."""
+        said = set(words(header))
+        if said & _PLAINLY_EXTRA:
+            return None
+        present = {*self.places, *["mwh"] * bool(self.hours)}
+        for name in (name for name in self.table.names if name not in present and not name.endswith("_utc")):
+            stem = {word for word in words(name) if not _UNIT_WORDS.fullmatch(word)}
+            if (stem and stem <= said) or said & set(_TELLTALE_WORDS.get(name, "").split()):
+                return f"If it holds {name}, give it that name."
+        if said & _MONEY_WORDS and any("usd" in name for name in self.table.names):
+            return "If it is a cost, put it in one of the table's own columns."
+        return None
+
 
 def read_header(table: Table, headers: list[str]) -> Layout:
     layout = Layout(table, headers)
@@ -138,6 +163,11 @@ def read_header(table: Table, headers: list[str]) -> Layout:
                 (first[label], place) for place, label in labels.items() if first[label] != place
             ]
     return layout
+
+
+def is_unit(text: str) -> bool:
+    """Whether the text is only a unit of measure, such as `MW` or `($/MMBtu)`."""
+    return bool(words(text)) and not _stem(text)
 
 
 def _stem(name: str) -> str:

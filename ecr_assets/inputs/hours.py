@@ -10,7 +10,7 @@ import numpy as np
 from ecr_assets import clock
 from ecr_assets.inputs import clock_changes
 from ecr_assets.inputs.clock_changes import FlagMeaning, NumberedHour, Numbering, start_of
-from ecr_assets.inputs.date_orders import settle_orders
+from ecr_assets.inputs.date_orders import contrary_files, settle_orders
 from ecr_assets.inputs.dates import HourLabel, Order, midnight
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.table_file import TableFile
@@ -27,6 +27,13 @@ _OTHER_ORDER = Fault(
     "not_a_date",
     "This is not a date in the order of day and month that the file's other dates, or date_order, have.",
     "Write the dates all one way, such as 2025-07-04.",
+)
+_CONTRARY_ORDER = Fault(
+    "date_order_differs",
+    "To fall in this month, the day and the month are read the other way round than in another file.",
+    "Check that the rows belong to this month. Dates such as 2025-07-04 leave no doubt.",
+    by_value=False,
+    severity="warning",
 )
 _PART_HOUR = Fault(
     "not_an_hour", "This is not a whole hour on the pool's clock.", "Give one row an hour.", False
@@ -100,6 +107,9 @@ def place_hours(
     columns = {file: found for file, found in columns.items() if found}
     months = {file: pool_months if file.is_in_root else [month] for file in columns}
     orders = settle_orders(columns, months, settings.date_order)
+    for file in () if settings.date_order else contrary_files(columns, orders):
+        first = columns[file][0]
+        flag_faults(file, first.name, first.date_place, [_CONTRARY_ORDER], np.zeros(len(file), dtype=int))
     hourly = [_dated(file, found, orders[file], settings.timezone) for file, found in columns.items()]
     numberings = {numbering for one in hourly for numbering in one.numberings}
     meanings = {meaning for one in hourly if len(one.flag_meanings) == 1 for meaning in one.flag_meanings}

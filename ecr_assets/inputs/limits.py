@@ -2,6 +2,8 @@
 
 MAX_FILE_BYTES = 300_000_000  # for a workbook, unpacked
 MAX_ROWS = 5_000_000
+MAX_ROWS_WITHOUT_HOURS = 200_000  # in a table such as units or heat_rates
+MAX_LINE_LENGTH = 1_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 70_000_000
 MAX_DISTINCT_CELLS = 3_000_000

@@ -32,6 +32,9 @@ class _MatrixLayout(Layout):
     def lookalike(self, header: str) -> str | None:
         return None
 
+    def doubt(self, header: str) -> str | None:
+        return None
+
 
 def matrix_header(headers: list[str]) -> Layout:
     """The header has `axis`, or a blank corner, and then at least one more name."""
@@ -59,6 +62,10 @@ def melt_matrix(file: TableFile, ignored: set[str]) -> None:
             file.flag_header(
                 header, "duplicate_column", "Two columns have this name.", "Remove or rename one."
             )
+    if not len(file):
+        for header in [text for text in file.ignored if fold(text) not in ignored][:1]:
+            remedy = "Give each axis a row, with its name in a first column named axis; or remove the file."
+            file.flag_header(header, "matrix_not_square", "The matrix has columns and no rows.", remedy)
     is_axis = np.array([fold(file.text_at(row, corner)) != "b00" for row in range(len(file))], dtype=bool)
     is_bare = is_axis & ~file.rows.codes[:, list(terms.values())].any(axis=1)
     file.flag(

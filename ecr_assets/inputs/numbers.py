@@ -57,7 +57,7 @@ def parse_number(cell: Cell) -> Number | None:
     """None for what is not a number under either decimal mark."""
     if isinstance(cell, StoredNumber):
         digits = cell.plain.removesuffix("%")
-        return Number(digits, digits, is_percent=digits != cell.plain)
+        return Number(digits, digits, is_percent=digits != cell.plain, is_dollars=cell.is_dollars)
     text = text_of(cell)
     plain = _PLAIN.fullmatch(text)
     if plain and (plain[2] is None or len(plain[2]) != 3):

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ecr_assets.inputs import limits
 from ecr_assets.inputs.grid import Grid, Unreadable, too_large
-from ecr_assets.inputs.headers import Layout, read_header
+from ecr_assets.inputs.headers import Layout, is_unit, read_header
 from ecr_assets.inputs.matrix import matrix_header
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.spelling import fold, squash
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.text_file import ROWS_ABOVE_A_HEADER, read_text
+from ecr_assets.inputs.workbook import read_workbook
 from ecr_core.checks.finding import show
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import FUEL_ACTUAL, LOSS_COEFFICIENTS
@@ -40,8 +43,6 @@ def open_table(table: Table, path: str, data: bytes, settings: Settings) -> Tabl
         grid = read_text(data, lambda cells: _layout(table, cells, settings).score, settings.encoding)
         return _below_header(table, path, grid, settings)
 
-    from ecr_assets.inputs.workbook import read_workbook  # openpyxl is slow to import
-
     sheets = [sheet for sheet in read_workbook(data) if len(sheet.grid.numbers)]
     if not sheets:
         raise _empty(table)
@@ -60,6 +61,20 @@ def open_table(table: Table, path: str, data: bytes, settings: Settings) -> Tabl
     remedy = f"Only {named[0]!r} is read; move any rows that belong there."
     files[named[0]].flag_header("", "several_sheets", message, remedy, "warning")
     return files[named[0]]
+
+
+def check_size(file: TableFile) -> None:
+    """The limits that go by the kind of table, before any work is spent on its rows."""
+    hours = list(file.layout.hours)
+    if hours and sum(np.count_nonzero(file.rows.codes[:, place]) for place in hours) > limits.MAX_ROWS:
+        raise too_large("hourly values", limits.MAX_ROWS)
+    if file.table is LOSS_COEFFICIENTS and len(file) > limits.MAX_AXES + ROWS_ABOVE_A_HEADER:
+        raise too_large("axes", limits.MAX_AXES)
+    if (
+        all(column.kind != "hour" for column in file.table.columns)
+        and len(file) > limits.MAX_ROWS_WITHOUT_HOURS
+    ):
+        raise too_large("rows", limits.MAX_ROWS_WITHOUT_HOURS)
 
 
 def check_header(file: TableFile, settings: Settings) -> bool:
@@ -81,15 +96,21 @@ def check_header(file: TableFile, settings: Settings) -> bool:
     }
     for name in layout.missing:
         hints = [f"Is {show(text)!r} meant for it? " for text, meant in lookalikes.items() if meant == name]
-        remedy = f"{''.join(hints[:1])}Add it, or rename the column that holds it."
+        remedy = f"{''.join(hints[:1])}Add it, or rename the column that holds it{_in_its_unit(name)}."
         file.flag_header(name, "missing_column", "The table needs this column.", remedy)
     for text, meant in lookalikes.items():
         if meant not in layout.missing:
-            remedy = f"Did you mean {meant}? Rename it, or list it under ignore in pool.toml."
+            remedy = (
+                f"Did you mean {meant}? Rename it{_in_its_unit(meant)}, or list it under ignore in pool.toml."
+            )
             file.flag_header(
                 text, "misspelt_column", "This is not one of the table's columns, but is like one.", remedy
             )
             file.unread.add(meant)
+    for text in file.ignored if not layout.missing else ():
+        if fold(text) not in ignored and text not in lookalikes and (doubt := layout.doubt(text)):
+            remedy = f"{doubt} Otherwise list it under ignore in pool.toml."
+            file.flag_header(text, "doubtful_column", "This column is not read.", remedy, "warning")
     for first, second in layout.clashes:
         message = f"The column {show(layout.headers[first])!r} stands for the same thing."
         file.flag_header(layout.headers[second], "duplicate_column", message, "Remove or rename one of them.")
@@ -105,6 +126,11 @@ def check_header(file: TableFile, settings: Settings) -> bool:
     return not layout.missing and not layout.clashes
 
 
+def _in_its_unit(column: str) -> str:
+    """Renaming a column converts nothing, so the remedy must not invite a wrong unit."""
+    return " (once its numbers are in that unit)" if is_unit(column.rpartition("_")[2]) else ""
+
+
 def _layout(table: Table, cells: list[str], settings: Settings) -> Layout:
     ignored = {fold(name) for name in settings.ignore}
     heeded = ["" if fold(cell) in ignored else cell for cell in cells] if ignored else cells
@@ -116,9 +142,8 @@ def _below_header(table: Table, path: str, grid: Grid, settings: Settings) -> Ta
     if not len(grid.numbers):
         raise _empty(table)
     position, layout = max(_candidates(table, grid, settings), key=lambda found: found[1].score)
-    below = slice(position + 1, None)
-    rows = replace(grid, codes=grid.codes[below], numbers=grid.numbers[below], widths=grid.widths[below])
-    return TableFile(path, layout, int(grid.numbers[position]), int(grid.widths[position]), rows)
+    rows, title = grid.only(slice(position + 1, None)), grid.only(slice(position))
+    return TableFile(path, layout, int(grid.numbers[position]), int(grid.widths[position]), rows, title)
 
 
 def _candidates(table: Table, grid: Grid, settings: Settings) -> Iterator[tuple[int, Layout]]:

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from ecr_assets.errors import UserError
 from ecr_assets.inputs import coverage
 from ecr_assets.inputs.folders import check_files
 from ecr_assets.inputs.grid import Unreadable
-from ecr_assets.inputs.opening import check_header, open_table, read_bytes
+from ecr_assets.inputs.opening import check_header, check_size, open_table, read_bytes
 from ecr_assets.inputs.pool import Pool
 from ecr_assets.inputs.settings import MONTH_PATTERN
 from ecr_assets.inputs.table_file import TableFile
@@ -73,7 +74,7 @@ def read_month(pool: Pool, month: str) -> MonthReading:
             [Finding(code="no_such_month", path=month, message="There is no such folder.", remedy=remedy)],
         )
     findings = list(check_files(pool, month))
-    at_fault = {finding.table for finding in findings}
+    at_fault = {finding.table for finding in findings if finding.severity == "error"}
     files, hashes = _open_files(pool, month, at_fault, findings)
     frames = read_tables(files, month, {month, *pool.months()}, pool.settings)
     findings += [finding for file in files.values() for finding in file.findings]
@@ -110,6 +111,7 @@ def _open_files(
         try:
             data = read_bytes(path)
             file = open_table(INPUT_TABLES[name], within, data, pool.settings)
+            check_size(file)
         except Unreadable as fault:
             rows = (fault.row,) if fault.row else ()
             findings.append(
@@ -140,6 +142,11 @@ def _locate(
     if file is None:
         return replace(finding, path=f"{month}/{name}.csv", hour=hour)
     finding = replace(finding, path=file.path, hour=hour)
+    if finding.code == "duplicate_key" and _is_doubled(finding.hour_start_utc, pool.timezone):
+        remedy = (
+            "The clocks go back, so this hour comes twice: write the second as 2*, or add a DST flag column."
+        )
+        finding = replace(finding, remedy=remedy)
     column = finding.column or ""
     place = file.place_of_hour(column) if column.endswith("hour_start_utc") else file.places.get(column)
     if finding.row is None or place is None:
@@ -157,6 +164,10 @@ def _locate(
     return replace(
         finding, column=show(file.header_at(position, place)), value=show(file.text_at(position, place))
     )
+
+
+def _is_doubled(hour: datetime | None, timezone: str) -> bool:
+    return hour is not None and clock.on_clock(hour + timedelta(hours=1), timezone)[2]
 
 
 def _in_order(findings: list[Finding]) -> list[Finding]:

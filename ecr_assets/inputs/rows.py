@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from ecr_assets.inputs.grid import text_of
+from ecr_assets.inputs.headers import is_unit
 from ecr_assets.inputs.numbers import Mark, parse_number
-from ecr_assets.inputs.spelling import fold, squash
+from ecr_assets.inputs.spelling import fold, squash, words
 from ecr_assets.inputs.table_file import TableFile
 
 _TOTAL = re.compile(r"((grand|sub|month|monthly|day|daily)[ -]?)?totals? ?:?|sum ?:?")
 _PART_TOTAL = re.compile(r"(sub[ -]?)?totals?\b.*|.*\b(sub)?totals?:?")
-_NOTE = re.compile(r"#.*|[^\W\d][^:]*: .*|(\S+ ){3}.*")
+_RULE = re.compile(r"[-=_+]*")
+_NOTE = re.compile(r"#.*|\(?\d+ (rows?|records?)\b.*|[^\W\d][^:]*: .*|(\S+ ){3}.*")
 _MARKS: tuple[Mark, ...] = (".", ",")
 
 
@@ -54,14 +57,31 @@ def check_widths(file: TableFile) -> None:
         file.flag(is_short, first_named, "short_row", message, "Check that no cell is left out.", "warning")
 
 
+def check_title(file: TableFile, known_ids: Mapping[str, set[str]]) -> None:
+    """Sorting a sheet together with its header leaves rows above the header, where a title would be."""
+    named = [name for name in known_ids if name in file.places]
+    if not named or not len(file.title.numbers):
+        return
+    above = replace(file, rows=file.title)
+    is_row = np.all(
+        [_matches(above, file.places[name], known_ids[name].__contains__) for name in named], axis=0
+    )
+    is_row &= (above.rows.codes[:, list(file.places.values())] > 0).sum(axis=1) > 1
+    for place in _number_places(file):
+        is_row &= _matches(above, place, lambda text: not text or parse_number(text))
+    message = f"This is a row of the table, but it stands above the header in row {file.header_row}."
+    above.flag(is_row, file.places[named[0]], "row_above_header", message, "Move the header to the top.")
+
+
 def drop_what_is_not_data(file: TableFile, known_ids: Mapping[str, set[str]]) -> None:
-    """Drops repeats of the header, totals, and notes at the foot. `known_ids` are folded, by column."""
+    """Drops repeats of the header, a row of units, totals, and notes at the foot. The ids are folded."""
     is_header = np.ones(len(file), dtype=bool)
     for place in file.places.values():
         is_header &= _matches(file, place, fold(file.layout.headers[place]).__eq__)
         if not is_header.any():
             break
     file.keep(~is_header)
+    _drop_subheader(file)
     _drop_notes(file, known_ids)
     is_total = _are_totals(file, known_ids)
     if is_total.sum() == 1 and "mwh" in file.places and not _ties(file, file.places["mwh"], is_total):
@@ -85,6 +105,26 @@ def check_daily_totals(file: TableFile) -> None:
             for hour in file.layout.hours if differs.any() else ():  # a bad cell is reported for itself
                 is_given &= _matches(file, hour, lambda text: not text or parse_number(text))
             file.flag(differs & is_given, place, "total_differs", message, "Check the hours.", "warning")
+
+
+def _drop_subheader(file: TableFile) -> None:
+    """A line of dashes under the header, or a row of units. A unit must agree with the header above it."""
+    cells = file.rows.row_text(0) if len(file) else []
+    said = {place: cells[place] for place in (*file.places.values(), *file.layout.hours) if cells}
+    said = {place: text for place, text in said.items() if not _RULE.fullmatch(text)}
+    is_line = not said and any(text and _RULE.fullmatch(text) for text in cells)
+    if not is_line and not (set(said) & set(_number_places(file)) and all(map(is_unit, said.values()))):
+        return
+    is_first = np.arange(len(file)) == 0
+    names = {place: name for name, place in file.places.items() if not file.layout.powers_of_ten.get(name)}
+    for place, text in said.items():
+        stated = {*words(file.layout.headers[place]), *words(names.get(place, ""))}
+        stated |= {"mw", "mwh"} if stated & {"mw", "mwh"} or place in file.layout.hours else set()
+        if not set(words(text)) <= stated:
+            message = "This row seems to give units, and this one is not the unit that the header stands for."
+            remedy = "Give the numbers in the column's own unit, and remove this row."
+            file.flag(is_first, place, "wrong_unit", message, remedy)
+    file.keep(~is_first)
 
 
 def _drop_notes(file: TableFile, known_ids: Mapping[str, set[str]]) -> None:

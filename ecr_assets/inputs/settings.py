@@ -63,10 +63,12 @@ def read_settings(path: Path) -> Settings:
             data = file.read(_MAX_BYTES + 1)
         if len(data) > _MAX_BYTES:
             raise ValueError("it is far too large to be a settings file")
-        text = data.decode(encoding_of(data))
+        text = data.decode(encoding_of(data)).replace("\xa0", " ")
         return Settings.model_validate(tomllib.loads("\n".join([*text.splitlines(), ""])))
     except ValidationError as error:
         raise UserError("\n".join(f"{path}: {fault}" for fault in _faults(error))) from None
+    except UnicodeError:
+        raise UserError(f"{path} is in an encoding that it does not declare. Save it as UTF-8.") from None
     except (OSError, ValueError, RecursionError) as error:
         raise UserError(
             f'{path} cannot be read: {error}. Each line is a setting, such as timezone = "America/New_York".'

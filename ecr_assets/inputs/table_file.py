@@ -13,8 +13,8 @@ from ecr_core.tables.declaration import Table
 
 @dataclass(eq=False)
 class TableFile:
-    """`rows` are those below the header. `unread` names the columns in which a value could not be read,
-    and `ignored` the headers that are no part of the table.
+    """`rows` are those below the header and `title` those above. `unread` names the columns in which a
+    value could not be read, and `ignored` the headers that are no part of the table.
 
     Once a wide table or a matrix is melted, the last two columns hold each cell's header and the cell.
     """
@@ -24,6 +24,7 @@ class TableFile:
     header_row: int
     header_width: int
     rows: Grid
+    title: Grid
     findings: list[Finding] = field(default_factory=list)
     unread: set[str] = field(default_factory=set)
     ignored: list[str] = field(default_factory=list)
@@ -63,10 +64,7 @@ class TableFile:
 
     def keep(self, is_kept: np.ndarray) -> None:
         if not is_kept.all():
-            rows = self.rows
-            self.rows = replace(
-                rows, codes=rows.codes[is_kept], numbers=rows.numbers[is_kept], widths=rows.widths[is_kept]
-            )
+            self.rows = self.rows.only(is_kept)
 
     def melt(self, places: list[int], header_name: str, value_name: str) -> None:
         """Makes a row of each cell in those columns that is not blank."""

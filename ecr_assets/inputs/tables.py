@@ -18,6 +18,7 @@ from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.wide import melt_hours
 from ecr_core.tables.inputs import LOSS_COEFFICIENTS
 
+_DEFINING_IDS = ("units", "transactions", "load_ratios", "loss_coefficients")
 _HOUR, _FROM, _TO = "hour_start_utc", "from_hour_start_utc", "to_hour_start_utc"
 
 
@@ -25,8 +26,14 @@ def read_tables(
     files: Mapping[str, TableFile], month: str, pool_months: Collection[str], settings: Settings
 ) -> dict[str, pd.DataFrame]:
     """A frame for each file, indexed by row number. A value that could not be read is left blank."""
-    for file in files.values():
-        _isolate_data(file, files, settings)
+    for name in _DEFINING_IDS:
+        if name in files:
+            _isolate_data(files[name], {}, settings)
+    ids = defined_ids({name: files[name] for name in ("units", "transactions") if name in files})
+    known_ids = {name: set(ids[name]) for name in ("unit", "transaction", "source")}
+    for name, file in files.items():
+        if name not in _DEFINING_IDS:
+            _isolate_data(file, known_ids, settings)
     spellings = defined_ids(files)
     numbers = {file: number_columns(file) for file in files.values()}
     marks = settle_marks(numbers, settings.decimal_mark)
@@ -51,17 +58,10 @@ def read_tables(
     return frames
 
 
-def _isolate_data(file: TableFile, files: Mapping[str, TableFile], settings: Settings) -> None:
-    """Leaves one row for each record. The tables that define ids have been through this already."""
-    known = {}
-    if file.table.name not in ("units", "transactions", "load_ratios", "loss_coefficients"):
-        homes = {name: files[name] for name in ("units", "transactions") if name in files}
-        known = {
-            name: set(ids)
-            for name, ids in defined_ids(homes).items()
-            if name in ("unit", "transaction", "source")
-        }
-    rows.drop_what_is_not_data(file, known)
+def _isolate_data(file: TableFile, known_ids: Mapping[str, set[str]], settings: Settings) -> None:
+    """Leaves one row for each record."""
+    rows.check_title(file, known_ids)
+    rows.drop_what_is_not_data(file, known_ids)
     rows.check_widths(file)
     if file.table is LOSS_COEFFICIENTS:
         melt_matrix(file, {fold(name) for name in settings.ignore})

@@ -6,54 +6,55 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, repeat
+
+import numpy as np
 
 from ecr_assets.inputs import limits
 from ecr_assets.inputs.encoding import encoding_of
-from ecr_assets.inputs.grid import Grid, Unreadable, make_grid, tidy, too_large
+from ecr_assets.inputs.grid import Chunk, Grid, Unreadable, in_chunks, make_grid, tidy, too_large
 
 ROWS_ABOVE_A_HEADER = 100
 _DELIMITERS = ",;\t|"
-_DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t| ]*[\r\n]*', re.IGNORECASE)
-_LONGEST_LINE = 1_000_000
-_BLOCK_BYTES = 1 << 22
+_DECLARED_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[,;\t| ]*[\r\n]*', re.IGNORECASE)
+_BLOCK_BYTES = 1 << 17  # less than the longest line, so one that is too long spans blocks
+_LINE_END = re.compile(r"[\r\n]")
 _SAVE_AGAIN = "Save it again as CSV UTF-8 or as .xlsx."
 
 
 def read_text(data: bytes, header_score: Callable[[list[str]], float], code_page: str | None) -> Grid:
     """The grid of a text file, split at the delimiter that gives the best header."""
-    if max(data.count(b"\n"), data.count(b"\r")) > limits.MAX_ROWS:
-        raise too_large("rows", limits.MAX_ROWS)
     encoding = encoding_of(data, code_page)
-    last_letter = _scan(data, encoding)
+    last_letter, has_quotes = _scan(data, encoding)
+    declared = _DECLARED_DELIMITER.fullmatch(io.TextIOWrapper(io.BytesIO(data), encoding).readline())
 
-    def lines() -> io.TextIOWrapper:
-        return io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
+    def lines(newline: str | None = "") -> io.TextIOWrapper:
+        """From the first row. A spreadsheet does not show the line that declares the delimiter."""
+        text = io.TextIOWrapper(io.BytesIO(data), encoding, newline=newline)
+        if declared:
+            text.readline()
+        return text
 
-    top = list(islice(lines(), 10 * ROWS_ABOVE_A_HEADER))
-    declared = _DECLARED_DELIMITER.fullmatch(top[0]) if top else None
-    if declared and declared[1] != '"':
-        delimiter, skipped = declared[1], 1  # a spreadsheet does not show that line
-    else:
-        delimiter, skipped = max(_DELIMITERS, key=lambda mark: _best_score(top, mark, header_score)), 0
+    delimiter = declared[1] if declared else _best_delimiter(lines().readlines(_BLOCK_BYTES), header_score)
 
-    def grid(source: Iterator[str]) -> Grid:
-        rows = _rows(islice(source, skipped, None), delimiter)
-        return make_grid(rows, delimiter, ends_mid_line=last_letter not in "\r\n")
+    def grid(chunks: Iterator[Chunk]) -> Grid:
+        return make_grid(chunks, delimiter, ends_mid_line=last_letter not in "\r\n")
 
+    if not has_quotes and delimiter != " ":
+        return grid(_split(lines(newline=None), delimiter))
     try:
-        return grid(lines())
+        return grid(in_chunks(_rows(lines(), delimiter)))
     except Unreadable as fault:
         if fault.code != "bad_quotes":
             raise
     padded_quote = re.compile(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)')
-    return grid(padded_quote.sub('"', line) for line in lines())
+    return grid(in_chunks(_rows((padded_quote.sub('"', line) for line in lines()), delimiter)))
 
 
-def _scan(data: bytes, encoding: str) -> str:
-    """Makes sure that the file is text, and not too large to split. Gives its last character."""
+def _scan(data: bytes, encoding: str) -> tuple[str, bool]:
+    """Makes sure that the file is text, and not too large. Its last character, and whether it has quotes."""
     decoder = codecs.getincrementaldecoder(encoding)()
-    last_letter, line_length, row = "", 0, 1
+    last_letter, has_quotes, line_length, row, returns = "", False, 0, 1, 0
     marks = dict.fromkeys(_DELIMITERS, 0)
     for start in range(0, len(data), _BLOCK_BYTES):
         try:
@@ -72,15 +73,35 @@ def _scan(data: bytes, encoding: str) -> str:
             ) from None
         if "\0" in text:
             raise Unreadable("not_text", "The file is not text, or it is damaged.", _SAVE_AGAIN)
-        line_end = max(text.rfind("\n"), text.rfind("\r"))
-        line_length = len(text) - line_end + (line_length if line_end < 0 else 0)
-        if line_length > _LONGEST_LINE:
-            raise too_large("characters in one line", _LONGEST_LINE)
-        marks = {mark: seen + text.count(mark) for mark, seen in marks.items()}
+        first_end = _LINE_END.search(text)
+        line_length += first_end.start() if first_end else len(text)
+        if line_length > limits.MAX_LINE_LENGTH:
+            raise too_large("characters in one line", limits.MAX_LINE_LENGTH)
+        if first_end:
+            line_length = len(text) - 1 - max(text.rfind("\n"), text.rfind("\r"))
+        if len(data) > min(limits.MAX_ROWS, limits.MAX_CELLS):  # else it cannot have too many
+            marks = {mark: seen + text.count(mark) for mark, seen in marks.items()}
+            returns += text.count("\r")
+        last_letter, has_quotes, row = (
+            text[-1:] or last_letter,
+            has_quotes or '"' in text,
+            row + text.count("\n"),
+        )
+        if max(row - 1, returns) > limits.MAX_ROWS:
+            raise too_large("rows", limits.MAX_ROWS)
         if max(marks.values()) > limits.MAX_CELLS:
             raise too_large("cells", limits.MAX_CELLS)
-        last_letter, row = text[-1:] or last_letter, row + text.count("\n")
-    return last_letter
+    return last_letter, has_quotes
+
+
+def _best_delimiter(lines: list[str], header_score: Callable[[list[str]], float]) -> str:
+    """The first that gives a whole header, or else the one that comes nearest."""
+    scores = {}
+    for delimiter in _DELIMITERS:
+        scores[delimiter] = _best_score(lines, delimiter, header_score)
+        if scores[delimiter] >= 1:
+            break
+    return max(scores, key=scores.__getitem__)
 
 
 def _best_score(lines: list[str], delimiter: str, header_score: Callable[[list[str]], float]) -> float:
@@ -92,6 +113,13 @@ def _best_score(lines: list[str], delimiter: str, header_score: Callable[[list[s
             if best >= 1:
                 break
     return best
+
+
+def _split(text: io.TextIOWrapper, delimiter: str) -> Iterator[Chunk]:
+    """Text with no quotes is split many lines at once, which is twice as quick as `csv`."""
+    while lines := text.readlines(_BLOCK_BYTES):
+        widths = np.fromiter(map(str.count, lines, repeat(delimiter)), np.int32, len(lines)) + 1
+        yield Chunk("".join(lines).removesuffix("\n").replace("\n", delimiter).split(delimiter), widths)
 
 
 def _rows(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:

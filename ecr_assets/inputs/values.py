@@ -11,7 +11,7 @@ from ecr_assets.inputs import limits
 from ecr_assets.inputs.decimal_marks import NumberColumn
 from ecr_assets.inputs.grid import Cell, UnstoredFormula, text_of
 from ecr_assets.inputs.numbers import Mark, Number
-from ecr_assets.inputs.spelling import fold, squash
+from ecr_assets.inputs.spelling import fold, squash, words
 from ecr_assets.inputs.table_file import TableFile
 from ecr_core.checks.finding import Severity
 from ecr_core.checks.values import LARGEST
@@ -111,6 +111,10 @@ def flag_faults(
 
 def read_numbers(file: TableFile, column: Column, written: NumberColumn, mark: Mark | None) -> np.ndarray:
     power = file.layout.powers_of_ten.get(column.name, 0)
+    place = file.places[column.name]
+    if column.name == "mlr" and "percent" in words(file.layout.headers[place]):
+        plain = (number.value(mark or ".") for number in written.numbers if number and not number.is_percent)
+        power = -2 if any((value or 0) > 1 for value in plain) else 0  # they come to 100 or to 1
     outcomes = [
         _number(column, number, mark, power)
         if number
@@ -119,7 +123,6 @@ def read_numbers(file: TableFile, column: Column, written: NumberColumn, mark: M
         else cell_fault(cell) or _NOT_A_NUMBER
         for cell, number in zip(written.cells, written.numbers, strict=True)
     ]
-    place = file.places[column.name]
     flag_faults(file, column.name, place, outcomes, written.which)
     if (
         not column.required
@@ -150,9 +153,7 @@ def read_text(file: TableFile, column: Column, spell: Callable[[str], str]) -> A
     """The column as an array of strings, each in the spelling that `spell` gives it."""
     cells, which = file.distinct(file.places[column.name])
     choices = {squash(choice): choice for choice in column.choices}
-    is_text_file = (
-        file.rows.delimiter is not None
-    )  # where a line break is a sign of rows swallowed by a quote
+    is_text_file = file.rows.delimiter is not None  # there, a line break is a sign of a stray quote
     outcomes: list[str | Fault | None] = []
     for cell in cells:
         text = text_of(cell)
@@ -178,7 +179,7 @@ def _number(column: Column, number: Number, mark: Mark | None, power: int) -> fl
         return None  # it cannot mean zero here
     if number.is_percent and column.name not in _PERCENT_POWERS:
         return _STRAY_PERCENT
-    if number.is_dollars and "usd" not in column.name and not power:
+    if number.is_dollars and "usd" not in column.name and power <= 0:
         return _STRAY_DOLLARS
     if mark is None and number.is_ambiguous:
         return _AMBIGUOUS

@@ -11,7 +11,10 @@ from ecr_assets.inputs.table_file import TableFile
 
 
 def melt_hours(file: TableFile, timezone: str) -> None:
-    """One row an hour. A blank is no row, and neither is a zero that only fills an hour the day lacks."""
+    """One row an hour. A blank is no row, and neither is a zero that only fills an hour the day lacks.
+
+    In spring that is hour 3 by the clock, and hour 24 if the hours are numbered consecutively.
+    """
     file.melt(list(file.layout.hours), "hour_ending", "mwh")
     cells, cell_of_row = file.distinct(file.places["mwh"])
     numbers = map(parse_number, cells)
@@ -28,7 +31,8 @@ def melt_hours(file: TableFile, timezone: str) -> None:
         label = parse_hour_label(text_of(headers[slot % len(headers)]))
         if stamp is None or label is None or label.number == 0:
             return False
-        return any(label not in hours_of_day(day, timezone) for day in stamp.days.values())
+        days = (hours_of_day(day, timezone) for day in set(stamp.days.values()))
+        return any(label not in hours or label.number > len(hours) for hours in days)
 
     is_dropped = np.array(
         [not filled and is_filler(slot) for slot, filled in zip(slots, has_output, strict=True)], dtype=bool

@@ -80,6 +80,8 @@ def read_hour_column(file: TableFile, name: str, settings: Settings) -> HourColu
     times = [
         _time(cell, edge, (hour_name or "").endswith("utc"), date_name is not None) for cell in time_cells
     ]
+    if date_name is None and _are_bare_dates(time_cells):
+        times = [_NOT_A_STAMP] * len(times)
     if date_name is None and any(parse_hour_label(text_of(cell)) for cell in time_cells):
         file.flag_header(f"{prefix}date", "missing_column", "The table needs this column.", "Add it.")
         file.unread.add(name)
@@ -133,6 +135,12 @@ def _edge(file: TableFile, name: str, place: int) -> str | None:
     return None if has_stamps else "ending"
 
 
+def _are_bare_dates(cells: list[Cell]) -> bool:
+    """Among time stamps a date alone is midnight, which Excel leaves out. Without them it is a day."""
+    stamps = (parse_stamp(text_of(cell)) for cell in cells)
+    return all(stamp is not None and stamp.time is None for stamp in stamps)
+
+
 def _date(cell: Cell) -> Stamp | Fault:
     stamp = parse_stamp(text_of(cell))
     if stamp is None:
@@ -159,7 +167,7 @@ def _time(cell: Cell, edge: str | None, is_utc: bool, has_date: bool) -> Written
         return _NOT_AN_HOUR if has_date and not is_utc else _NOT_A_STAMP
     if edge is None:
         return _NO_EDGE
-    start = (stamp.time or timedelta()) - timedelta(hours=edge == "ending")  # Excel drops a time of 0:00
+    start = (stamp.time or timedelta()) - timedelta(hours=edge == "ending")
     offset = timedelta() if is_utc and stamp.offset is None else stamp.offset
     return WrittenHour(stamp.days, start=start, offset=offset)
 

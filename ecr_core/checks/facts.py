@@ -56,7 +56,8 @@ class Facts:
             place=self.units.index.get_indexer(pd.Index(rows["unit"])),
             hour=self.hours.get_indexer(pd.Index(rows[HOUR])),
         )
-        return rows[(rows["place"] >= 0) & (rows["hour"] >= 0)]
+        is_known = (rows["place"] >= 0) & (rows["hour"] >= 0)
+        return rows if is_known.all() else rows[is_known]
 
     @cached_property
     def output_mwh(self) -> np.ndarray:
@@ -84,10 +85,14 @@ class Facts:
 
     @cached_property
     def schedules(self) -> pd.DataFrame:
-        """With each transaction's `direction`, `losses` and `axis`."""
-        return self.inputs.mho_schedules.join(
-            self.transactions[["direction", "losses", "axis"]], on="transaction"
-        )
+        """With each row's `place` in `transactions`, `is_delivery` and `is_receipt`."""
+        rows = self.inputs.mho_schedules
+        place = self.transactions.index.get_indexer(pd.Index(rows["transaction"]))
+        ways = {
+            f"is_{way}": np.append(self.transactions["direction"] == way, False)[place]
+            for way in ("delivery", "receipt")
+        }
+        return rows.assign(place=place, **ways)
 
     @cached_property
     def direct(self) -> pd.DataFrame:

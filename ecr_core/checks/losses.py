@@ -18,7 +18,7 @@ _PER_UNIT = "Check that the coefficients are per unit on 100 MW: a matrix per MW
 
 
 def _axes(facts: Facts) -> "pd.Index[Any]":
-    names: list[str] = sorted(set(facts.inputs.loss_coefficients["axis"].dropna()) - {"B00"})
+    names: list[str] = sorted(set(facts.inputs.loss_coefficients["axis"].dropna().unique()) - {"B00"})
     return pd.Index(names, dtype="str")
 
 
@@ -82,6 +82,25 @@ def matrix_is_positive_semidefinite(facts: Facts) -> Iterator[Finding]:
             "The matrix is not positive semidefinite (an eigenvalue is {eigenvalue}), so some patterns of "
             "output would make energy.",
             "Look for a wrong sign or a misplaced decimal point, first in this row and its column.",
+        )
+
+
+@rule(_TABLE)
+def matrix_has_both_halves(facts: Facts) -> Iterator[Finding]:
+    """Books print half of a symmetric matrix, and averaging that with zeros would halve its terms."""
+    given = facts.inputs.loss_coefficients
+    order = pd.Index(given["axis"].unique())
+    given = given[(given["axis"] != "B00") & given["term"].isin(order) & (given["coefficient"] != 0)]
+    side = np.sign(order.get_indexer(pd.Index(given["axis"])) - order.get_indexer(pd.Index(given["term"])))
+    if (side > 0).any() != (side < 0).any() and not np.isnan(_coefficients(facts)[0]).any():
+        yield from report(
+            given[side != 0],
+            _TABLE,
+            "coefficient",
+            "matrix_is_a_triangle",
+            "The other side of the diagonal is all zeros, so each term here is shared between the two sides.",
+            "If this is one half of a symmetric matrix, copy it into the other half.",
+            severity="warning",
         )
 
 
@@ -150,9 +169,10 @@ def losses_are_plausible(facts: Facts) -> Iterator[Finding]:
 def _output_by_axis(facts: Facts) -> tuple[np.ndarray, np.ndarray]:
     """By hour and axis, per unit: actual output, and output with the running thermal units at their highs."""
     axes = _axes(facts)
-    receipts = facts.schedules[facts.schedules["direction"] == "receipt"]
+    receipts = facts.schedules[facts.schedules["is_receipt"]]
     bought = np.zeros((len(facts.hours) + 1, len(axes) + 1))
-    place = (facts.hours.get_indexer(pd.Index(receipts[HOUR])), axes.get_indexer(pd.Index(receipts["axis"])))
+    axis = axes.get_indexer(pd.Index(facts.transactions["axis"]))[receipts["place"]]
+    place = (facts.hours.get_indexer(pd.Index(receipts[HOUR])), axis)
     np.add.at(bought, place, receipts["mwh"].to_numpy())
     on_axis = np.eye(len(axes) + 1)[axes.get_indexer(pd.Index(facts.units["axis"])), :-1]
     actual = np.fmax(facts.output_mwh[:-1, :-1], 0)

@@ -98,6 +98,26 @@ def taxes_have_their_states(facts: Facts) -> Iterator[Finding]:
         )
 
 
+@rule("units.state", "transactions.state")
+def states_are_written_one_way(facts: Facts) -> Iterator[Finding]:
+    """OH and Ohio would count as two states, and turn an intrastate sale into an interstate one."""
+    tables = {"units": facts.inputs.units, "transactions": facts.inputs.transactions}
+    if not facts.units["tax_code"].isin(["interstate", "intrastate"]).any():
+        return
+    lengths = {table: rows["state"].str.len() for table, rows in tables.items()}
+    for table, rows in tables.items() if any((length == 2).any() for length in lengths.values()) else ():
+        yield from report(
+            rows[lengths[table] > 2],
+            table,
+            "state",
+            "doubtful_state",
+            "Other states are written as two letters, and tax goes by whether two states are spelt alike.",
+            "Write every state the same way.",
+            by=["state"],
+            severity="warning",
+        )
+
+
 @rule("units.tax_code", "units.tax_percent")
 def taxes_are_plausible(facts: Facts) -> Iterator[Finding]:
     units = facts.inputs.units

@@ -95,6 +95,16 @@ def _lacking(
     )
 
 
+def _unit(column: str) -> str:
+    """The unit at the end of a rate's name, in words. A file may have given the rate in another."""
+    return (
+        " ".join(column.split("_")[-3:])
+        .replace("usd", "dollars")
+        .replace("mmbtu", "MMBtu")
+        .replace("mwh", "MWh")
+    )
+
+
 @rule()
 def rates_are_plausible(facts: Facts) -> Iterator[Finding]:
     for table in ("fuel_estimated", "fuel_actual"):
@@ -103,7 +113,7 @@ def rates_are_plausible(facts: Facts) -> Iterator[Finding]:
             rate = rows[column].to_numpy()
             is_odd = (rate > 0) & ((rate < least) | (rate > most))
             if is_odd.any():
-                message = f"This is outside the usual range, {show(least)} to {most:,}."
+                message = f"This is {{{column}}} {_unit(column)}; {show(least)} to {most:,} is usual."
                 yield from report(
                     rows[is_odd], table, column, "implausible_rate", message, _WRONG_UNIT, severity="warning"
                 )
@@ -140,7 +150,7 @@ def actual_rates_are_near_the_estimates(facts: Facts) -> Iterator[Finding]:
                 "fuel_actual",
                 column,
                 "actual_far_from_estimate",
-                "The estimate for {unit} was {estimate}.",
+                f"This is {{{column}}} {_unit(column)}, and the estimate for {{unit}} was {{estimate}}.",
                 _WRONG_UNIT + " A blank leaves the estimate standing; 0 does not.",
                 severity="warning",
             )

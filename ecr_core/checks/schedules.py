@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+
 from ecr_core.checks.facts import HOUR, Facts, rule
 from ecr_core.checks.finding import Finding, report
 
@@ -32,12 +35,37 @@ def something_is_scheduled(facts: Facts) -> Iterator[Finding]:
         )
 
 
+@rule("mho_schedules.mwh", "generation.mwh")
+def sales_are_within_the_output(facts: Facts) -> Iterator[Finding]:
+    if len(facts.generation) < len(facts.inputs.generation):
+        return  # some output is under a name or an hour that is not known
+    rows = facts.schedules
+    hour = facts.hours.get_indexer(pd.Index(rows[HOUR])) + 1  # 0 is any hour that generation lacks
+    sold, bought = (
+        np.bincount(hour, rows["mwh"] * rows[way], len(facts.hours) + 1)
+        for way in ("is_delivery", "is_receipt")
+    )
+    supply = bought + np.append(np.inf, np.fmax(facts.output_mwh[:-1], 0).sum(axis=1))
+    is_beyond = (sold > supply + 1e-6)[hour] & rows["is_delivery"]
+    if is_beyond.any():
+        rows = rows.assign(sold=sold[hour].round(3), supply=supply[hour].round(3))[is_beyond]
+        yield from report(
+            rows.sort_values("mwh", ascending=False, kind="stable").drop_duplicates(HOUR).sort_index(),
+            "mho_schedules",
+            "mwh",
+            "sales_exceed_output",
+            "The hour's deliveries come to {sold} MWh, and all its output and receipts to {supply}.",
+            "Check for kWh in place of MWh, and for rows that generation lacks.",
+            severity="warning",
+        )
+
+
 @rule("mho_schedules.sequence")
 def deliveries_have_a_sequence(facts: Facts) -> Iterator[Finding]:
     rows = facts.schedules
     rows = rows[(rows["mwh"] > 0) & rows["sequence"].isna()]
     yield from report(
-        rows[rows["direction"] == "delivery"],
+        rows[rows["is_delivery"]],
         "mho_schedules",
         "sequence",
         "missing_sequence",
@@ -52,7 +80,7 @@ def receipts_have_a_rate(facts: Facts) -> Iterator[Finding]:
     rows = facts.schedules
     rows = rows[(rows["mwh"] > 0) & rows["fuel_usd_per_mwh"].isna()]
     yield from report(
-        rows[rows["direction"] == "receipt"],
+        rows[rows["is_receipt"]],
         "mho_schedules",
         "fuel_usd_per_mwh",
         "missing_rate",
@@ -64,10 +92,12 @@ def receipts_have_a_rate(facts: Facts) -> Iterator[Finding]:
 
 @rule("transactions.losses")
 def groups_agree_on_losses(facts: Facts) -> Iterator[Finding]:
-    rows = facts.schedules.dropna(subset=[HOUR, "sequence"])
-    rows = rows[rows["direction"] == "delivery"]
+    rows = facts.schedules[[HOUR, "sequence", "transaction", "place"]]
+    rows = rows[facts.schedules["is_delivery"] & rows[HOUR].notna() & rows["sequence"].notna()]
     rows = rows[rows.duplicated([HOUR, "sequence"], keep=False)]
-    pays = rows["losses"].astype(bool)
+    pays = facts.transactions["losses"].to_numpy()[rows["place"]]
+    if pays.all() or not pays.any():
+        return
     payers = rows[pays].drop_duplicates([HOUR, "sequence"]).set_index([HOUR, "sequence"])["transaction"]
     yield from report(
         rows[~pays].join(payers.rename("other"), on=[HOUR, "sequence"]).dropna(subset="other"),
@@ -87,14 +117,14 @@ def values_suit_the_direction(facts: Facts) -> Iterator[Finding]:
         ("receipt", ("sequence", "price_usd_per_mwh")),
         ("delivery", ("fuel_usd_per_mwh", "non_fuel_usd_per_mwh", "other_usd_per_mwh")),
     ):
-        goes_that_way = (rows["direction"] == direction).to_numpy()
+        goes_that_way = rows[f"is_{direction}"].to_numpy()
         for column in columns:
             yield from report(
                 rows[goes_that_way & (rows[column].abs() > 0)],
                 "mho_schedules",
                 column,
                 "unused_value",
-                "{transaction} is a {direction}, for which this column is not used.",
+                f"{{transaction}} is a {direction}, for which this column is not used.",
                 "Clear it, or correct the direction in transactions.",
                 by=["transaction"],
                 severity="warning",

@@ -24,6 +24,8 @@ def values_are_given(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
     for column in table.columns:
         if column.required:
             values = frame[column.name]
+            if column.kind == "text" and all(isinstance(text, str) and text for text in values.unique()):
+                continue
             blank = values.isna() | (values == "") if column.kind == "text" else values.isna()
             remedy = "Fill it in, with 0 if there was none." if column.kind == "number" else "Fill it in."
             if blank.any():
@@ -35,7 +37,7 @@ def values_are_given(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
 def values_fit_their_columns(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
     for column in table.columns:
         if column.choices or column.kind in ("number", "integer"):
-            distinct = frame[column.name].dropna().unique().tolist()
+            distinct = [value for value in frame[column.name].unique().tolist() if value == value]  # not NaN
             try:
                 _validator(column).validate_python(distinct)
             except ValidationError as error:

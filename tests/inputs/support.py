@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -100,3 +101,17 @@ def workbook(rows):
     for row in rows:
         book.active.append([None if cell == "" else cell for cell in row])
     return book
+
+
+def patch(pool, table, old, new):
+    """Edits the sheet's XML, to store what only Excel would."""
+    path = pool.file(table)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = parts[sheet].replace(b"<v />", b"<v></v>").replace(b"<v/>", b"<v></v>")
+    assert old in parts[sheet]
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content.replace(old, new) if name == sheet else content)
+    return pool

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from ecr_assets.errors import UserError
-from ecr_assets.inputs import MonthRefused, check_folders, limits, open_pool
+from ecr_assets.inputs import MonthRefused, check_folders, open_pool
 from ecr_assets.inputs.pool import TABLE_NAMES
 from ecr_core.tables.inputs import INPUT_TABLES
 
@@ -18,6 +18,9 @@ from ecr_core.tables.inputs import INPUT_TABLES
         ("generation", "date,", "when,", "missing_column", 1, "date"),
         ("generation", "hour_ending", "hour ending (UTC-5)", "missing_column", 1, "hour_ending"),
         ("generation", "date,hour_ending,unit,mwh\n", "", "no_header", 1, ""),
+        ("generation", "mwh\n", "mwh\n,,,kWh\n", "wrong_unit", 2, "mwh"),
+        ("fuel_estimated", "mmbtu\n", "mmbtu\n,$/MMBtu,,\n", "wrong_unit", 2, "fuel_151_cents_per_mmbtu"),
+        ("generation", "date,", "2024-01-15,13,Alder,600\ndate,", "row_above_header", 1, "unit"),
         ("owners", "member,", "Percent,member,", "duplicate_column", 1, "percent"),
         ("units", "state", "stat", "misspelt_column", 1, "stat"),
         ("transactions", "block", "blcok", "misspelt_column", 1, "blcok"),
@@ -87,6 +90,10 @@ def test_an_actual_file_needs_a_rate_column(case):
     [
         ("generation", "16,Cedar,100\n", "16,Cedar,100\nTotal,,,3400\n", "total_differs"),
         ("generation", "16,Cedar,100\n", "16,Cedar,100\nSource: the meter system\n", "note_ignored"),
+        ("generation", "16,Cedar,100\n", "16,Cedar,100\n\n(9 rows affected)\n", "note_ignored"),
+        ("fuel_estimated", "fuel_152_cents_per_mmbtu", "Handling", "doubtful_column"),
+        ("fuel_estimated", "maintenance_cents_per_mmbtu", "O&M (¢/MMBtu)", "doubtful_column"),
+        ("transactions", "block", "Pays losses?", "doubtful_column"),
         ("fuel_estimated", "Birch,180,10,10", "Birch,180,10", "short_row"),
         ("fuel_estimated", ",fuel_152_cents_per_mmbtu,", ",,", "unnamed_column"),
     ],
@@ -204,31 +211,30 @@ def test_opening_a_pool_is_light_and_knows_every_table(case):
     assert tuple(INPUT_TABLES) == TABLE_NAMES
 
 
-@pytest.mark.parametrize(
-    ("limit", "value", "what"),
-    [
-        ("MAX_FILE_BYTES", 30_000, "bytes"),
-        ("MAX_ROWS", 1_000, "rows"),
-        ("MAX_COLUMNS", 12, "columns"),
-        ("MAX_CELLS", 5_000, "cells"),
-        ("MAX_DISTINCT_CELLS", 500, "different values"),
-        ("MAX_UNITS", 27, "units"),
-        ("MAX_TRANSACTIONS", 11, "transactions"),
-        ("MAX_AXES", 7, "axes"),
-        ("MAX_CURVES_OF_A_UNIT", 4, "curves"),
-        ("MAX_SPAN_HOURS", 100, "hours"),
-    ],
-)
-def test_limits(case, monkeypatch, limit, value, what):
-    monkeypatch.setattr(limits, limit, value)
-    error = case("all-rules").errors()[0]
-    assert error.code == "too_large"
-    assert what in error.message
-    assert f"{value:,}" in error.message
-
-
-def test_a_workbook_is_measured_unpacked(case, monkeypatch):
+def test_a_second_file_for_a_table_is_not_passed_over_in_silence(case):
     pool = case()
-    pool.write("units", pool.rows("units"), suffix=".xlsx")
-    monkeypatch.setattr(limits, "MAX_FILE_BYTES", pool.file("units").stat().st_size + 1)
-    assert "unpacked" in pool.error().message
+    (pool.path / "2024-01" / "mho_schedules part 2.csv").write_bytes(pool.file("mho_schedules").read_bytes())
+    assert [(one.severity, one.code) for one in pool.findings()] == [("warning", "file_not_read")]
+    assert len(pool.read().inputs.mho_schedules) == 4
+
+
+def test_a_matrix_that_lost_its_first_column_is_not_read_as_no_losses(case):
+    pool = case("losses")
+    pool.write("loss_coefficients", [row[1:] for row in pool.rows("loss_coefficients")])
+    assert pool.error().code == "matrix_not_square"
+
+
+def test_a_remedy_does_not_invite_a_wrong_unit(case):
+    assert "once its numbers are in that unit" in case().replace("generation", "mwh", "kWh").error().remedy
+
+
+def test_japanese_text_is_not_read_as_western(case):
+    pool = case()
+    text = pool.file("transactions").read_text().replace("Company A", "エネルギー")
+    assert pool.write("transactions", text.encode("cp932")).error().code == "bad_encoding"
+
+
+@pytest.mark.parametrize("table", INPUT_TABLES)
+def test_a_file_that_cannot_be_read_brings_no_finding_on_the_others(case, table):
+    findings = case("all-rules").write(table, "").findings()
+    assert [(one.code, one.table) for one in findings] == [("empty_file", table)]

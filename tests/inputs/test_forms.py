@@ -84,7 +84,7 @@ def test_every_table_in_each_form(case, clean, form):
     assert pool.findings() == []
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in CASES.iterdir()))
+@pytest.mark.parametrize("name", sorted(path.parent.name for path in CASES.glob("*/pool")))
 def test_each_reference_case_is_valid(name):
     assert Folder(CASES / name / "pool").errors() == []
 
@@ -222,3 +222,22 @@ def test_file_names_in_any_case_and_files_that_are_not_tables(case):
         (month / name).write_text("not a table")
     (month / "generation (old).csv").write_bytes(pool.file("generation").read_bytes())
     assert pool.hashes() == before
+
+
+@pytest.mark.parametrize("line", ["----,----,----,---", ",-,,(MW)", ",,,MWh"])
+def test_a_line_or_units_under_the_header(case, line):
+    pool = case()
+    before = pool.hashes()
+    assert pool.replace("generation", "mwh\n", f"mwh\n{line}\n").hashes() == before
+
+
+def test_a_title_that_names_a_unit_is_still_a_title(case):
+    pool = case()
+    before = pool.hashes()
+    assert pool.replace("owners", "unit,", "Alder\nAlder,and the others,revised\nunit,").hashes() == before
+
+
+@pytest.mark.parametrize(("east", "west"), [("60", "40"), ("0.6", "0.4"), ("60%", "40%")])
+def test_load_ratios_under_a_header_with_a_percent_sign(case, east, west):
+    pool = case().write("load_ratios", f"Member,MLR (%)\nEast,{east}\nWest,{west}\n")
+    assert pool.read().inputs.load_ratios["mlr"].tolist() == [0.6, 0.4]

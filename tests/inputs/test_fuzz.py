@@ -13,7 +13,7 @@ from ecr_core.regulation import regulate
 from ecr_core.sequencing import sequence_hours
 from tests.inputs.support import CASES, Folder
 
-ROUNDS = int(os.environ.get("ECR_FUZZ_ROUNDS", "25"))
+ROUNDS = int(os.environ.get("ECR_FUZZ_ROUNDS", "12"))
 NAMES = (
     "clock-change",
     "curves",

@@ -47,7 +47,7 @@ def test_dates(case, day):
 
 
 def test_hours_ending(case):
-    hours = ["1", "02", "HE03", "he 4", "05:00", "6:00:00", "7.0", "0800", "1:00 PM", "24:00"]
+    hours = ["1", "02", "HE03", "he 4", "05:00", "6:00:00", "7.0E+00", "0800", "1:00 PM", "24:00"]
     pool = month_of(case, "2025-07", HEAD, [f"2025-07-04,{hour}" for hour in hours])
     assert starts(pool) == [f"07-04 {hour:02}" for hour in (4, 5, 6, 7, 8, 9, 10, 11, 16)] + ["07-05 03"]
 
@@ -128,6 +128,7 @@ def test_what_reads_two_ways_is_refused_until_the_setting_settles_it(
         ("2025-07", HEAD, ["2025-07-04 13:00,1"], "not_a_date"),
         ("2025-07", HEAD, ["2025-08-01,1"], "outside_month"),
         ("2025-07", HEAD, ["8/7/2025,1", "7/1/2025,1", "7/2/2025,1"], "outside_month"),
+        ("2025-07", "hour_ending", ["2025-07-04"], "not_an_hour"),
         ("2025-07", "hour_beginning", ["2025-07-04T14:15-04:00"], "not_an_hour"),
         ("2024-11", "hour_beginning", ["2024-11-03 01:00"], "ambiguous_hour"),
         ("2024-11", HEAD, [f"{AUTUMN},25", f"{AUTUMN},2*"], "no_such_hour"),
@@ -236,3 +237,22 @@ def test_a_partial_month_and_its_gaps_are_named(case):
     assert reading.is_partial
     assert "2 of its 744 hours" in partial
     assert "2025-07-01 2 to 2025-07-01 4" in gaps
+
+
+@pytest.mark.parametrize("filler", [3, 24])
+def test_a_wide_spring_day_with_a_zero_for_the_hour_it_lacks(case, filler):
+    day = [SPRING, "Alder", *(0 if hour == filler else 500 for hour in range(1, 25))]
+    pool = month_of(case, "2024-03", HEAD, []).write("generation", [["date", "unit", *range(1, 25)], day])
+    assert (
+        starts(pool) == pd.date_range("2024-03-10 05:00", periods=23, freq="h").strftime("%m-%d %H").tolist()
+    )
+
+
+def test_an_unmarked_repeated_hour_is_told_how_to_be_marked(case):
+    assert "2*" in month_of(case, "2024-11", HEAD, [f"{AUTUMN},2", f"{AUTUMN},2"]).error().remedy
+
+
+def test_a_file_that_turns_day_and_month_round_to_fit_is_doubted(case):
+    pool = month_of(case, "2025-07", HEAD, ["7/8/2025,1", "7/31/2025,1"], "8/7/2025,1")
+    assert starts(pool, "mho_schedules") == ["07-08 04"]
+    assert [(one.code, one.table) for one in pool.findings()] == [("date_order_differs", "mho_schedules")]

@@ -131,6 +131,10 @@ ERRORS = [
 WARNINGS = [
     ("stack", ("owners", 2, {"percent": "99.99"}), "ownership_rounded owners 2"),
     ("stack", ("units", 2, {"tax_code": "all", "tax_percent": "0.04"}), "doubtful_tax units 2"),
+    ("groups-owners-tax", ("transactions", 2, {"state": "Ohio"}), "doubtful_state transactions 2"),
+    ("losses", ("loss_coefficients", 3, {"north": "0"}), "matrix_is_a_triangle loss_coefficients 2"),
+    # The hour's output is 600 + 400 + 100 MWh, and the other sale is 100.
+    ("stack", ("mho_schedules", 2, {"mwh": "1001"}), "sales_exceed_output mho_schedules 2"),
     ("stack", ("generation", 4, {"mwh": "-2"}), "station_service generation 4"),
     ("stack", ("generation", 2, {"mwh": "650"}), "output_beyond_limit generation 2"),
     ("stack", ("generation", 2, {"mwh": "150"}), "output_beyond_limit generation 2"),
@@ -284,3 +288,8 @@ def test_any_index_will_do_and_repeated_rows_are_found(inputs):
     )
     doubled = replace(inputs, **{name: pd.concat([frame, frame]) for name, frame in inputs.tables().items()})
     assert {one.table for one in check_month(doubled) if one.code == "duplicate_key"} == set(inputs.tables())
+
+
+def test_a_doubtful_rate_is_given_in_the_unit_of_its_range(case):
+    (warning,) = case().replace("fuel_estimated", "151_cents", "151_usd").findings()
+    assert (warning.value, warning.message) == ("180", "This is 18000 cents per MMBtu; 30 to 6,000 is usual.")

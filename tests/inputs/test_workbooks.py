@@ -1,27 +1,14 @@
-import zipfile
 from datetime import date, datetime, time, timedelta
+from pathlib import Path
 
 import pytest
+import xlsxwriter
 
-from tests.inputs.support import workbook
+from tests.inputs.support import patch, workbook
 
 
 def save(pool, table, book):
     return pool.write(table, book, suffix=".xlsx")
-
-
-def patch(pool, table, old, new):
-    """Edits the sheet's XML, to store what only Excel would."""
-    path = pool.file(table)
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    sheet = "xl/worksheets/sheet1.xml"
-    parts[sheet] = parts[sheet].replace(b"<v />", b"<v></v>").replace(b"<v/>", b"<v></v>")
-    assert old in parts[sheet]
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content.replace(old, new) if name == sheet else content)
-    return pool
 
 
 def test_the_table_is_found_behind_an_empty_sheet_and_a_cover(case):
@@ -132,3 +119,56 @@ def test_a_workbook_that_is_cut_short_or_has_a_password(case):
     whole = save(pool, "units", workbook(pool.rows("units"))).file("units").read_bytes()
     for content in (whole[:-200], b"\xd0\xcf\x11\xe0" + bytes(600)):
         assert pool.write("units", content, suffix=".xlsx").error().code == "bad_workbook"
+
+
+def test_a_workbook_saved_by_libreoffice(case):
+    """It has the generation of `stack` behind an empty sheet, under a title, and above a SUM.
+
+    Its dates are DATE formulas, its hours are times, and its output is formulas in an accounting format.
+    """
+    pool = case()
+    before = pool.hashes()
+    content = (Path(__file__).parent / "saved_by_libreoffice.xlsx").read_bytes()
+    assert pool.write("generation", content, suffix=".xlsx").hashes() == before
+    assert pool.findings() == []
+
+
+def test_the_1904_calendar_and_text_in_several_fonts(case):
+    pool = case()
+    before, (head, *body) = pool.hashes(), pool.rows("generation")
+    path = pool.write("generation", b"", suffix=".xlsx").file("generation")
+    with xlsxwriter.Workbook(path, {"date_1904": True}) as book:
+        sheet, bold, day = (
+            book.add_worksheet(),
+            book.add_format({"bold": 1}),
+            book.add_format({"num_format": 14}),
+        )
+        sheet.write_row(0, 0, [f"{name}\r\n" for name in head])
+        for row, (_, hour, unit, mwh) in enumerate(body, 1):
+            sheet.write_datetime(row, 0, date(2024, 1, 15), day)
+            sheet.write_row(row, 1, [int(hour), None, float(mwh)])
+            sheet.write_rich_string(row, 2, unit[:2], bold, unit[2:])
+    assert pool.hashes() == before
+
+
+@pytest.mark.parametrize(
+    ("number_format", "codes"),
+    [
+        ('"$"#,##0.00', ["wrong_unit"]),
+        ("[$$-409]#,##0.00", ["wrong_unit"]),
+        ("[$-409]0.00;[Red]0.00", []),
+        ('0.0 "cents"', []),
+        ("0.00E+00", []),
+    ],
+)
+def test_a_cell_shown_in_dollars_is_not_read_as_cents(case, number_format, codes):
+    pool = case()
+    book = workbook(pool.rows("fuel_estimated"))
+    book.active["B2"].value, book.active["B2"].number_format = 180, number_format
+    assert [finding.code for finding in save(pool, "fuel_estimated", book).findings()] == codes
+
+
+def test_a_time_stamp_at_midnight(case):
+    pool = case().write("mho_schedules", "date,hour_ending,transaction,mwh\n")
+    book = workbook([["hour_ending", "unit", "mwh"], [datetime(2024, 1, 16), "Alder", 500]])
+    assert save(pool, "generation", book).read().inputs.generation.iloc[0, 0] == datetime(2024, 1, 16, 4)
