@@ -1,0 +1,85 @@
+"""The data dictionary, from the column declarations: `python -m ecr_assets.dictionary FILE`."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ecr_assets.pipeline.hours import STORED_WORKINGS
+from ecr_assets.samples.starter import file_columns
+from ecr_assets.warehouse.catalog import PUBLISHED
+from ecr_assets.warehouse.sqltext import SQL_TYPES
+from ecr_core.tables.declaration import Column
+from ecr_core.tables.inputs import INPUT_TABLES
+
+_SHARED_BY = 4  # tables; such a column is described once
+_OPENING = """\
+# Data dictionary
+
+Generated from the column declarations by `python -m ecr_assets.dictionary docs/data-dictionary.md`.
+
+## Input files
+
+[Files](files.md) says where they go and how they may be written. A column that is not required may be blank
+or absent.
+"""
+_DATABASE = """\
+## The database
+
+[Tables](tables.md) says how these join. Each input table is also there, as `input_<table>` and
+`stored_<table>`, with `hour_start_utc` for its hours. `workings` is not in the database: it is the Parquet
+files of the asset `hour_reconstruction`.
+
+### Shared columns
+"""
+
+
+def dictionary() -> str:
+    return "\n".join([_OPENING, *_files(), _DATABASE, *_database()])
+
+
+def _files() -> Iterator[str]:
+    for table in INPUT_TABLES.values():
+        yield f"### `{table.name}`\n\n{table.meaning}{'' if table.required else ' The file is optional.'}\n"
+        rows = [(f"`{c.name}`", c.kind, "yes" * c.required, _meaning(c)) for c in file_columns(table)]
+        yield _grid(("Column", "Type", "Required", "Meaning"), rows)
+
+
+def _database() -> Iterator[str]:
+    tables = [t for t in (*PUBLISHED, STORED_WORKINGS) if not t.name.startswith(("input_", "stored_"))]
+    uses = Counter(_described(column) for table in tables for column in table.columns)
+    shared = {row[0]: row for row, count in reversed(uses.most_common()) if count >= _SHARED_BY}
+    heading = ("Column", "Type", "Meaning")
+    yield _grid(heading, sorted(shared.values()))
+    for table in tables:
+        rows = [_described(column) for column in table.columns]
+        common = [row for row in rows if shared.get(row[0], ())[2:] == row[2:]]
+        key = f" One row for each {', '.join(f'`{name}`' for name in table.key)}." if table.key else ""
+        yield f"### `{table.name}`\n\n{table.meaning}{key}\n"
+        if common:
+            names = [name if shared[name][1] == kind else f"{name} ({kind})" for name, kind, _ in common]
+            yield f"Shared columns: {', '.join(names)}.\n"
+        if own := [row for row in rows if row not in common]:
+            yield _grid(heading, own)
+
+
+def _described(column: Column) -> tuple[str, str, str]:
+    return f"`{column.name}`", SQL_TYPES[column.kind], _meaning(column)
+
+
+def _meaning(column: Column) -> str:
+    parts = [column.meaning]
+    if column.choices:
+        parts.append(f"One of {', '.join(f'`{choice}`' for choice in column.choices)}.")
+    if column.default is not None:
+        default = ("no", "yes")[column.default] if isinstance(column.default, bool) else column.default
+        parts.append(f"Blank: {default}.")
+    return " ".join(parts)
+
+
+def _grid(heading: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in [heading, ("---",) * len(heading), *rows])
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_text(dictionary(), encoding="utf-8", newline="\n")
