@@ -17,6 +17,8 @@ from ecr_core.arrays import Floats
 from ecr_core.solvers.network import BASE_MW, Network
 from ecr_core.solvers.problem import Problem
 
+_TOLERANCE = 1e-9  # its default, 1e-8, leaves a large pool's cost up to three cents out
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -34,7 +36,7 @@ def cost_usd(problem: Problem, level_mw: Floats) -> Floats:
     return ((top - bottom) * (offers.intercept + offers.slope * (top + bottom) / 2)).sum(axis=1)
 
 
-def solve(problem: Problem, load_mw: float, tolerance: float = 1e-8) -> Answer:
+def solve(problem: Problem, load_mw: float) -> Answer:
     """The least-cost levels of a batch of one hour, whose incremental costs never fall."""
     offers, network = problem.offers, problem.network
     bottom = offers.on_pieces(problem.low_mw)[0]
@@ -58,7 +60,7 @@ def solve(problem: Problem, load_mw: float, tolerance: float = 1e-8) -> Answer:
     )
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
 
     started = time.perf_counter()
     found = clarabel.DefaultSolver(*arguments, settings).solve()

@@ -54,7 +54,7 @@ class Workers:
     """Months are dealt out in turn, so they are to be asked for in the order given."""
 
     def __init__(self, job: Job, months: Sequence[str], listener: Listener) -> None:
-        os.environ.update(_ENVIRONMENT | dict(os.environ))
+        prepare_environment()
         count = min(len(months), _usable_cores(), MAX_WORKERS)
         self._lanes = [_Lane(job, months[first::count], listener) for first in range(count)]
         self._lane_of = {month: self._lanes[place % count] for place, month in enumerate(months)}
@@ -154,6 +154,11 @@ def _cost(job: Job, month: str, send: Callable[[Any], None], may_publish: Callab
                 return
             send(("progress", month, step, 0.0))
             send(("done", month, step, steps.do(month, step, job.solver)))
+
+
+def prepare_environment() -> None:
+    """Tunes the processes that are started from now on, wherever the user has not."""
+    os.environ.update(_ENVIRONMENT | dict(os.environ))
 
 
 @contextmanager

@@ -40,7 +40,7 @@ def clarabel_gap_usd(problem, level_mw, row):
     """Our cost less Clarabel's, at the load that our levels serve."""
     hour, ours = problem[row : row + 1], level_mw[row : row + 1]
     load_mw = hour.network.supplied_mw(hour.axis_mw(ours), np.array([True]))[0]
-    theirs = yardstick.solve(hour, load_mw, tolerance=1e-9).level_mw
+    theirs = yardstick.solve(hour, load_mw).level_mw
     return (yardstick.cost_usd(hour, ours) - yardstick.cost_usd(hour, theirs))[0]
 
 

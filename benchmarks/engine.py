@@ -1,0 +1,83 @@
+"""The engine's month, and Clarabel on a random sample of the very dispatches that it made."""
+
+import statistics
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+
+from benchmarks import yardstick
+from ecr_assets.inputs import open_pool, read_month
+from ecr_core.month import MonthInputs
+from ecr_core.reconstruction import Reconstruction, reconstruct
+from ecr_core.regulation import regulate
+from ecr_core.sequencing import sequence_hours
+from ecr_core.solvers import choice
+from ecr_core.solvers.crossing import confined, falling_boundaries
+from ecr_core.solvers.exact import solve_exact
+from ecr_core.solvers.problem import Problem, Solution
+
+REPEATS = 5
+_SAMPLE = 500
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`clarabel_seconds` is the sample's mean time × the number of dispatches."""
+
+    dispatches: int
+    sampled: int
+    clarabel_seconds: float
+    worst_gap_usd: float
+
+
+def first_month(pool: Path) -> MonthInputs:
+    opened = open_pool(pool)
+    return read_month(opened, opened.months()[0]).inputs
+
+
+def run(inputs: MonthInputs) -> Reconstruction:
+    return reconstruct(inputs, sequence_hours(inputs), regulate(inputs))
+
+
+def median_seconds(pool: Path) -> float:
+    """The median time from checked inputs to quantities, with every dispatch checked."""
+    inputs, times = first_month(pool), []
+    for _ in range(REPEATS):
+        started = time.perf_counter()
+        run(inputs)
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def compare(inputs: MonthInputs) -> Comparison:
+    batches: list[tuple[Problem, Solution]] = []
+
+    def solve_and_keep(problem: Problem) -> Solution:
+        solution, rows = solve_exact(problem), np.arange(len(problem.target_mw))
+        batches.append((problem[rows], Solution(solution.level_mw.copy(), solution.system_lambda.copy())))
+        return solution
+
+    with mock.patch.object(choice, "solve_exact", solve_and_keep):
+        steps = run(inputs).steps
+    made = [(problem, found, row) for problem, found in batches for row in range(len(problem.target_mw))]
+    # Each hour has one dispatch more than the method needs, to show the cost of output that was not optimal.
+    dispatches = len(made) - steps.loc[steps["is_dispatched"], "hour_start_utc"].nunique()
+
+    # Clarabel's cone does not bind at a λ of zero or below.
+    made = [(problem, found, row) for problem, found, row in made if found.system_lambda[row] > 0]
+    sample = [_one(*made[index]) for index in np.random.default_rng(0).permutation(len(made))[:_SAMPLE]]
+    times, gaps = zip(*sample, strict=True)
+    return Comparison(dispatches, len(sample), statistics.mean(times) * dispatches, max(gaps))
+
+
+def _one(problem: Problem, solution: Solution, row: int) -> tuple[float, float]:
+    """Clarabel's time, and the gap in cost, at the load that the engine's levels serve."""
+    hour, ours = problem[row : row + 1], solution.level_mw[row : row + 1]
+    if falling_boundaries(hour).any():
+        hour = confined(hour, hour.offers.layer_at(ours))
+    answer = yardstick.solve(hour, hour.network.supplied_mw(hour.axis_mw(ours), np.array([True]))[0])
+    gap = yardstick.cost_usd(hour, ours) - yardstick.cost_usd(hour, answer.level_mw)
+    return answer.seconds, abs(float(gap[0]))

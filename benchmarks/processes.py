@@ -1,0 +1,111 @@
+"""The pipeline, measured in processes of its own."""
+
+import multiprocessing
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+import psutil
+
+from ecr_assets.inputs import open_pool
+from ecr_assets.pipeline import stages
+from ecr_assets.pipeline.build import open_build
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    cpu_seconds: float = 0
+    peak_bytes: int = 0
+
+
+def ecr_run(pool: Path, *, watch_memory: bool = False) -> Usage:
+    """`ecr run` into a new database. Watching the sum of its processes' memory slows it."""
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [
+            str(Path(sys.executable).with_name("ecr")),
+            "run",
+            str(pool),
+            "--db",
+            f"{scratch}/ecr.duckdb",
+        ]
+        started, cpu_before, peak = time.perf_counter(), _children_cpu_seconds(), 0
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+            while watch_memory and process.poll() is None:
+                with suppress(psutil.Error):
+                    parent = psutil.Process(process.pid)
+                    family = [parent, *parent.children(recursive=True)]
+                    peak = max(peak, sum(member.memory_info().rss for member in family))
+                time.sleep(0.01)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        return Usage(time.perf_counter() - started, _children_cpu_seconds() - cpu_before, peak)
+
+
+def afresh(measure: Callable[[Path], Result], pool: Path) -> Result:
+    """Takes a measurement in a new process, whose start-up is not part of it."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
+        return executor.submit(measure, pool).result()
+
+
+def one_month(pool: Path) -> Usage:
+    """The first month, from its files to its published tables, and the memory that this adds."""
+    opened, before = open_pool(pool), psutil.Process().memory_info().rss
+    with tempfile.TemporaryDirectory() as scratch:
+        seconds = _timed(lambda: stages.run_month(Path(scratch, "ecr.duckdb"), opened, opened.months()[0]))
+    return Usage(seconds, peak_bytes=_peak_bytes() - before)
+
+
+def costing_then_repricing(pool: Path) -> tuple[float, float]:
+    """The first month without its actual fuel file, and again once that has come."""
+    with tempfile.TemporaryDirectory() as scratch:
+        opened = open_pool(shutil.copytree(pool, Path(scratch, "pool"), copy_function=shutil.copyfile))
+        month, database = opened.months()[0], Path(scratch, "ecr.duckdb")
+        actual = opened.files(month)["fuel_actual"]
+        actual.parent.chmod(0o700)
+        held_back = actual.rename(Path(scratch, actual.name))
+        whole = _timed(lambda: stages.run_month(database, opened, month))
+        held_back.rename(actual)
+        return whole, _timed(lambda: stages.run_month(database, opened, month))
+
+
+def publishing(pool: Path) -> list[float]:
+    """How long each month in turn takes to publish into one database."""
+    opened, times = open_pool(pool), []
+    with tempfile.TemporaryDirectory() as scratch:
+        for month in opened.months():
+            with open_build(Path(scratch, "ecr.duckdb"), month) as build:
+                stages.load_inputs(build, opened)
+                for stage in (stages.sequence, stages.regulate, stages.reconstruct, stages.adjust):
+                    stage(build)
+                stages.make_statements(build)
+                times.append(_timed(lambda: stages.publish(build)))
+    return times
+
+
+def _timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def _children_cpu_seconds() -> float:
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return used.ru_utime + used.ru_stime
+
+
+def _peak_bytes() -> int:
+    """From Linux's own record, since `getrusage` carries the parent's peak over to a child."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024
