@@ -56,6 +56,10 @@ def connect(spill_folder: Path | None = None) -> DuckDBPyConnection:
 def check_database(database: Path, beside: DuckDBPyConnection | None = None) -> None:
     """Refuse at once a file that could never be published to. One that is absent or busy passes."""
     database = database.resolve()
+    if "?" in str(database):  # DuckDB takes the rest for a URL's query, and misplaces its log
+        raise UserError(
+            f"{database} has a question mark, which DuckDB cannot write to. Give --db another path."
+        )
     if _has_content(database):
         with beside.cursor() if beside else connect() as con, suppress(_HeldError):
             _inspect(con, database)

@@ -51,7 +51,7 @@ def test_the_storage_version_is_that_of_the_long_term_release(all_rules):
         "build.duckdb",
         "statements.db",
         "temp",
-        'it\'s a "pool" é?.duckdb',
+        'it\'s a "pool" é#.duckdb',
         ".x",
     ],
 )
@@ -60,8 +60,15 @@ def test_any_file_name_will_do(tmp_path, name):
     site.run()
     site.edit("mho_schedules", "A,50", "A,40")
     site.run()
-    assert site.ecr("sql", "SELECT count(*) AS n FROM statements", "--format", "csv").output == "n\n2\n"
+    # A has East's Cedar. B has the 10 MWh that A leaves of it, and West's Birch.
+    assert site.ecr("sql", "SELECT count(*) AS n FROM statements", "--format", "csv").output == "n\n3\n"
     assert site.value("SELECT sum(mwh) FROM allocations") == pytest.approx(140)
+
+
+def test_a_path_that_duckdb_cannot_write_to_is_refused_by_name(tmp_path):
+    site = stack_site(tmp_path / "why?")
+    with pytest.raises(UserError, match="has a question mark"):
+        site.run()
 
 
 def test_users_tables_and_views_survive(published):
