@@ -87,4 +87,4 @@ def _root(network: Network) -> Floats:
     """A triangular R with R'R = B per unit, even where B is singular."""
     values, vectors = np.linalg.eigh(network.b * BASE_MW)
     kept = values > 1e-14
-    return np.linalg.qr((vectors[:, kept] * np.sqrt(values[kept])).T, mode="r")
+    return np.asarray(np.linalg.qr((vectors[:, kept] * np.sqrt(values[kept])).T, mode="r"))

@@ -9,6 +9,7 @@ from ecr_assets.pipeline.hours import STORED_WORKINGS
 from ecr_assets.samples.starter import file_columns
 from ecr_assets.warehouse.catalog import PUBLISHED
 from ecr_assets.warehouse.sqltext import SQL_TYPES
+from ecr_core.statements import CENTS
 from ecr_core.tables.declaration import Column
 from ecr_core.tables.inputs import INPUT_TABLES
 
@@ -31,6 +32,8 @@ _DATABASE = """\
 files of the asset `hour_reconstruction`.
 
 ### Shared columns
+
+Dollars are DOUBLE, or DECIMAL(18, 2) in a table that says that they are in cents.
 """
 
 
@@ -53,18 +56,19 @@ def _database() -> Iterator[str]:
     yield _grid(heading, sorted(shared.values()))
     for table in tables:
         rows = [_described(column) for column in table.columns]
-        common = [row for row in rows if shared.get(row[0], ())[2:] == row[2:]]
+        common = [row for row in rows if shared.get(row[0]) == row]
         key = f" One row for each {', '.join(f'`{name}`' for name in table.key)}." if table.key else ""
         yield f"### `{table.name}`\n\n{table.meaning}{key}\n"
         if common:
-            names = [name if shared[name][1] == kind else f"{name} ({kind})" for name, kind, _ in common]
-            yield f"Shared columns: {', '.join(names)}.\n"
+            cents = " Its dollars are in cents." * (CENTS[-1] in table.columns)
+            yield f"Shared columns: {', '.join(name for name, _, _ in common)}.{cents}\n"
         if own := [row for row in rows if row not in common]:
             yield _grid(heading, own)
 
 
 def _described(column: Column) -> tuple[str, str, str]:
-    return f"`{column.name}`", SQL_TYPES[column.kind], _meaning(column)
+    is_shared_amount = column.name in (item.name for item in CENTS)
+    return f"`{column.name}`", "dollars" if is_shared_amount else SQL_TYPES[column.kind], _meaning(column)
 
 
 def _meaning(column: Column) -> str:

@@ -42,7 +42,7 @@ def _made_up(problem: Problem, stretches: Stretches, level_mw: Floats) -> Floats
     offers, surplus = problem.offers, problem.surplus_mw(level_mw)
     filled = offers.on_pieces(level_mw) - offers.on_pieces(problem.low_mw)
     is_marginal = (filled > NOISE_MW) & (filled < stretches.width_mw - NOISE_MW)
-    weight = offers.pieces.gather(is_marginal * np.where(stretches.mw_per_usd > 0, stretches.mw_per_usd, 1))
+    weight = offers.pieces.gather(np.where(stretches.mw_per_usd > 0, stretches.mw_per_usd, 1) * is_marginal)
     reaches = np.where(problem.is_load[:, None], problem.delivered(level_mw), 1)
     part = ratio(surplus * (np.abs(surplus) < _ROUNDING_MW), row_dot(weight, reaches))
     return between(level_mw - weight * part[:, None], problem.low_mw, problem.high_mw)

@@ -30,7 +30,7 @@ def solve_manual(problem: Problem) -> Solution:
         solution = _dispatch(held, _lines(held, layer[rows]))
         level[rows], system_lambda[rows] = solution.level_mw, solution.system_lambda
         switch = _switches(whole, held, solution.level_mw)
-        is_final = ~switch.any(axis=1)
+        is_final = np.count_nonzero(switch, axis=1) == 0
         faults += renumbered([fault for fault in solution.faults if is_final[fault.row]], rows)
         layer[rows] += switch
         previous[rows] = np.where(switch != 0, solution.level_mw, previous[rows])
