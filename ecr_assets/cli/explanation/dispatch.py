@@ -6,7 +6,7 @@ from ecr_assets.reports.explain.step import SourceLevel, Step
 
 _UNSEQUENCED = "It has a direct allocation but no entered sequence, so"
 _RULES = {
-    "entered": "Its sequence is the one entered, × 10.",
+    "entered": "Its sequence is 10 × the one entered.",
     "a": f"{_UNSEQUENCED} by rule a it gets 1 less than the lowest entered of the same type and block.",
     "b": f"{_UNSEQUENCED} by rule b it gets 1 less than the lowest entered of the same type, a block higher.",
     "c": f"{_UNSEQUENCED} by rule c it gets 1 more than the highest entered of the same type, a block lower.",
@@ -51,10 +51,8 @@ def print_order(told: HourExplanation) -> None:
     name, step = told.subject.transaction_id, told.step
     [own] = [place for place in told.order if place.transaction_id == name]
     others = [place.transaction_id for place in told.order if place.step == own.step and place is not own]
-    say(
-        f"{name} is taken off at step {own.step} of {told.order[-1].step}; the highest sequence goes first.",
-        _RULES[own.rule],
-    )
+    say(f"{name} is taken off at step {own.step} of {told.order[-1].step}; the highest sequence goes first.")
+    say(_RULES[own.rule])
     if others and step.scheduled_mwh > 0:
         share = f"{given(own.scheduled_mwh)} / {given(step.scheduled_mwh)} MWh = {percent(step.share)}"
         say(f"It is in a group with {', '.join(others)}. Its share of the step, by schedule, is {share}.")

@@ -8,6 +8,7 @@ import click
 
 from ecr_assets.cli.explanation.text import dollars, given, percent, say, spaced, table, worked
 from ecr_assets.cli.output import money
+from ecr_assets.reports.cents import rounded
 from ecr_assets.reports.explain import HourExplanation
 from ecr_assets.reports.explain.costs import Costs, Line
 from ecr_core.tables.results import COMPONENTS
@@ -59,13 +60,14 @@ def print_members(told: HourExplanation) -> None:
 def print_ledger(told: HourExplanation) -> None:
     best, name = told.costs[-1], told.subject.transaction_id
     [own] = [place for place in told.order if place.transaction_id == name]
-    say("The parts are before tax. The ledger keeps full precision, and is shown here to the cent.")
-    if own.scheduled_mwh > 0:
+    precision = "The parts are before tax. The ledger keeps full precision, and is shown here to the cent."
+    say(precision if best.lines else "Nothing was taken from any source, so nothing is charged.")
+    if best.lines and own.scheduled_mwh > 0:
         unit_cost = dollars(best.ledger_usd / own.scheduled_mwh)
         say(f"At {best.basis} rates, each scheduled MWh cost {unit_cost}.")
     if own.price_usd_per_mwh is not None and own.scheduled_mwh > 0:
         revenue, price = own.price_usd_per_mwh * own.scheduled_mwh, given(own.price_usd_per_mwh)
-        margin = dollars(revenue - best.ledger_usd)
+        margin = dollars(rounded(revenue) - rounded(best.ledger_usd))
         say(f"At a price of {price} $/MWh, the revenue is {dollars(revenue)} and the margin {margin}.")
     if money(best.redispatch_usd) != money(0):
         say(

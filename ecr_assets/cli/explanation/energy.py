@@ -45,7 +45,9 @@ def _special_heat(told: HourExplanation) -> Iterator[str]:
 def _introduction(told: HourExplanation, cause: str) -> str:
     step = told.step
     if cause == "direct":
-        return "Direct: the delivery's share of each basic amount."
+        is_pooled = step.share < 1 and step.scheduled_mwh > 0
+        share = "the group's percentage × the delivery's share" if is_pooled else "the delivery's percentage"
+        return f"Direct: each basic amount, costed from zero, × {share}."
     if cause == "dispatch":
         return f"{'Implied spinning' if step.is_implied_spinning else 'Incremental'}: the step's dispatch."
     after_mw = step.load_after_mw + step.losses_after_mw

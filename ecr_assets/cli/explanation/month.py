@@ -21,7 +21,8 @@ def print_month(told: MonthExplanation, command: Sequence[str]) -> None:
         say(f"{counted(found['count'], found['severity'])} with the code {found['code']}.")
     if told.hours:
         _print_summary(told)
-        heading("What the cost is made of")
+        if told.costs[-1].sources:
+            heading("What the cost is made of")
         _print_parts(told, "Part", "components", spaced)
         _print_parts(told, "Source", "sources", str)
         _print_parts(told, "Cost item", "items", ITEM_TITLES.__getitem__)

@@ -327,7 +327,7 @@ function setWidth(width) {
 }
 
 async function start() {
-  deliveryChoice.add(new Option("All sales", "all"));
+  if (data.deliveries.some((delivery) => delivery.is_sale)) deliveryChoice.add(new Option("All sales", "all"));
   data.deliveries.forEach((delivery, index) => deliveryChoice.add(new Option(delivery.name, index)));
   const busy = new Set(data.deliveries.flatMap((delivery) => delivery.hour));
   for (const place of places) if (busy.has(place)) hourChoice.add(new Option(titleOf(place), place));
