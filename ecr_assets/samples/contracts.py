@@ -15,7 +15,7 @@ _BUYERS = (
 )
 _TYPES = ("short_term", "economy", "limited_term")
 
-FIRM = "HARBOR-FIRM"  # runs in every hour, partly from the nuclear unit
+FIRM = "HARBOR-FIRM"  # runs day and night, partly from the nuclear unit
 SHARERS = ("LAKESIDE-1", "PRAIRIE-1")  # share a stated amount of one unit
 RESALE = "GRANITE-1"  # takes part of a purchase
 SPINNING = "BAYOU-1"  # asks for a unit to be kept on

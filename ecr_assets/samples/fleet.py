@@ -55,6 +55,7 @@ def make_units(count: int, axes: list[str], rng: np.random.Generator) -> pd.Data
     low = (high * rng.uniform(0.34, 0.42, len(high))).round()
     plant = np.arange(len(names)) % len(_PLANTS)
     tax_code = np.array(["none", "interstate", "none", "intrastate", "all"])[plant % len(STATES)]
+    tax_code[names.index(OIL_BURNER)] = "all"  # so that oil is taxed
     thermal = pd.DataFrame(
         {
             "unit": names,

@@ -16,7 +16,7 @@ class Calendar:
         hours = clock.month_hours(month, timezone)
         self.month = month
         self.day = hours["operating_date"].dt.day.to_numpy()
-        self.weekday = hours["operating_date"].dt.weekday.to_numpy()
+        self.weekday = hours["operating_date"].dt.day_of_week.to_numpy()
         self.hour_ending = hours["hour_ending"].to_numpy()
         self.written = pd.DataFrame(
             {

@@ -129,7 +129,9 @@ def _sales(system: System, calendar: Calendar, rng: np.random.Generator) -> pd.D
         sales[name] = np.where(is_scheduled, np.ceil(mwh), np.nan)
     for weekday, (name, _, _) in enumerate(contracts.STANDBY_SALES):
         sales[name] = np.where(calendar.during(9, 20, [weekday]), 70 + 5 * weekday, np.nan)
-    return pd.DataFrame(sales)
+    # For one hour every sale is cut, while the firm sale keeps its direct allocation.
+    is_outage = calendar.during(14, 14, [SATURDAY]) & (calendar.day <= 7)
+    return pd.DataFrame(sales).mask(np.tile(is_outage[:, None], len(sales)))
 
 
 def _other_output(capacity_mw: float, calendar: Calendar, rng: np.random.Generator) -> pd.DataFrame:

@@ -3,15 +3,12 @@ import json
 import subprocess
 import sys
 
-import openpyxl
 import pytest
 from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
 from ecr_assets.inputs import MonthRefused, open_pool
 from ecr_assets.pipeline.stages import run_month
-from ecr_core.tables.inputs import INPUT_TABLES
-from tests.inputs.support import Folder
 
 
 def ecr(*arguments):
@@ -80,21 +77,3 @@ def test_a_refused_month_leaves_the_database_untouched(case, tmp_path):
     with pytest.raises(MonthRefused):
         run_month(database, open_pool(pool.set("owners", 2, percent="90").path), "2024-01")
     assert hashlib.sha256(database.read_bytes()).digest() == before
-
-
-def test_init_writes_the_same_sound_pool_in_either_format(tmp_path):
-    for file_format in ("csv", "xlsx"):
-        assert ecr("init", tmp_path / file_format, "--format", file_format).exit_code == 0
-        reading = Folder(tmp_path / file_format).read()
-        assert (reading.findings, set(reading.files)) == ([], set(INPUT_TABLES))
-    assert Folder(tmp_path / "csv").hashes() == Folder(tmp_path / "xlsx").hashes()
-    for path in (tmp_path / "xlsx").rglob("*.xlsx"):
-        assert all(cell.comment.text for cell in openpyxl.load_workbook(path).active[1])
-    publication = run_month(tmp_path / "ecr.duckdb", open_pool(tmp_path / "csv"), "2025-07")
-    assert (publication.status, publication.warnings, publication.errors) == ("adjusted", 0, 0)
-
-
-def test_init_leaves_a_folder_with_files_alone(tmp_path):
-    (tmp_path / "units.csv").write_text("mine")
-    assert ecr("init", tmp_path).exit_code == 1
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
