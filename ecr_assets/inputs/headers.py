@@ -191,7 +191,7 @@ def _meanings(table: Table) -> dict[str, Meaning]:
             if name.endswith(unit):
                 meanings.append((name.replace(unit, other_unit), Meaning(name, power_of_ten=power)))
     meanings += [(form.replace("_per_", "_"), meaning) for form, meaning in meanings if "_per_" in form]
-    return {squash(form): meaning for form, meaning in reversed(meanings)}
+    return {form.replace(" ", "").replace("_", ""): meaning for form, meaning in reversed(meanings)}
 
 
 def _time_meanings(prefix: str) -> list[tuple[str, Meaning]]:

@@ -1,6 +1,7 @@
 """How large the inputs may be. Each limit is tested before the memory that it guards is taken."""
 
 MAX_FILE_BYTES = 300_000_000  # for a workbook, unpacked
+MAX_XML_BYTES = 20_000_000  # of what a workbook needs held whole: its styles, or one row
 MAX_ROWS = 5_000_000
 MAX_ROWS_WITHOUT_HOURS = 200_000  # in a table such as units or heat_rates
 MAX_LINE_LENGTH = 1_000_000

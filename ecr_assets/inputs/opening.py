@@ -47,20 +47,31 @@ def open_table(table: Table, path: str, data: bytes, settings: Settings) -> Tabl
     if not sheets:
         raise _empty(table)
     files = {sheet.name: _below_header(table, path, sheet.grid, settings) for sheet in sheets}
-    fitting = [sheet for sheet in sheets if files[sheet.name].layout.score >= 1]
-    fitting = [sheet for sheet in fitting if len(files[sheet.name])] or fitting[:1]
-    names = [sheet.name for sheet in fitting if sheet.is_visible] or [sheet.name for sheet in fitting]
-    if len(names) < 2:
-        return files[names[0]] if names else max(files.values(), key=lambda file: file.layout.score)
-    named = [name for name in names if squash(name) == squash(table.name)]
-    message = f"The sheets {', '.join(map(repr, names))} all have this table's columns."
-    if len(named) != 1:
-        raise Unreadable(
-            "several_sheets", message, f"Put the table on one sheet, and name that sheet {table.name}."
-        )
+    hidden = {sheet.name for sheet in sheets if not sheet.is_visible}
+    name = _choose_sheet(table, files, hidden)
+    if name in hidden:
+        message = f"The table is read from the hidden sheet {name!r}."
+        files[name].flag_header("", "hidden_sheet", message, "Unhide it, if it is the right one.", "warning")
+    return files[name]
+
+
+def _choose_sheet(table: Table, files: dict[str, TableFile], hidden: set[str]) -> str:
+    """The one sheet with the table's columns. An old copy never stands in for the sheet with its name."""
+    named = [name for name in files if squash(name) == squash(table.name)]
+    if named and len(files[named[0]]) and 0 < files[named[0]].layout.score < 1:
+        return named[0]
+    fitting = [name for name, file in files.items() if file.layout.score >= 1]
+    fitting = [name for name in fitting if len(files[name])] or fitting[:1]
+    fitting = [name for name in fitting if name not in hidden] or fitting
+    if len(fitting) < 2:
+        return fitting[0] if fitting else max(files, key=lambda name: files[name].layout.score)
+    message = f"The sheets {', '.join(map(repr, fitting))} all have this table's columns."
+    if len(named) != 1 or named[0] not in fitting:
+        remedy = f"Put the table on one sheet, and name that sheet {table.name}."
+        raise Unreadable("several_sheets", message, remedy)
     remedy = f"Only {named[0]!r} is read; move any rows that belong there."
     files[named[0]].flag_header("", "several_sheets", message, remedy, "warning")
-    return files[named[0]]
+    return named[0]
 
 
 def check_size(file: TableFile) -> None:

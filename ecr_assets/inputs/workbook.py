@@ -23,7 +23,6 @@ from ecr_assets.inputs.sheet_cells import BUILT_IN_FORMATS, stored_cell, unescap
 
 _AREA = re.compile(r"([A-Z]+)(\d+):[A-Z]+(\d+)")
 _BLOCK_BYTES = 1 << 15
-_MOST_BYTES_HELD = 20_000_000  # of XML that is not a run of rows or of strings, such as the styles
 _YES = ("1", "true")
 
 
@@ -72,8 +71,9 @@ class _Part:
                 if parent is not None and len(parent) > 1:
                     yield from parent[:-1]
                     del parent[:-1]
-                elif (held := held + len(block)) > _MOST_BYTES_HELD:
-                    raise too_large("bytes of styles, or in one row, when unpacked", _MOST_BYTES_HELD)
+                    held = 0
+                elif (held := held + len(block)) > limits.MAX_XML_BYTES:
+                    raise too_large("bytes of styles, or in one row, when unpacked", limits.MAX_XML_BYTES)
         parser.close()
         last = self.tree.find(path)
         yield from () if last is None else last

@@ -1,6 +1,7 @@
 """Rules on one table alone: each value against its column's declaration, and the keys."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from typing import Annotated, Any, Literal
 
@@ -39,7 +40,7 @@ def values_fit_their_columns(table: Table, frame: pd.DataFrame) -> Iterator[Find
         if column.choices or column.kind in ("number", "integer"):
             distinct = [value for value in frame[column.name].unique().tolist() if value == value]  # not NaN
             try:
-                _validator(column).validate_python(distinct)
+                _validator(replace(column, name="", meaning="")).validate_python(distinct)
             except ValidationError as error:
                 wrong = [distinct[int(fault["loc"][0])] for fault in error.errors(include_url=False)]
                 yield from _report_misfits(table, column, frame[frame[column.name].isin(wrong)], wrong)
@@ -84,6 +85,7 @@ def keys_are_unique(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
 
 @cache
 def _validator(column: Column) -> TypeAdapter[list[Any]]:
+    """Slow to build, so columns that differ only in name and meaning share one."""
     value: Any
     if column.choices:
         value = Literal[column.choices]

@@ -172,3 +172,13 @@ def test_a_time_stamp_at_midnight(case):
     pool = case().write("mho_schedules", "date,hour_ending,transaction,mwh\n")
     book = workbook([["hour_ending", "unit", "mwh"], [datetime(2024, 1, 16), "Alder", 500]])
     assert save(pool, "generation", book).read().inputs.generation.iloc[0, 0] == datetime(2024, 1, 16, 4)
+
+
+def test_an_old_copy_does_not_stand_in_for_a_faulty_sheet_in_silence(case):
+    pool = case()
+    book = workbook(pool.rows("units"))
+    old = book.copy_worksheet(book.active)
+    book.active["B1"], old.sheet_state = "sort", "hidden"
+    assert [finding.code for finding in save(pool, "units", book).findings()] == ["hidden_sheet"]
+    book.active.title = "units"
+    assert save(pool, "units", book).error().code == "missing_column"
