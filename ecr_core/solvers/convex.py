@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ecr_core.arrays import BALANCE_MW, NOISE_MW, Flags, Floats, between, find_root, ratio, row_dot
+from ecr_core.solvers.by_price import solve_by_price
 from ecr_core.solvers.newton import equilibrium
 from ecr_core.solvers.problem import PRICE_NOISE, Problem, Solution
 from ecr_core.solvers.supply import Stretches, Supply
@@ -95,12 +96,22 @@ def _supply(problem: Problem, stretches: Stretches) -> Supply:
 
 @np.errstate(all="ignore")  # an hour that diverges is caught by the check of its result
 def _coordinate(problem: Problem, stretches: Stretches) -> tuple[Floats, Floats]:
-    network, supply = problem.network, _supply(problem, stretches)
-    start_lambda = problem.system_lambda.copy()
-    if (unknown := ~((start_lambda > 0) & (start_lambda < 2 * supply.top_price))).any():
-        start_lambda[unknown] = _rough_lambda(problem[unknown], stretches[unknown])
+    """Three ways, each surer and slower than the last, and each given the hours that are left."""
+    system_lambda = problem.system_lambda.copy()
+    if (unknown := ~(np.isfinite(system_lambda) & (system_lambda > 0))).any():
+        system_lambda[unknown] = _rough_lambda(problem[unknown], stretches[unknown])
+    filled, system_lambda, is_solved = solve_by_price(problem, stretches, system_lambda)
+    level = _levels(problem, filled)
+    if (rows := ~is_solved).any():
+        level[rows], system_lambda[rows] = _along_curves(problem[rows], stretches[rows], system_lambda[rows])
+    return level, system_lambda
+
+
+def _along_curves(problem: Problem, stretches: Stretches, start_lambda: Floats) -> tuple[Floats, Floats]:
+    supply = _supply(problem, stretches)
+    start_lambda = np.minimum(start_lambda, 2 * supply.top_price)
     low, start = problem.axis_mw(problem.low_mw), problem.axis_mw(problem.level_mw)
-    found = equilibrium(network, supply, low, start, start_lambda, problem.target_mw, problem.is_load)
+    found = equilibrium(problem.network, supply, low, start, start_lambda, problem.target_mw, problem.is_load)
     level, system_lambda = _levels(problem, supply.fill(found.price, found.mw)), found.system_lambda
     if (rows := ~found.is_solved).any():
         level[rows], system_lambda[rows] = _by_bracketing(problem[rows], stretches[rows])

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecr_core.arrays import ByHour, Flags, Floats, Ints, between, row_dot
+from ecr_core.solvers.linearised import Linearised
 from ecr_core.solvers.network import Network
 from ecr_core.solvers.supply import Supply
 
@@ -178,52 +179,17 @@ class _Walk:
 
 
 def _direction(network: Network, hours: _Hours, point: _Point, *, is_rough: bool) -> tuple[Floats, Floats]:
-    """Newton's step along each curve, and in λ.
-
-    The axes are usually coupled so weakly that a few Jacobi sweeps, which share one B across the hours, cost
-    far less than factorising each hour's Jacobian. Hours in which the sweeps do not settle are factorised.
-    """
-    mw_share = np.maximum(point.mw_share, _NEVER_ZERO)
-    price_share = np.maximum(1 - point.mw_share, _NEVER_ZERO)
-    coupling = 2 * point.system_lambda[:, None] * hours.scale
-    pull = hours.scale * point.delivered
-    balance = np.where(hours.is_load[:, None], point.delivered, 1.0) * mw_share
-    count, axes = mw_share.shape
-    step, lambda_step = np.zeros((count, axes)), np.zeros(count)
-    rows = np.arange(count)
-
-    if is_rough and hours.target_mw is not None and count * axes**2 > 20_000:
-        own = network.b.diagonal()
-        others = network.b - np.diag(own)
-        inverse = 1 / (price_share + coupling * own * mw_share)
-        pulled, alone, coupled = pull * inverse, -point.price_error * inverse, coupling * inverse
-        response = row_dot(balance, pulled)
-        for _ in range(6):
-            previous = step
-            step = alone - coupled * ((mw_share * step) @ others)
-            lambda_step = -(point.surplus_mw + row_dot(balance, step)) / response
-            step += pulled * lambda_step[:, None]
-        change = step - previous
-        rows = np.flatnonzero(~(row_dot(change, change) <= 1e-4 * row_dot(step, step)))
-
-    jacobian = np.zeros((len(rows), axes + 1, axes + 1))
-    jacobian[:, :axes, :axes] = coupling[rows, :, None] * network.b * mw_share[rows, None, :]
-    jacobian[:, np.arange(axes), np.arange(axes)] += price_share[rows]
-    jacobian[:, :axes, axes], jacobian[:, axes, :axes] = -pull[rows], balance[rows]
+    """Newton's step along each curve, and in λ."""
+    equations = Linearised(
+        network,
+        mw_share=np.maximum(point.mw_share, _NEVER_ZERO),
+        price_share=np.maximum(1 - point.mw_share, _NEVER_ZERO),
+        coupling=2 * point.system_lambda[:, None] * hours.scale,
+        pull=hours.scale * point.delivered,
+        reach=np.where(hours.is_load[:, None], point.delivered, 1.0),
+        price_error=point.price_error,
+        surplus_mw=point.surplus_mw,
+    )
     if hours.target_mw is None:
-        jacobian[:, axes] = np.arange(axes + 1) == axes
-    errors = np.column_stack([point.price_error[rows], point.surplus_mw[rows]])
-    solved = _solve_each(jacobian, -errors)
-    step[rows], lambda_step[rows] = solved[:, :axes], solved[:, axes]
-    return step, lambda_step
-
-
-def _solve_each(matrices: Floats, right: Floats) -> Floats:
-    """Solves each system; a singular one gives NaN, and does not stop the others."""
-    try:
-        return np.linalg.solve(matrices, right[:, :, None])[:, :, 0].astype(np.float64, copy=False)
-    except np.linalg.LinAlgError:
-        regular = np.linalg.slogdet(matrices).sign != 0
-        solved = np.full(right.shape, np.nan)
-        solved[regular] = np.linalg.solve(matrices[regular], right[regular, :, None])[:, :, 0]
-        return solved
+        return equations.exactly(hold_lambda=True)
+    return equations.roughly() if is_rough else equations.exactly()

@@ -11,7 +11,7 @@ import pytest
 from benchmarks import yardstick
 from ecr_core import CostCurve, DispatchError, Losses, Source, dispatch
 from ecr_core.one_dispatch import as_problem
-from ecr_core.solvers import exact, newton
+from ecr_core.solvers import by_price, exact, newton
 from ecr_core.solvers.crossing import confined
 from ecr_core.solvers.exact import solve_exact
 from ecr_core.solvers.optimality import checked
@@ -114,11 +114,18 @@ def test_prices_and_slopes_many_decades_apart_are_still_solved(seed):
     assert solve_exact(random_problem(seed, extreme=True)).faults == []
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_long_batch_is_solved(seed):
+    assert solve_exact(random_problem(seed, hours=1500, free_energy=seed % 2, falling=True)).faults == []
+
+
 @pytest.mark.parametrize("seed", range(6))
-def test_bracketing_finds_what_newtons_method_does(seed, monkeypatch):
+@pytest.mark.parametrize("given_up", [[by_price], [by_price, newton]], ids=["along curves", "by bracketing"])
+def test_the_slower_ways_find_what_the_quick_ones_do(seed, given_up, monkeypatch):
     problem = random_problem(seed, hours=12)
     quick = solve_exact(problem)
-    monkeypatch.setattr(newton, "_MOST_STEPS", 0)
+    for way in given_up:
+        monkeypatch.setattr(way, "_MOST_STEPS", 0)
     sure = solve_exact(problem)
     assert sure.faults == []
     costs = [yardstick.cost_usd(problem, found.level_mw)[problem.is_load] for found in (sure, quick)]
