@@ -127,13 +127,13 @@ def sources_have_axes(facts: Facts) -> Iterator[Finding]:
         )
 
 
-@rule(_TABLE, "generation.mwh", "mho_schedules.mwh", "units.normal_high_mw")
+@rule(_TABLE, "generation.mwh", "mho_schedules.mwh")
 def losses_are_plausible(facts: Facts) -> Iterator[Finding]:
     matrix, linear, constant = _coefficients(facts)
     if not matrix.size or np.isnan(matrix).any() or facts.hours.empty:
         return
-    actual, highest = _output_by_axis(facts)
-    incremental = np.maximum(*(2 * output @ matrix + linear for output in (actual, highest)))
+    actual = _output_by_axis(facts)
+    incremental = 2 * actual @ matrix + linear
     hour, axis = np.unravel_index(incremental.argmax(), incremental.shape)
     if incremental[hour, axis] >= 1:
         given = facts.inputs.loss_coefficients
@@ -144,7 +144,7 @@ def losses_are_plausible(facts: Facts) -> Iterator[Finding]:
             _TABLE,
             "axis",
             "losses_reach_output",
-            "On this axis {percent}% of one more MW would be lost, at or below the sources' highs.",
+            "On this axis {percent}% of one more MW would be lost, at the actual output.",
             _PER_UNIT,
         )
         return
@@ -166,8 +166,8 @@ def losses_are_plausible(facts: Facts) -> Iterator[Finding]:
     )
 
 
-def _output_by_axis(facts: Facts) -> tuple[np.ndarray, np.ndarray]:
-    """By hour and axis, per unit: actual output, and output with the running thermal units at their highs."""
+def _output_by_axis(facts: Facts) -> np.ndarray:
+    """Actual output by hour and axis, per unit."""
     axes = _axes(facts)
     receipts = facts.schedules[facts.schedules["is_receipt"]]
     bought = np.zeros((len(facts.hours) + 1, len(axes) + 1))
@@ -175,7 +175,4 @@ def _output_by_axis(facts: Facts) -> tuple[np.ndarray, np.ndarray]:
     place = (facts.hours.get_indexer(pd.Index(receipts[HOUR])), axis)
     np.add.at(bought, place, receipts["mwh"].to_numpy())
     on_axis = np.eye(len(axes) + 1)[axes.get_indexer(pd.Index(facts.units["axis"])), :-1]
-    actual = np.fmax(facts.output_mwh[:-1, :-1], 0)
-    high = facts.units["normal_high_mw"].where(facts.units["kind"] == "thermal").to_numpy()
-    highest = np.fmax(actual, high * (actual > 0))
-    return (actual @ on_axis + bought[:-1, :-1]) / _BASE_MW, (highest @ on_axis + bought[:-1, :-1]) / _BASE_MW
+    return (np.fmax(facts.output_mwh[:-1, :-1], 0) @ on_axis + bought[:-1, :-1]) / _BASE_MW
