@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ecr_assets.inputs.grid import Unreadable
-from ecr_assets.inputs.opening import open_table, read_bytes
+from ecr_assets.inputs.formats.grid import Unreadable
+from ecr_assets.inputs.layout.opening import open_table, read_bytes
 from ecr_assets.inputs.pool import SUFFIXES, Pool, table_of
 from ecr_assets.inputs.settings import MONTH_PATTERN
 from ecr_assets.inputs.spelling import is_slip, squash, words

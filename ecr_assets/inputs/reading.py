@@ -12,8 +12,8 @@ from ecr_assets import clock
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import coverage
 from ecr_assets.inputs.folders import check_files
-from ecr_assets.inputs.grid import Unreadable
-from ecr_assets.inputs.opening import check_header, check_size, open_table, read_bytes
+from ecr_assets.inputs.formats.grid import Unreadable
+from ecr_assets.inputs.layout.opening import check_header, check_size, open_table, read_bytes
 from ecr_assets.inputs.pool import Pool
 from ecr_assets.inputs.settings import MONTH_PATTERN
 from ecr_assets.inputs.table_file import TableFile

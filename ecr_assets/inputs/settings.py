@@ -10,7 +10,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from ecr_assets.errors import UserError
-from ecr_assets.inputs.encoding import encoding_of
+from ecr_assets.inputs.formats.encoding import encoding_of
 
 MONTH_PATTERN = r"(19[7-9][0-9]|2[01][0-9][0-9])-(0[1-9]|1[0-2])"
 _MAX_BYTES = 100_000

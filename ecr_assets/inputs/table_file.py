@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ecr_assets.inputs.grid import Cell, Grid, text_of
-from ecr_assets.inputs.headers import Layout
+from ecr_assets.inputs.formats.grid import Cell, Grid, text_of
+from ecr_assets.inputs.layout.headers import Layout
 from ecr_core.checks.finding import Finding, Severity, report, show
 from ecr_core.tables.declaration import Table
 

@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ecr_assets import clock
-from ecr_assets.inputs import rows, values
-from ecr_assets.inputs.decimal_marks import number_columns, settle_marks
-from ecr_assets.inputs.hours import place_hours
-from ecr_assets.inputs.ids import defined_ids, speller
-from ecr_assets.inputs.matrix import melt_matrix
+from ecr_assets.inputs.cells import values
+from ecr_assets.inputs.cells.decimal_marks import number_columns, settle_marks
+from ecr_assets.inputs.cells.ids import defined_ids, speller
+from ecr_assets.inputs.layout import rows
+from ecr_assets.inputs.layout.matrix import melt_matrix
+from ecr_assets.inputs.layout.wide import melt_hours
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.spelling import fold
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.wide import melt_hours
+from ecr_assets.inputs.times.hours import place_hours
 from ecr_core.tables.inputs import LOSS_COEFFICIENTS
 
 _DEFINING_IDS = ("units", "transactions", "load_ratios", "loss_coefficients")

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from io import BytesIO
 from typing import Any
 
-import xlsxwriter  # type: ignore[import-untyped]
-from xlsxwriter.utility import xl_range, xl_rowcol_to_cell  # type: ignore[import-untyped]
+import xlsxwriter
+from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from ecr_assets.errors import UserError
 from ecr_assets.reports.cents import rounded

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from ecr_assets.samples.folder import as_csv, require_empty, write_new_files
+from ecr_assets.samples.workbook import as_workbook
 from ecr_core.tables.declaration import Column, Table
 from ecr_core.tables.inputs import INPUT_TABLES, LOSS_COEFFICIENTS
 
@@ -36,8 +37,6 @@ def write_starter_pool(folder: Path, file_format: Literal["csv", "xlsx"] = "csv"
         if file_format == "csv":
             files[path] = as_csv(frame)
         else:
-            from ecr_assets.samples.workbook import as_workbook  # openpyxl is slow to import
-
             files[path] = as_workbook(table, columns, frame)
     write_new_files(folder, files)
 

@@ -3,41 +3,33 @@
 import io
 
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.comments import Comment
-from openpyxl.styles import Font, PatternFill
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
+from xlsxwriter import Workbook
 
 from ecr_core.tables.declaration import Column, Table
 
 _FORMATS = {"text": "@", "date": "yyyy-mm-dd"}  # as text, an id keeps its leading zeros
-_LAST_ROW = 1_048_576
+_DARK = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3864"}
+_LIGHT = {"bold": True, "font_color": "#1F3864", "bg_color": "#DDE5F3"}
+_LAST_ROW = 1_048_575
 
 
 def as_workbook(table: Table, columns: list[Column], frame: pd.DataFrame) -> bytes:
     """Required columns have dark headers, and optional ones light."""
-    book = Workbook()
-    sheet = book.worksheets[0]
-    sheet.title, sheet.freeze_panes = table.name, "A2"
-    for number, column in enumerate(columns, 1):
-        letter, number_format = get_column_letter(number), _FORMATS.get(column.kind, "General")
-        header = sheet.cell(1, number, column.name)
-        header.font = Font(bold=True, color="FFFFFF" if column.required else "1F3864")
-        header.fill = PatternFill("solid", fgColor="1F3864" if column.required else "DDE5F3")
-        note = f"{table.meaning}\n\n{_note(column)}" if number == 1 else _note(column)
-        header.comment = Comment(note, "ecr init", height=150, width=320)
-        sheet.column_dimensions[letter].width = max(len(column.name) + 4, 13)
-        sheet.column_dimensions[letter].number_format = number_format
-        for row, value in enumerate(frame[column.name].tolist(), 2):
-            if pd.notna(value):
-                sheet.cell(row, number, value).number_format = number_format
-        if choices := ("yes", "no") if column.kind == "flag" else column.choices:
-            menu = DataValidation(type="list", formula1=f'"{",".join(choices)}"', allow_blank=True)
-            menu.add(f"{letter}2:{letter}{_LAST_ROW}")
-            sheet.add_data_validation(menu)
     content = io.BytesIO()
-    book.save(content)
+    with Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet(table.name)
+        sheet.freeze_panes(1, 0)
+        for place, column in enumerate(columns):
+            style = book.add_format({"num_format": _FORMATS.get(column.kind, "General")})
+            sheet.set_column(place, place, max(len(column.name) + 4, 13), style)
+            sheet.write_string(0, place, column.name, book.add_format(_DARK if column.required else _LIGHT))
+            note = _note(column) if place else f"{table.meaning}\n\n{_note(column)}"
+            sheet.write_comment(0, place, note, {"author": "ecr init", "height": 150, "width": 320})
+            for row, value in enumerate(frame[column.name].tolist(), 1):
+                if pd.notna(value):
+                    sheet.write(row, place, value, style)
+            if choices := ("yes", "no") if column.kind == "flag" else column.choices:
+                sheet.data_validation(1, place, _LAST_ROW, place, {"validate": "list", "source": [*choices]})
     return content.getvalue()
 
 

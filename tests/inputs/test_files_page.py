@@ -14,7 +14,7 @@ PLACE_OF_THE_CODE = {"Fault": 0, "Unreadable": 0, "flag_header": 1, "flag": 2, "
 
 def codes():
     """Those that are written out in the call that makes a finding."""
-    for path in [*ROOT.glob("ecr_assets/inputs/*.py"), *ROOT.glob("ecr_core/checks/*.py")]:
+    for path in [*ROOT.glob("ecr_assets/inputs/**/*.py"), *ROOT.glob("ecr_core/checks/*.py")]:
         for call in (
             node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)
         ):

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from ecr_assets.inputs.numbers import parse_number
+from ecr_assets.inputs.cells.numbers import parse_number
 
 
 @pytest.mark.parametrize(

@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from ecr_assets import clock
-from ecr_assets.inputs import clock_changes
-from ecr_assets.inputs.clock_changes import FlagMeaning, NumberedHour, Numbering, start_of
-from ecr_assets.inputs.date_orders import contrary_files, settle_orders
-from ecr_assets.inputs.dates import HourLabel, Order, midnight
+from ecr_assets.inputs.cells.values import Fault, flag_faults
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.values import Fault, flag_faults
-from ecr_assets.inputs.written_hours import HourColumn, WrittenHour, read_hour_column
+from ecr_assets.inputs.times import clock_changes
+from ecr_assets.inputs.times.clock_changes import FlagMeaning, NumberedHour, Numbering, start_of
+from ecr_assets.inputs.times.date_orders import contrary_files, settle_orders
+from ecr_assets.inputs.times.dates import HourLabel, Order, midnight
+from ecr_assets.inputs.times.written_hours import HourColumn, WrittenHour, read_hour_column
 
 _AMBIGUOUS_DATE = Fault(
     "ambiguous_date",

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecr_assets.inputs.headers import Layout
-from ecr_assets.inputs.numbers import parse_number
+from ecr_assets.inputs.cells.numbers import parse_number
+from ecr_assets.inputs.layout.headers import Layout
 from ecr_assets.inputs.spelling import fold, squash
 from ecr_assets.inputs.table_file import TableFile
 from ecr_core.tables.inputs import LOSS_COEFFICIENTS

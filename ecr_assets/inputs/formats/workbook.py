@@ -18,8 +18,16 @@ from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 import numpy as np
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.grid import Cell, Grid, Unreadable, UnstoredFormula, in_chunks, make_grid, too_large
-from ecr_assets.inputs.sheet_cells import BUILT_IN_FORMATS, stored_cell, unescape
+from ecr_assets.inputs.formats.grid import (
+    Cell,
+    Grid,
+    Unreadable,
+    UnstoredFormula,
+    in_chunks,
+    make_grid,
+    too_large,
+)
+from ecr_assets.inputs.formats.sheet_cells import BUILT_IN_FORMATS, stored_cell, unescape
 
 _AREA = re.compile(r"([A-Z]+)(\d+):[A-Z]+(\d+)")
 _BLOCK_BYTES = 1 << 15

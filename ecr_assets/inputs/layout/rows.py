@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecr_assets.inputs.grid import text_of
-from ecr_assets.inputs.headers import is_unit
-from ecr_assets.inputs.numbers import Mark, parse_number
+from ecr_assets.inputs.cells.numbers import Mark, parse_number
+from ecr_assets.inputs.formats.grid import text_of
+from ecr_assets.inputs.layout.headers import is_unit
 from ecr_assets.inputs.spelling import fold, squash, words
 from ecr_assets.inputs.table_file import TableFile
 

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from ecr_assets.inputs.grid import Cell, StoredNumber, text_of
+from ecr_assets.inputs.formats.grid import Cell, StoredNumber, text_of
 
 Mark = Literal[".", ","]
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
-from ecr_assets.inputs.dates import HourLabel, parse_hour_label
 from ecr_assets.inputs.spelling import is_slip, squash, words
+from ecr_assets.inputs.times.dates import HourLabel, parse_hour_label
 from ecr_core.tables.declaration import Table
 
 WIDE_TABLES = ("generation", "pumping")

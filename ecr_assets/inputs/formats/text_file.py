@@ -11,8 +11,8 @@ from itertools import islice, repeat
 import numpy as np
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.encoding import encoding_of
-from ecr_assets.inputs.grid import Chunk, Grid, Unreadable, in_chunks, make_grid, tidy, too_large
+from ecr_assets.inputs.formats.encoding import encoding_of
+from ecr_assets.inputs.formats.grid import Chunk, Grid, Unreadable, in_chunks, make_grid, tidy, too_large
 
 ROWS_ABOVE_A_HEADER = 100
 _DELIMITERS = ",;\t|"

@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 
-from ecr_assets.inputs.dates import ORDERS, Order
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.written_hours import HourColumn
+from ecr_assets.inputs.times.dates import ORDERS, Order
+from ecr_assets.inputs.times.written_hours import HourColumn
 
 _Days = dict[Order, date]
 

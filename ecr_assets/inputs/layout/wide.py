@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ecr_assets.inputs.clock_changes import hours_of_day
-from ecr_assets.inputs.dates import parse_hour_label, parse_stamp
-from ecr_assets.inputs.grid import text_of
-from ecr_assets.inputs.numbers import parse_number
+from ecr_assets.inputs.cells.numbers import parse_number
+from ecr_assets.inputs.formats.grid import text_of
 from ecr_assets.inputs.table_file import TableFile
+from ecr_assets.inputs.times.clock_changes import hours_of_day
+from ecr_assets.inputs.times.dates import parse_hour_label, parse_stamp
 
 
 def melt_hours(file: TableFile, timezone: str) -> None:

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.grid import Grid, Unreadable, too_large
-from ecr_assets.inputs.headers import Layout, is_unit, read_header
-from ecr_assets.inputs.matrix import matrix_header
+from ecr_assets.inputs.formats.grid import Grid, Unreadable, too_large
+from ecr_assets.inputs.formats.text_file import ROWS_ABOVE_A_HEADER, read_text
+from ecr_assets.inputs.formats.workbook import read_workbook
+from ecr_assets.inputs.layout.headers import Layout, is_unit, read_header
+from ecr_assets.inputs.layout.matrix import matrix_header
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.spelling import fold, squash
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.text_file import ROWS_ABOVE_A_HEADER, read_text
-from ecr_assets.inputs.workbook import read_workbook
 from ecr_core.checks.finding import show
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import FUEL_ACTUAL, LOSS_COEFFICIENTS

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from ecr_assets import clock
-from ecr_assets.inputs.dates import HourLabel
+from ecr_assets.inputs.times.dates import HourLabel
 
 Numbering = Literal["clock", "consecutive"]
 FlagMeaning = Literal["repeated", "daylight"]

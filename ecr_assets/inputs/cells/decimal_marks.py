@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecr_assets.inputs.grid import Cell
-from ecr_assets.inputs.numbers import Mark, Number, parse_number
+from ecr_assets.inputs.cells.numbers import Mark, Number, parse_number
+from ecr_assets.inputs.formats.grid import Cell
 from ecr_assets.inputs.table_file import TableFile
 
 

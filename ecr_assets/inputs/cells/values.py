@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.decimal_marks import NumberColumn
-from ecr_assets.inputs.grid import Cell, UnstoredFormula, text_of
-from ecr_assets.inputs.numbers import Mark, Number
+from ecr_assets.inputs.cells.decimal_marks import NumberColumn
+from ecr_assets.inputs.cells.numbers import Mark, Number
+from ecr_assets.inputs.formats.grid import Cell, UnstoredFormula, text_of
 from ecr_assets.inputs.spelling import fold, squash, words
 from ecr_assets.inputs.table_file import TableFile
 from ecr_core.checks.finding import Severity

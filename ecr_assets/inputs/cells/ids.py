@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Mapping
 
-from ecr_assets.inputs.grid import text_of
-from ecr_assets.inputs.matrix import special_name
+from ecr_assets.inputs.formats.grid import text_of
+from ecr_assets.inputs.layout.matrix import special_name
 from ecr_assets.inputs.spelling import fold
 from ecr_assets.inputs.table_file import TableFile
 

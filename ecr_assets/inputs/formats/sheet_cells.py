@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from ecr_assets.inputs.grid import Cell, StoredNumber
+from ecr_assets.inputs.formats.grid import Cell, StoredNumber
 
 # The formats that a workbook gives by number alone (ECMA-376 part 1, 18.8.30), as far as they matter here.
 BUILT_IN_FORMATS = {

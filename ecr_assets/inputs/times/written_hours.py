@@ -6,12 +6,12 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from ecr_assets.inputs.dates import HourLabel, Order, Stamp, parse_hour_label, parse_stamp
-from ecr_assets.inputs.grid import Cell, text_of
+from ecr_assets.inputs.cells.values import BLANK, Fault, cell_fault, flag_faults, parse_flag
+from ecr_assets.inputs.formats.grid import Cell, text_of
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.spelling import words
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.values import BLANK, Fault, cell_fault, flag_faults, parse_flag
+from ecr_assets.inputs.times.dates import HourLabel, Order, Stamp, parse_hour_label, parse_stamp
 
 _NOT_A_DATE = Fault("not_a_date", "This is not a date.", "Write it as 2025-07-04.")
 _DATE_WITH_TIME = Fault(
