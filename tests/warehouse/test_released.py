@@ -1,0 +1,31 @@
+"""A database of every released format still opens, whole.
+
+Each file in `released` was written by that format's release from `stack_site`: run, closed, given
+`STACK_ACTUAL`, run again, and given a user's table `notes`. A new format adds a file; none is ever replaced.
+"""
+
+import lzma
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from ecr_assets.warehouse.schema import FORMAT_VERSION
+from tests.warehouse.support import STACK_ACTUAL
+
+COLUMNS = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE NOT internal"
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_it_keeps_its_history_and_takes_a_new_run(stack, published_once, version):
+    stored = Path(__file__).parent / "released" / f"format-{version}.duckdb.xz"
+    stack.database.write_bytes(lzma.decompress(stored.read_bytes()))
+    stack.file("fuel_actual").write_text(STACK_ACTUAL)
+
+    run = stack.run()
+    assert (run.revision, run.is_new_revision, run.closed_revision) == (2, False, 1)
+    assert [stack.ecr("verify", "--revision", number).exit_code for number in (1, 2)] == [0, 0]
+    assert stack.value("SELECT sum(total_usd) FROM billing_corrections") == Decimal("107.50")  # 537.5 × $0.20
+    assert stack.value("FROM notes") == "checked"
+    # This fails if a table or view changes with no new format version.
+    assert set(stack.rows(COLUMNS)) == {*published_once.rows(COLUMNS), ("notes", "note", "VARCHAR")}
