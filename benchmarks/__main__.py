@@ -57,6 +57,8 @@ def _beside_clarabel(pool: Path) -> float:
         pairs = [processes.afresh(processes.costing_then_repricing, pool) for _ in range(REPEATS)]
         whole, again = map(statistics.median, zip(*pairs, strict=True))
         _show("Repricing", f"{again:.2f} s, {again / whole:.0%} of the {whole:.2f} s of costing")
+    above, seconds, stuck = engine.manual_against_exact(inputs)
+    _show("The manual solver", f"{above:+.4%} on the total, in {seconds:.1f} s; {stuck} did not converge")
     return found.worst_gap_usd
 
 

@@ -11,10 +11,11 @@ import numpy as np
 from benchmarks import yardstick
 from ecr_assets.inputs import open_pool, read_month
 from ecr_core.month import MonthInputs
+from ecr_core.pricing import estimated_rates, price
 from ecr_core.reconstruction import Reconstruction, reconstruct
 from ecr_core.regulation import regulate
 from ecr_core.sequencing import sequence_hours
-from ecr_core.solvers import choice
+from ecr_core.solvers import SolverName, choice
 from ecr_core.solvers.crossing import confined, falling_boundaries
 from ecr_core.solvers.exact import solve_exact
 from ecr_core.solvers.problem import Problem, Solution
@@ -38,8 +39,17 @@ def first_month(pool: Path) -> MonthInputs:
     return read_month(opened, opened.months()[0]).inputs
 
 
-def run(inputs: MonthInputs) -> Reconstruction:
-    return reconstruct(inputs, sequence_hours(inputs), regulate(inputs))
+def run(inputs: MonthInputs, solver: SolverName = "exact") -> Reconstruction:
+    return reconstruct(inputs, sequence_hours(inputs), regulate(inputs, solver=solver), solver=solver)
+
+
+def manual_against_exact(inputs: MonthInputs) -> tuple[float, float, int]:
+    """The manual solver's total as a part above the exact one, its seconds, and its exceptions."""
+    started = time.perf_counter()
+    manual = run(inputs, "manual")
+    seconds = time.perf_counter() - started
+    totals = [price(r.quantities, estimated_rates(inputs))["total_usd"].sum() for r in (manual, run(inputs))]
+    return totals[0] / totals[1] - 1, seconds, int((manual.exceptions["code"] == "not_converged").sum())
 
 
 def median_seconds(pool: Path) -> float:

@@ -21,12 +21,14 @@ from ecr_assets.warehouse.revisions import find_revision
 from ecr_assets.warehouse.sqltext import SQL_TYPES
 from ecr_assets.warehouse.waiting import Notify
 from ecr_core.solvers import SolverName
+from ecr_core.solvers.manual import LOAD_TOLERANCE_MW, TRIM_TOLERANCE_MW
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import INPUT_TABLES
 
 ROWS = "dagster/partition_row_count"
 _PREVIEW_ROWS = 5
-_BALANCE_TOLERANCE_MW = {"exact": 1e-3, "manual": 0.5}
+# On a load, and on a total of generation, which with spinning is the work of three dispatches.
+_BALANCE_TOLERANCES_MW = {"exact": (1e-3, 1e-3), "manual": (LOAD_TOLERANCE_MW, 3 * TRIM_TOLERANCE_MW)}
 _STATUS_NOTES = {
     "waiting": "Waiting for the actual fuel file, and costed at estimates until then.",
     "withheld": "The actual fuel file lacks a unit, so the estimates stand. See the table `exceptions`.",
@@ -118,7 +120,7 @@ def _reconstruct(build: Build, progress: Callable[[int, int], None] | None) -> O
     summary = stages.reconstruct(build, progress)
     hours.clear_outdated(build, summary)
     audits = [
-        audit("energy_balances", build.query, _BALANCE_TOLERANCE_MW[summary.solver or "exact"]),
+        audit("energy_balances", build.query, *_BALANCE_TOLERANCES_MW[summary.solver or "exact"]),
         audit("shares_add_up", build.query),
         audit("nothing_uncovered", build.query),
     ]

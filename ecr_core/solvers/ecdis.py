@@ -55,11 +55,12 @@ def search(problem: Problem, lines: Lines, tolerance_mw: float) -> Search:
         total = (level[rows] * is_movable[rows]).sum(axis=1)
         secant = now[rows] + error[rows] * ratio(now[rows] - last[rows], total - last_total[rows], np.nan)
         secant[(step > 2) & (np.abs(error[rows]) > np.abs(last_error[rows]) / 2)] = np.nan  # it has stalled
-        edge, fallback = _next_to_move(problem[rows], lines[rows], level[rows], now[rows], error[rows])
+        edge, near, far = _next_to_move(problem[rows], lines[rows], level[rows], now[rows], error[rows])
+        secant[(secant - far) * error[rows] > 0] = np.nan
         too_low[rows] = np.where(error[rows] > 0, edge, too_low[rows])
         too_high[rows] = np.where(error[rows] < 0, edge, too_high[rows])
         last[rows], last_total[rows] = now[rows], total
-        now[rows] = _first_within([secant, fallback], too_low[rows], too_high[rows])
+        now[rows] = _first_within([secant, near], too_low[rows], too_high[rows], error[rows] > 0)
 
     last_lambdas = np.column_stack([last, now])
     if len(rows):
@@ -106,28 +107,32 @@ def _gauss_seidel(problem: Problem, lines: Lines, level_mw: Floats, system_lambd
 
 def _next_to_move(
     problem: Problem, lines: Lines, level_mw: Floats, system_lambda: Floats, error_mw: Floats
-) -> tuple[Floats, Floats]:
-    """The nearest λ at which a source would move the right way, and a λ that would make up the error if the
-    sources that then move were alone.
+) -> tuple[Floats, ...]:
+    """Three values of λ: where a source would first move the right way; where the sources that then move
+    would make up the error; and where one source alone would, beyond which there is no need to go.
     """
-    way = np.sign(error_mw)[:, None]
+    way, network = np.sign(error_mw)[:, None], problem.network
     delivered = np.where(system_lambda[:, None] > 0, problem.delivered(level_mw), 1)
-    has_room = np.where(way > 0, level_mw < problem.high_mw, level_mw > problem.low_mw)
+    room_mw = np.where(way > 0, problem.high_mw - level_mw, level_mw - problem.low_mw)
     ahead = way * ((lines.intercept + lines.slope * level_mw) / delivered - system_lambda[:, None])
-    ahead = np.where(has_room, np.maximum(ahead, 0), np.inf)
-    nearest = np.nan_to_num(ahead.min(axis=1, keepdims=True), posinf=0)
-    own_losses = (
-        2 * np.maximum(system_lambda, 0)[:, None] * problem.network.b.diagonal()[problem.network.axis]
-    )
-    moves = ahead <= nearest + LEVEL_TOLERANCE_MW * lines.slope
-    mw_per_usd = (moves * delivered / (lines.slope + own_losses)).sum(axis=1)
-    edge = system_lambda + (way * nearest)[:, 0]
-    return edge, edge + ratio(error_mw, mw_per_usd)
+    ahead = np.where(room_mw > 0, np.maximum(ahead, 0), np.inf)
+    nearest = np.nan_to_num(ahead.min(axis=1), posinf=0)
+    own_losses = 2 * np.maximum(system_lambda, 0)[:, None] * network.b.diagonal()[network.axis]
+    mw_per_usd, short_mw = delivered / (lines.slope + own_losses), np.abs(error_mw)
+    moves = ahead <= nearest[:, None] + LEVEL_TOLERANCE_MW * lines.slope
+    together = nearest + ratio(short_mw, (moves * mw_per_usd).sum(axis=1))
+    alone = np.where(room_mw >= short_mw[:, None], ahead + short_mw[:, None] / mw_per_usd, np.inf).min(axis=1)
+    return tuple(system_lambda + way[:, 0] * move for move in (nearest, np.minimum(together, alone), alone))
 
 
-def _first_within(candidates: list[Floats], too_low: Floats, too_high: Floats) -> Floats:
-    """The first candidate for λ that earlier steps have not ruled out, or else the middle of what is left."""
-    is_open = [(too_low < candidate) & (candidate < too_high) for candidate in candidates]
+def _first_within(candidates: list[Floats], too_low: Floats, too_high: Floats, is_rising: Flags) -> Floats:
+    """The first candidate for λ that earlier steps have not ruled out, or else the middle of what is left.
+
+    One that goes nearly back to the last λ on the far side would only swing to and fro.
+    """
+    margin = np.nan_to_num((too_high - too_low) / 10, posinf=0)
+    low, high = too_low + margin * ~is_rising, too_high - margin * is_rising
+    is_open = [(low < candidate) & (candidate < high) for candidate in candidates]
     middle = np.where(
         np.isinf(too_low), too_high, np.where(np.isinf(too_high), too_low, (too_low + too_high) / 2)
     )

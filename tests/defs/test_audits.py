@@ -6,7 +6,7 @@ from ecr_assets.pipeline.audits import audit
 from ecr_assets.pipeline.build import open_build
 from tests.defs.support import Bench
 
-PARAMETERS = {"energy_balances": [1e-3]}
+PARAMETERS = {"energy_balances": [1e-3, 1e-3]}
 FIRST_STEP = "step = 1 AND hour_start_utc = (SELECT min(hour_start_utc) FROM dispatch_steps)"
 A_SOURCE = "source_id = (SELECT arg_max(source_id, mwh) FROM monthly_quantities)"
 

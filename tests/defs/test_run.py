@@ -14,6 +14,7 @@ from click.testing import CliRunner
 from ecr_assets.cli.main import main
 from ecr_assets.defs.instance import dagster_home, open_instance
 from ecr_assets.pipeline.build import open_build
+from ecr_assets.samples import write_demo_pool
 from tests.defs.support import A_AT_14, ACTUAL, ECR, eventually, living
 
 
@@ -44,6 +45,13 @@ def test_a_month_is_costed_and_then_repriced(bench, tmp_path):
     assert re.search(r"7,109\.50 +22\.93 +7,324\.50 +23\.63\n", second.stdout)
     assert bench.value(A_AT_14.format("adjusted_allocations")) == 1451.25
     assert history(bench) == [("2024-01", "SUCCESS")] * 2
+
+
+def test_the_manual_solver_passes_every_check_on_two_whole_months(tmp_path):
+    write_demo_pool(tmp_path)
+    done = subprocess.run([*ECR, "run", tmp_path, "--solver", "manual"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    assert done.stdout.count("manual solver") == done.stdout.count("Exceptions: none") == 2
 
 
 def test_a_refused_month_does_not_stop_the_others(bench):

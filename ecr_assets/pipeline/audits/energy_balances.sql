@@ -1,4 +1,5 @@
--- $1 is the tolerance in MW. A spinning request nets to zero MWh, so a step's rows add up to its fall in generation.
+-- $1 is the solver's tolerance in MW on a load, and $2 on a total of generation.
+-- A spinning request nets to zero MWh, so a step's rows add up to its fall in generation.
 with ledger as (
     select hour_start_utc, step, sum(mwh) as ledger_mwh from quantities group by all
 ),
@@ -19,8 +20,8 @@ select
     if(with_losses, load_fall_mw, generation_fall_mw) as taken_mwh,
     generation_fall_mw,
     coalesce(ledger_mwh, 0) as allocated_mwh,
-    abs(taken_mwh - wanted_mwh) <= $1
-    and abs(allocated_mwh - generation_fall_mw) <= $1 as is_right
+    abs(taken_mwh - wanted_mwh) <= if(with_losses, $1, $2)
+    and abs(allocated_mwh - generation_fall_mw) <= $2 as is_right
 from steps
 full join ledger using (hour_start_utc, step)
 order by hour_start_utc, step
