@@ -23,13 +23,14 @@ def estimated_rates(inputs: MonthInputs) -> pd.DataFrame:
 def rates_from(inputs: MonthInputs, fuel: pd.DataFrame) -> pd.DataFrame:
     """Rates in dollars from a fuel table indexed by unit. A source has only the rates of its kind."""
     sources = sources_of(inputs)
-    fuel = fuel.reindex(sources.index).fillna(0)
-    is_fuelled, is_fixed = sources["kind"].isin(FUELLED_KINDS), sources["kind"].isin(FIXED_RATE_KINDS)
-    rates = {name: fuel[name.replace("_usd_", "_cents_")] / 100 * is_fuelled for name in _FUEL + _OIL}
-    rates |= {name: fuel[name] * is_fixed for name in FIXED_RATES}
-    rates["oil_usd_per_gallon"] = fuel["oil_usd_per_gallon"] * is_fuelled
-    rates["tax_rate"] = sources["tax_percent"] / 100 * (is_fuelled & (sources["tax_code"] != "none"))
-    return pd.DataFrame(rates).reset_index()[RATES.names]
+    given = dict(zip(fuel.columns, np.nan_to_num(fuel.reindex(sources.index).to_numpy(float)).T, strict=True))
+    is_fuelled, is_fixed = (sources["kind"].isin(k).to_numpy() for k in (FUELLED_KINDS, FIXED_RATE_KINDS))
+    is_taxed = is_fuelled & (sources["tax_code"] != "none").to_numpy()
+    rates = {name: given[name.replace("_usd_", "_cents_")] / 100 * is_fuelled for name in _FUEL + _OIL}
+    rates["oil_usd_per_gallon"] = given["oil_usd_per_gallon"] * is_fuelled
+    rates |= {name: given[name] * is_fixed for name in FIXED_RATES}
+    rates["tax_rate"] = sources["tax_percent"].to_numpy(float) / 100 * is_taxed
+    return pd.DataFrame({"source_id": sources.index, **rates})
 
 
 def dispatch_rates(rates: pd.DataFrame) -> tuple[Floats, Floats, Floats]:

@@ -59,6 +59,8 @@ def _assign(missing: pd.DataFrame, entered: pd.DataFrame) -> pd.DataFrame:
     rule = np.full(len(missing), "alone", dtype=object)
     entered = entered[entered["hour_start_utc"].isin(missing["hour_start_utc"])]
     for name, shared, blocks_above, goes_before in _RULES:
+        if not (rule == "alone").any():
+            break
         on = ["hour_start_utc", *shared]
         matches = entered.groupby(on)["sequence"]
         place = (matches.max() + 1 if goes_before else matches.min() - 1).reset_index()
