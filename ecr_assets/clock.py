@@ -25,6 +25,11 @@ def day_hours(day: date, timezone: str) -> list[datetime]:
     return [start + n * _HOUR for n in range((end - start) // _HOUR)]
 
 
+def has_whole_hours(day: date, timezone: str) -> bool:
+    """False on a day when the clocks change by part of an hour."""
+    return not (_midnight(day + timedelta(days=1), timezone) - _midnight(day, timezone)) % _HOUR
+
+
 def month_bounds(month: str, timezone: str) -> tuple[datetime, datetime]:
     """The start of a month such as `2025-07`, and the start of the next."""
     first = date.fromisoformat(f"{month}-01")

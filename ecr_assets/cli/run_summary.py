@@ -43,14 +43,16 @@ def _print_month(con: DuckDBPyConnection, run: MonthRun) -> None:
     if not run.is_dispatched:
         click.echo("Nothing was dispatched again, since the inputs of the dispatch have not changed.")
     if (closed := closed_revision(con, run.month)) not in (None, revision.revision):
-        click.echo(f"Revision {closed} was billed. What has changed since is in prior_period_adjustments.")
+        owed = "SELECT coalesce(sum(total_usd), 0) FROM billing_corrections WHERE month = ?"
+        change = money(con.execute(owed, [run.month]).fetchall()[0][0], signed=True)
+        click.echo(f"Revision {closed} was billed. The cost has moved by {change}: see billing_corrections.")
     rows = con.execute(_sql("deliveries"), [run.month]).fetchall()
     if rows:
         sums: list[Any] = [sum(row[n] for row in rows) if rows[0][n] is not None else None for n in (2, 3, 4)]
         print_table(
-            ["Delivery", "Buyer", "MWh", "Estimated $", "$/MWh", "Actual $", "$/MWh"],
+            ["Delivery", "Buyer", "Supplied MWh", "Estimated $", "$/MWh", "Actual $", "$/MWh"],
             [[*row[:2], *_amounts(*row[2:])] for row in rows],
-            total=["Total", "", *_amounts(*sums)],
+            total=["Total", "", *_amounts(sums[0], sums[1], sums[2], is_scheduled=True)],
             right=range(2, 7),
         )
     else:
@@ -70,10 +72,12 @@ def _heading(revision: Revision) -> str:
     return f"{revision.month}  {plain(revision.pool_name)}: {', '.join(parts)}"
 
 
-def _amounts(mwh: float, estimated: Decimal | None, actual: Decimal | None) -> list[str]:
+def _amounts(mwh: float, estimated: Decimal | None, actual: Decimal | None, is_scheduled: bool) -> list[str]:
+    """With no schedule, energy only changes hands, and what is left of it is no basis for a rate."""
+    has_rate = is_scheduled and abs(mwh) >= 0.05
     cells = [f"{round(mwh, 1) + 0.0:,.1f}"]
     for usd in (estimated, actual):
-        cells += [money(usd), money(float(usd) / mwh) if usd is not None and abs(mwh) >= 0.05 else ""]
+        cells += [money(usd), money(float(usd) / mwh) if usd is not None and has_rate else ""]
     return cells
 
 

@@ -1,6 +1,8 @@
 """Runs months for `ecr run` and `ecr demo`, showing progress and then a summary."""
 
+import os
 import signal
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -42,7 +44,10 @@ def run_months(job: Job, months: Sequence[str], *, log: bool = False) -> tuple[i
         for run in materialize_months(job, months, workers, log=log):
             runs.append(run)
             display.finish(run.month, "published" if run.is_published else "not published")
-    print_summary(job.site.database, runs)
+    try:
+        print_summary(job.site.database, runs)
+    except BrokenPipeError:  # as under `| head`, which must not change the exit status
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     for run in runs:
         if run.failure:
             named = run.failure if run.failure.startswith(run.month) else f"{run.month} failed. {run.failure}"

@@ -36,12 +36,18 @@ def open_instance(database: Path) -> Iterator[dg.DagsterInstance]:
     """The database's Dagster instance, made if need be. `DAGSTER_HOME` plays no part."""
     home = dagster_home(database)
     home.parent.mkdir(parents=True, exist_ok=True)
-    with _sqlite_kept_open():
-        with FileLock(home.with_suffix(".lock")):
-            instance = _load(home)
-        with instance:
-            fail_abandoned_runs(instance)
-            yield instance
+    try:
+        with _sqlite_kept_open():
+            with FileLock(home.with_suffix(".lock")):
+                instance = _load(home)
+            with instance:
+                fail_abandoned_runs(instance)
+                yield instance
+    except (sqlalchemy.exc.DatabaseError, sqlite3.DatabaseError) as error:
+        raise UserError(
+            f"The run history in {home} cannot be written: {str(error).splitlines()[0]}\n"
+            "See that the disk has room, and run again. Each month in the database is whole."
+        ) from error
 
 
 def _load(home: Path) -> dg.DagsterInstance:

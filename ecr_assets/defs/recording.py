@@ -11,7 +11,11 @@ from ecr_assets.defs.instance import open_instance, this_process
 from ecr_assets.defs.monthly import monthly_assets
 from ecr_assets.defs.outcomes import PUBLISH, REPORTS
 from ecr_assets.defs.partitions import Calendar
+from ecr_assets.defs.site import LOCATION
 from ecr_assets.defs.workers import Job, Workers
+
+# The UI's timeline and its page for a job list only the runs that name their code location.
+_AS_IN_THE_UI = {".dagster/repository": f"__repository__@{LOCATION}"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ def materialize_months(job: Job, months: Sequence[str], workers: Workers, *, log
         "ops": {"regulation_cost": {"config": {"solver": job.solver}}},
         "loggers": {"console": {"config": {"log_level": "DEBUG" if log else "CRITICAL"}}},
     }
-    tags = this_process() | {"ecr/started_by": "command line"}
+    tags = this_process() | {"ecr/started_by": "command line"} | _AS_IN_THE_UI
     with open_instance(job.site.database) as instance:
         for month in months:
             result = cost_month.execute_in_process(

@@ -20,22 +20,21 @@ from filelock import FileLock, Timeout
 
 from ecr_assets.defs.instance import dagster_home, fail_abandoned_runs, open_instance
 from ecr_assets.defs.partitions import Calendar
-from ecr_assets.defs.site import HOST, REPORTS_URL, Site
+from ecr_assets.defs.site import HOST, LOCATION, REPORTS_URL, Site
 from ecr_assets.errors import UserError
 
-_LOCATION = "ecr"
 _START_SECONDS = 300
 _STOP_SECONDS = 4
 _WORKSPACE = f"""\
 load_from:
   - python_module:
       module_name: ecr_assets.defs.location
-      location_name: {_LOCATION}
+      location_name: {LOCATION}
 """
 _STATUS = (
     "{ workspaceOrError { ... on Workspace { locationEntries { locationOrLoadError { __typename } } } } }"
 )
-_RELOAD = f'mutation {{ reloadRepositoryLocation(repositoryLocationName: "{_LOCATION}") {{ __typename }} }}'
+_RELOAD = f'mutation {{ reloadRepositoryLocation(repositoryLocationName: "{LOCATION}") {{ __typename }} }}'
 
 
 def serve(

@@ -11,6 +11,7 @@ from ecr_assets.inputs import Pool, open_pool
 from ecr_assets.warehouse.paths import default_database, work_folder
 
 HOST = "127.0.0.1"
+LOCATION = "ecr"
 POOL, DATABASE, REPORTS_URL = "ECR_POOL", "ECR_DB", "ECR_REPORTS_URL"
 
 

@@ -89,7 +89,12 @@ class _Lane:
         context = multiprocessing.get_context("spawn")
         self._pipe, far_end = context.Pipe()
         self._process = context.Process(target=_work, args=(job, months, far_end), daemon=True)
-        self._process.start()
+        # The process inherits this, so Ctrl-C reaches only its parent, even while it is starting.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            self._process.start()
+        finally:
+            signal.signal(signal.SIGINT, handler)
         far_end.close()
         threading.Thread(target=self._listen, daemon=True).start()
 

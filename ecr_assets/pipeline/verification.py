@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ecr_assets.errors import UserError
@@ -27,6 +28,8 @@ from ecr_core.regulation import regulate
 from ecr_core.sequencing import sequence_hours
 from ecr_core.solvers import SOLVERS, SolverName
 from ecr_core.statements import STATEMENTS, make_statements, round_cents, sum_over_hours
+from ecr_core.tables.declaration import Table
+from ecr_core.tables.results import HOURLY_SEQUENCE, REGULATION_COSTS
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,11 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
         inputs, stored = load_revision_inputs(con, revision), load_statements(con, revision)
         has_ledger = revision.revision == latest_revision(con, month)
         untied = con.execute(read_sql("untied_ledger"), [month]).fetchall() if has_ledger else []
+        hourly = {
+            table: con.execute(f"FROM {table.name} WHERE month = ?", [month]).df()
+            for table in (HOURLY_SEQUENCE, REGULATION_COSTS)
+            if has_ledger
+        }
     altered = [
         f"The stored input {name} no longer has the hash that it was stored with."
         for name, frame in inputs.tables().items()
@@ -60,7 +68,8 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
     ]
     if altered:  # no check has passed such inputs, so they are not costed
         return Verification(revision, stored, statement_differences(stored, stored), altered)
-    recomputed, regulation_usd = _recompute(inputs, _solver_of(revision))
+    recomputed, hourly_again = _recompute(inputs, _solver_of(revision))
+    regulation_usd = Decimal(round_cents(math.fsum(hourly_again[REGULATION_COSTS]["total_usd"]))).scaleb(-2)
     faults = [
         f"The {basis} ledger has {ledger_usd:,.2f} for {delivery} and {member}, and the statement {usd:,.2f}."
         for basis, delivery, member, usd, ledger_usd in untied
@@ -68,6 +77,11 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
     if regulation_usd != revision.regulation_usd:
         faults.append(f"Regulation is stored as {revision.regulation_usd:,} and comes to {regulation_usd:,}.")
     faults += _misfiled(stored, recomputed)
+    faults += [
+        f"The table {table.name} is not what the stored inputs give. Run the month again to restore it."
+        for table, frame in hourly.items()
+        if not _is_same(table, frame, hourly_again[table])
+    ]
     return Verification(revision, stored, statement_differences(stored, recomputed), faults)
 
 
@@ -78,17 +92,26 @@ def _solver_of(revision: Revision) -> SolverName:
     raise UserError(f"This ECR has no solver {revision.solver!r}. Use version {revision.product_version}.")
 
 
-def _recompute(inputs: MonthInputs, solver: SolverName) -> tuple[pd.DataFrame, Decimal]:
-    """The statements and the cost of regulation."""
-    regulation = regulate(inputs, solver=solver)
-    quantities = sum_over_hours(
-        reconstruct(inputs, sequence_hours(inputs), regulation, solver=solver).quantities
-    )
+def _recompute(inputs: MonthInputs, solver: SolverName) -> tuple[pd.DataFrame, dict[Table, pd.DataFrame]]:
+    """The statements, and the hourly tables that the reports read beside the ledger."""
+    sequence, regulation = sequence_hours(inputs), regulate(inputs, solver=solver)
+    quantities = sum_over_hours(reconstruct(inputs, sequence, regulation, solver=solver).quantities)
     rates = {"estimated": estimated_rates(inputs)}
     if (actual := adjust(inputs, quantities).rates) is not None:
         rates["actual"] = actual
-    regulation_cents = round_cents(math.fsum(regulation.costs["total_usd"]))
-    return make_statements(inputs, quantities, rates), Decimal(regulation_cents).scaleb(-2)
+    hourly = {HOURLY_SEQUENCE: sequence, REGULATION_COSTS: regulation.costs}
+    return make_statements(inputs, quantities, rates), hourly
+
+
+def _is_same(table: Table, *frames: pd.DataFrame) -> bool:
+    """Whether two copies of a table agree, their numbers to a tenth of a cent."""
+    one, other = (frame[table.names].sort_values(list(table.key)) for frame in frames)
+    return len(one) == len(other) and all(
+        np.allclose(one[name], other[name], rtol=0, atol=0.001, equal_nan=True)
+        if pd.api.types.is_float_dtype(other[name])
+        else one[name].tolist() == other[name].tolist()
+        for name in table.names
+    )
 
 
 def _misfiled(stored: pd.DataFrame, recomputed: pd.DataFrame) -> list[str]:

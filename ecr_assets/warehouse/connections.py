@@ -183,6 +183,9 @@ def _attach(con: DuckDBPyConnection, path: Path, alias: str, option: str) -> Non
         if _LOCK_CONFLICT.search(str(error)):
             pid = re.search(r"\(PID (\d+)\)", str(error))
             raise _HeldError(int(pid[1]) if pid else None) from error
+        if "Permission denied" in str(error):
+            wanted = "read" if option == "READ_ONLY" else "write to"
+            raise UserError(f"You lack the permission to {wanted} {path}. It was left untouched.") from error
         raise UserError(
             f"{path} cannot be opened as an ECR database, and was left untouched. {first_line(error)}"
         ) from error

@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from duckdb import DuckDBPyConnection
 
+from ecr_assets.errors import UserError
 from ecr_assets.warehouse import tables
 from ecr_assets.warehouse.revisions import closed_revision, find_revision, latest_revision
 from ecr_assets.warehouse.sqltext import column_list, literal, read_sql
@@ -48,6 +49,8 @@ def utc_now() -> datetime:
 def publish_month(con: DuckDBPyConnection, draft: Draft) -> Outcome:
     """Copy the month from its attached intermediates, within the caller's transaction."""
     month, revision = draft.month, latest_revision(con, draft.month) or 0
+    if revision:
+        _refuse_another_pool(con, draft)
     is_new = not revision or _differs_from_last(con, draft)
     # Repricing leaves the big tables alone. Any other run rewrites them, which also undoes edits by hand.
     if not (is_new and _has_same_dispatch(con, draft)):
@@ -64,6 +67,17 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> Outcome:
         con, tables.PUBLICATIONS, asdict(draft) | {"revision": revision, "published_at_utc": utc_now()}
     )
     return Outcome(revision, is_new, closed_revision(con, month))
+
+
+def _refuse_another_pool(con: DuckDBPyConnection, draft: Draft) -> None:
+    """A revision is for good, so a slip in --db must not make one. A renamed pool keeps its units."""
+    [(name,)] = con.execute("SELECT pool_name FROM publications WHERE month = ?", [draft.month]).fetchall()
+    shared = f"FROM input_units WHERE month = ? AND unit IN (SELECT unit FROM {BUILD}.input_units)"
+    if name != draft.pool_name and not con.execute(shared, [draft.month]).fetchall():
+        raise UserError(
+            f"{draft.month} is in this database for another pool, {name!r}, which has none of the units of "
+            f"{draft.pool_name!r}. Give each pool its own file with --db."
+        )
 
 
 def _differs_from_last(con: DuckDBPyConnection, draft: Draft) -> bool:

@@ -3,6 +3,7 @@
 import re
 import shlex
 import signal
+import sqlite3
 import subprocess
 from datetime import datetime
 
@@ -13,6 +14,7 @@ from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
 from ecr_assets.defs.instance import dagster_home, open_instance
+from ecr_assets.errors import UserError
 from ecr_assets.pipeline.build import open_build
 from ecr_assets.samples import write_demo_pool
 from tests.defs.support import A_AT_14, ACTUAL, ECR, eventually, living
@@ -52,6 +54,26 @@ def test_the_manual_solver_passes_every_check_on_two_whole_months(tmp_path):
     done = subprocess.run([*ECR, "run", tmp_path, "--solver", "manual"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
     assert done.stdout.count("manual solver") == done.stdout.count("Exceptions: none") == 2
+
+
+def test_the_summary_lists_a_delivery_that_got_nothing_in_any_encoding(bench):
+    bench.edit("transactions", "Company B", "電力")
+    bench.edit("mho_schedules", "A,50", "A,5000")
+    bench.edit("mho_schedules", "A,260", "A,5000")
+    done = bench.run(PYTHONIOENCODING="latin-1")
+    assert done.returncode == 3
+    assert re.search(r"\nB +電力 +0\.0 +0\.00\n", done.stdout)
+
+
+def test_a_reader_that_goes_away_does_not_change_the_status(bench):
+    with subprocess.Popen(bench.command("run"), stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_a_run_history_that_cannot_be_written_is_a_plain_error(bench):
+    with pytest.raises(UserError, match="disk I/O error\nSee that the disk"), open_instance(bench.database):
+        raise sqlite3.OperationalError("disk I/O error")
 
 
 def test_a_refused_month_does_not_stop_the_others(bench):

@@ -18,6 +18,9 @@ from tests.defs.support import A_AT_14, ACTUAL, ROOT, eventually, free_port, gra
 PATIENCE_MS = 240_000
 SENSORS = """{ repositoriesOrError { ... on RepositoryConnection {
     nodes { sensors { name sensorState { id status } } } } } }"""
+JOB_RUNS = """{ pipelineOrError(params: {
+    pipelineName: "cost_month", repositoryName: "__repository__", repositoryLocationName: "ecr"
+}) { ... on Pipeline { runs { status } } } }"""
 REPORT_LINKS = """{ assetNodeOrError(assetKey: {path: ["reports"]}) { ... on AssetNode {
     assetMaterializations(limit: 1) { metadataEntries { ... on UrlMetadataEntry { url } } } } } }"""
 
@@ -80,6 +83,7 @@ def test_the_daemon_reprices_a_dropped_file_beside_a_reader(bench):
     assert bench.run().returncode == 0
     with ui(bench) as (process, address), duckdb.connect(bench.database, read_only=True) as analyst:
         assert runs(address)[0]["ecr/started_by"] == "command line"
+        assert graphql(address, JOB_RUNS)["pipelineOrError"]["runs"] == [{"status": "SUCCESS"}]
         second = subprocess.run(bench.command("ui", "--port", free_port()), capture_output=True, text=True)
         assert f"already running for {bench.database}, at {address}" in second.stderr
 

@@ -256,3 +256,9 @@ def test_a_file_that_turns_day_and_month_round_to_fit_is_doubted(case):
     pool = month_of(case, "2025-07", HEAD, ["7/8/2025,1", "7/31/2025,1"], "8/7/2025,1")
     assert starts(pool, "mho_schedules") == ["07-08 04"]
     assert [(one.code, one.table) for one in pool.findings()] == [("date_order_differs", "mho_schedules")]
+
+
+def test_a_change_of_half_an_hour_is_refused_as_such(case):
+    pool = month_of(case, "2025-04", HEAD, [f"2025-04-06,{hour}" for hour in range(1, 25)])
+    (pool.path / "pool.toml").write_text('name = "Island"\ntimezone = "Australia/Lord_Howe"\n')
+    assert "change by part of an hour on 2025-04-06" in pool.error().message

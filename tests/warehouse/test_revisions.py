@@ -1,10 +1,12 @@
 """Revisions, and the commands that compare, confirm and close them."""
 
 import json
+import re
 import shutil
 
 import pytest
 
+from ecr_assets.errors import UserError
 from ecr_assets.inputs import content_hash
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.paths import work_folder
@@ -206,3 +208,28 @@ def test_a_wrong_month_or_revision_is_explained(published, command):
     ]:
         result = published.ecr(command, *arguments)
         assert result.exit_code == status and words in result.output
+
+
+@pytest.mark.parametrize(
+    ("table", "edit"),
+    [("regulation_costs", "total_usd = total_usd + 0.01"), ("hourly_sequence", "price_usd_per_mwh = 999")],
+)
+def test_verify_sees_an_edit_to_an_hourly_table_and_a_run_undoes_it(published, table, edit):
+    published.change(f"UPDATE {table} SET {edit}")
+    done = published.ecr("verify")
+    assert (done.exit_code, f"The table {table} is not what" in done.output) == (1, True)
+    published.run()
+    assert published.ecr("verify").exit_code == 0
+
+
+def test_a_pool_may_be_renamed_but_another_may_not_take_its_month(published):
+    settings = published.pool / "pool.toml"
+    settings.write_text('name = "Renamed"\ntimezone = "America/New_York"\n')
+    assert not published.run().is_new_revision
+    before = published.contents()
+    settings.write_text('name = "Another"\ntimezone = "America/New_York"\n')
+    for file in published.pool.rglob("*.csv"):
+        file.write_text(re.sub("Alder|Birch|Cedar", r"New \g<0>", file.read_text()))
+    with pytest.raises(UserError, match="for another pool, 'Renamed'"):
+        published.run()
+    assert published.contents() == before

@@ -37,4 +37,4 @@ def command(database: Path, month: str | None, revision: int | None, despite_err
     if chosen.basis == "estimated":
         click.echo("Note: it has no actual fuel costs. Their true-up will show in `billing_corrections`.")
     if latest != chosen.revision:
-        click.echo(f"Note: the latest revision is {latest}. See `prior_period_adjustments` for what changed.")
+        click.echo(f"Note: the latest revision is {latest}. `billing_corrections` has what is left to bill.")
