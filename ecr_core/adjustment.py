@@ -70,5 +70,5 @@ def _stated_rate_unused(unit: str) -> Notice:
 
 
 def _no_pumping(unit: str) -> Notice:
-    message = f"{unit} generated but did not pump in the month, so its estimated rate stands."
+    message = f"{unit} generated but has no cost of pumping in the month, so its estimated rate stands."
     return Notice("warning", "no_pumping", message, source_id=unit)

@@ -25,11 +25,10 @@ def rates_from(inputs: MonthInputs, fuel: pd.DataFrame) -> pd.DataFrame:
     sources = sources_of(inputs)
     given = dict(zip(fuel.columns, np.nan_to_num(fuel.reindex(sources.index).to_numpy(float)).T, strict=True))
     is_fuelled, is_fixed = (sources["kind"].isin(k).to_numpy() for k in (FUELLED_KINDS, FIXED_RATE_KINDS))
-    is_taxed = is_fuelled & (sources["tax_code"] != "none").to_numpy()
     rates = {name: given[name.replace("_usd_", "_cents_")] / 100 * is_fuelled for name in _FUEL + _OIL}
     rates["oil_usd_per_gallon"] = given["oil_usd_per_gallon"] * is_fuelled
     rates |= {name: given[name] * is_fixed for name in FIXED_RATES}
-    rates["tax_rate"] = sources["tax_percent"].to_numpy(float) / 100 * is_taxed
+    rates["tax_rate"] = sources["tax_percent"].to_numpy(float) / 100 * is_fuelled
     return pd.DataFrame({"source_id": sources.index, **rates})
 
 

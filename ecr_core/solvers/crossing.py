@@ -6,10 +6,12 @@ import numpy as np
 
 from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, Flags, Floats, Ints, between
 from ecr_core.solvers.convex import solve_convex
+from ecr_core.solvers.optimality import best_riser
 from ecr_core.solvers.problem import PRICE_NOISE, Offers, Problem, Solution
 
 _GAIN = 1e-7  # $/MWh; a smaller gain is rounding
 _MOST_ROUNDS = 500
+_MOST_LONE_CROSSINGS = 50
 
 
 def falling_boundaries(problem: Problem) -> Flags:
@@ -42,6 +44,24 @@ def confined(problem: Problem, layer: Ints) -> Problem:
 
 
 def solve_by_crossing(problem: Problem) -> Solution:
+    """Crosses in rounds. Units that all stand at boundaries would cross together and back again for ever,
+    so then the one that gains most by rising crosses alone, and the rounds go on from there.
+    """
+    solution = _in_rounds(problem)
+    rows = np.arange(len(solution.level_mw))
+    for _ in range(_MOST_LONE_CROSSINGS):
+        riser = best_riser(problem[rows], solution.level_mw[rows])
+        rows, riser = rows[riser >= 0], riser[riser >= 0]
+        if not len(rows):
+            break
+        start = solution.level_mw[rows]
+        start[np.arange(len(rows)), riser] += 2 * AT_LIMIT_MW
+        again = _in_rounds(replace(problem[rows], level_mw=start))
+        solution.level_mw[rows], solution.system_lambda[rows] = again.level_mw, again.system_lambda
+    return solution
+
+
+def _in_rounds(problem: Problem) -> Solution:
     """Dispatches each unit on one curve, lets all that would gain cross to the next, and repeats."""
     layer = starting_layer(problem)
     level, system_lambda = problem.level_mw.copy(), problem.system_lambda.copy()

@@ -1,8 +1,8 @@
-"""The check of an exact dispatch, made from its levels alone and sharing nothing with the solver."""
+"""The check of an exact dispatch, made from its levels alone."""
 
 import numpy as np
 
-from ecr_core.arrays import BALANCE_MW, Floats
+from ecr_core.arrays import BALANCE_MW, Flags, Floats, Ints
 from ecr_core.solvers.problem import PRICE_NOISE, Fault, Problem, Solution
 
 _OPTIMAL_USD_PER_MWH = 1e-4
@@ -14,20 +14,13 @@ def checked(problem: Problem, level_mw: Floats) -> Solution:
     Levels are optimal when no source that can fall is dearer, at the load, than another that can rise.
     λ is the dearest that can fall, or else the cheapest that can rise.
     """
-    can_fall, can_rise = level_mw > problem.low_mw + BALANCE_MW, level_mw < problem.high_mw - BALANCE_MW
-    saving, cost = _margins(problem, level_mw)
-    saving, cost = np.where(can_fall, saving, -np.inf), np.where(can_rise, cost, np.inf)
-    # While only sources priced at zero or below are above their lows, losses play no part in the choice.
-    delivered = problem.delivered(level_mw)
-    delivered[saving.max(axis=1) <= PRICE_NOISE / 2] = 1
+    can_fall, can_rise = _room(problem, level_mw)
+    saving, cost, delivered = _at_the_load(problem, level_mw, can_fall, can_rise)
     is_absurd = ((delivered <= 0) & can_fall).any(axis=1)
-    delivered = np.maximum(delivered, 1e-12)
-    saving /= delivered
-    cost /= delivered
     dearest, cheapest = saving.max(axis=1), cost.min(axis=1)
     gain = dearest - cheapest
     if (rows := gain > _OPTIMAL_USD_PER_MWH).any():
-        gain[rows] = _gain_between_two(saving[rows], cost[rows])
+        gain[rows] = _gain_by_rising(saving[rows], cost[rows]).max(axis=1)
 
     surplus = problem.surplus_mw(level_mw)
     is_stuck = np.where(surplus > 0, ~can_fall.any(axis=1), ~can_rise.any(axis=1))
@@ -53,6 +46,29 @@ def checked(problem: Problem, level_mw: Floats) -> Solution:
     return Solution(level_mw, system_lambda, faults)
 
 
+def best_riser(problem: Problem, level_mw: Floats) -> Ints:
+    """The source whose rise, against another's fall, would save most; −1 if the levels are optimal."""
+    saving, cost, _ = _at_the_load(problem, level_mw, *_room(problem, level_mw))
+    gain = _gain_by_rising(saving, cost)
+    return np.where(gain.max(axis=1) > _OPTIMAL_USD_PER_MWH, gain.argmax(axis=1), -1)
+
+
+def _room(problem: Problem, level_mw: Floats) -> tuple[Flags, Flags]:
+    """Which sources can fall, and which can rise."""
+    return level_mw > problem.low_mw + BALANCE_MW, level_mw < problem.high_mw - BALANCE_MW
+
+
+def _at_the_load(problem: Problem, level_mw: Floats, can_fall: Flags, can_rise: Flags) -> tuple[Floats, ...]:
+    """For each MWh of load: what each source's fall would save and its rise would cost. Then 1 / penalty."""
+    saving, cost = _margins(problem, level_mw)
+    saving, cost = np.where(can_fall, saving, -np.inf), np.where(can_rise, cost, np.inf)
+    # While only sources priced at zero or below are above their lows, losses play no part in the choice.
+    delivered = problem.delivered(level_mw)
+    delivered[saving.max(axis=1) <= PRICE_NOISE / 2] = 1
+    positive = np.maximum(delivered, 1e-12)
+    return saving / positive, cost / positive, delivered
+
+
 def _margins(problem: Problem, level_mw: Floats) -> tuple[Floats, Floats]:
     """Each source's incremental cost just below its level, and just above it."""
     offers, pieces = problem.offers, problem.offers.pieces
@@ -65,9 +81,8 @@ def _margins(problem: Problem, level_mw: Floats) -> tuple[Floats, Floats]:
     return below, above
 
 
-def _gain_between_two(saving: Floats, cost: Floats) -> Floats:
-    """The best gain from moving a MW between different sources: one cannot both fall and rise."""
-    cheapest = np.sort(np.column_stack([cost, np.full(len(cost), np.inf)]), axis=1)[:, :2]
-    is_cheapest = np.arange(cost.shape[1]) == cost.argmin(axis=1)[:, None]
-    gain: Floats = (saving - np.where(is_cheapest, cheapest[:, 1:], cheapest[:, :1])).max(axis=1)
-    return gain
+def _gain_by_rising(saving: Floats, cost: Floats) -> Floats:
+    """What each source's next MW saves in place of the dearest other's, as it cannot both fall and rise."""
+    dearest = np.sort(np.column_stack([saving, np.full(len(saving), -np.inf)]), axis=1)[:, -2:]
+    is_dearest = np.arange(saving.shape[1]) == saving.argmax(axis=1)[:, None]
+    return np.where(is_dearest, dearest[:, :1], dearest[:, 1:]) - cost

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ecr_core.arrays import ByHour, Floats, Ints, between, ratio
+from ecr_core.arrays import BALANCE_MW, ByHour, Floats, Ints, between, ratio
 from ecr_core.month import MonthInputs
 from ecr_core.solvers.problem import TOP_MW, Pieces
 from ecr_core.system.curves import UnitCurves, curve_rows
@@ -16,6 +16,11 @@ from ecr_core.tables.inputs import FUELLED_KINDS
 class Heat(NamedTuple):
     fuel_mmbtu: Floats
     oil_mmbtu: Floats
+
+
+def below_rounding(level_mw: Floats | float) -> Floats:
+    """The level by which a curve is chosen. One that stopped at a boundary may be a last digit above it."""
+    return np.maximum(level_mw - BALANCE_MW, level_mw / 2)
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,8 @@ class HeatCurves(ByHour):
 
     def _read(self, level_mw: Floats) -> Floats:
         level = self.pieces.spread(level_mw)
-        holds = (self.start_mw < level) & (level <= self.end_mw)
+        place = below_rounding(level)
+        holds = (self.start_mw < place) & (place <= self.end_mw)
         on_curve = self.pieces.gather(holds * (self.a + (self.b + self.c / 2 * level) * level))
         return np.where(level_mw < self.monthly_low_mw, self.line_mmbtu_per_mwh * level_mw, on_curve)
 

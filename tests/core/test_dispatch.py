@@ -152,6 +152,13 @@ def test_where_cost_falls_the_present_curve_decides(start_mw, levels_mw):
     assert dispatch([falling, flat(20, 200)], 150).levels_mw == pytest.approx(levels_mw)
 
 
+def test_twins_at_a_falling_boundary_do_not_block_each_other():
+    # Moving 100 MW from below the boundary, at $20, to above it, at $18, saves $200.
+    curves = [CostCurve(b=20), CostCurve(b=18, from_mw=200)]
+    twin = Source(curves=curves, low_mw=100, high_mw=300, level_mw=200)
+    assert dispatch([twin, twin], 400).levels_mw == pytest.approx((300, 100))
+
+
 def test_a_unit_crosses_when_it_must():
     falling = Source(curves=[CostCurve(b=30), CostCurve(b=10, from_mw=100)], high_mw=200, level_mw=50)
     assert dispatch([falling, flat(20, 100)], 250).levels_mw == pytest.approx((200, 50))

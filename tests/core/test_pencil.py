@@ -63,6 +63,19 @@ class TestHeat:
         # 20 × 12 above 80 MW, and 30 × 10.65 below.
         assert by_source(cost(heat_rates=self.TWO_CURVES), "fuel_mmbtu") == {"Cedar": 559.5}
 
+    def test_a_unit_that_stopped_at_a_boundary_is_on_the_curve_below(self):
+        # A stops Alder at 400.2 MW, which 100.1 + 300.1 exceeds in floating point. B takes 400 + 8 × 400.2.
+        curves = table("unit from_mw a b c; Alder 0 400 8 0; Alder 400.2 -700 11 0; Birch 0 300 9 0")
+        costs = cost(
+            units=BASE.units.assign(normal_low_mw=[100.1, 100, 50]),
+            heat_rates=curves,
+            transactions=NO_LOSSES,
+            generation=outputs(600, 400, 0),
+            mho_schedules=sales("A 250 2; B 400.2 1"),
+            direct_allocations=table("transaction source basis; B Alder total", **SPAN),
+        )
+        assert sums(costs.allocations, "transaction_id", "fuel_mmbtu")["B"] == 3601.6
+
     def test_a_two_boiler_unit_keeps_the_curve_of_its_actual_output(self):
         costs = cost(heat_rates=self.TWO_CURVES, units=BASE.units.assign(two_boiler=True))
         assert by_source(costs, "fuel_mmbtu") == {"Cedar": 50 * 12}
@@ -256,6 +269,11 @@ class TestSharesAndTax:
             transactions=BASE.transactions.assign(state=buyer_state),
         ).allocations
         assert ledger[["tax_usd", "total_usd"]].sum().tolist() == pytest.approx([tax_usd, 1343.75 + tax_usd])
+
+    def test_a_tax_rate_counts_in_the_dispatch_even_if_no_buyer_pays_it(self):
+        # With 10% tax, Alder at 550 MW costs $22.44 against Birch's $22.00. So it gives 50 × 10.3 × $2.
+        costs = cost(units=BASE.units.assign(tax_percent=[10, 0, 0]), generation=outputs(600, 400, 50))
+        assert by_source(costs) == {"Alder": 1030}
 
 
 class TestAdjustment:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ecr_core.arrays import AT_LIMIT_MW, NOISE_MW
 from ecr_core.solvers.problem import TOP_MW
-from ecr_core.system.heat import HeatCurves
+from ecr_core.system.heat import HeatCurves, below_rounding
 
 Fuel = Literal["primary", "oil"]
 
@@ -85,7 +85,8 @@ class SourceHeat:
         return any(abs(level_mw - curve.start_mw) <= AT_LIMIT_MW for curve in self.curves[1:])
 
     def _read(self, fuel: Fuel, level_mw: float) -> HeatTerm:
-        holding = [c for c in self.curves if self.line.end_mw <= level_mw and c.start_mw < level_mw]
+        place = below_rounding(level_mw)
+        holding = [c for c in self.curves if self.line.end_mw <= level_mw and c.start_mw < place]
         return _term(fuel, holding[-1] if holding else self.line, level_mw, 0.0)
 
 
