@@ -43,12 +43,12 @@ def _generated(folder: Path, size: PoolSize) -> Path:
 def _beside_clarabel(pool: Path) -> float:
     inputs = engine.first_month(pool)
     click.secho(f"\n{pool}: {len(inputs.units)} units", bold=True)
-    found = engine.compare(inputs)
+    found = processes.afresh(engine.compare, pool)
     theirs = found.clarabel_seconds
     each_ms = 1000 * theirs / found.dispatches
     _show("Clarabel", f"{theirs:.1f} s for {found.dispatches:,} dispatches, at {each_ms:.2f} ms each")
     _show("Largest gap in cost", f"${found.worst_gap_usd:.4f} in a sample of {found.sampled}")
-    ours = processes.afresh(engine.median_seconds, pool)
+    ours = found.engine_seconds
     _show("The engine's month", f"{ours:.2f} s, {theirs / ours:.1f} times faster")
     ours = statistics.median(processes.ecr_run(pool).seconds for _ in range(REPEATS))
     _show("ecr run", f"{ours:.2f} s, {theirs / ours:.1f} times faster")
@@ -58,7 +58,7 @@ def _beside_clarabel(pool: Path) -> float:
         whole, again = map(statistics.median, zip(*pairs, strict=True))
         _show("Repricing", f"{again:.2f} s, {again / whole:.0%} of the {whole:.2f} s of costing")
     above, seconds, stuck = engine.manual_against_exact(inputs)
-    _show("The manual solver", f"{above:+.4%} on the total, in {seconds:.1f} s; {stuck} did not converge")
+    _show("The manual solver", f"{above:+.5%} on the total, in {seconds:.1f} s; {stuck} did not converge")
     return found.worst_gap_usd
 
 

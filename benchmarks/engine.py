@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks import yardstick
 from ecr_assets.inputs import open_pool, read_month
+from ecr_core.arrays import Floats
 from ecr_core.month import MonthInputs
 from ecr_core.pricing import estimated_rates, price
 from ecr_core.reconstruction import Reconstruction, reconstruct
@@ -26,10 +27,11 @@ _SAMPLE = 500
 
 @dataclass(frozen=True)
 class Comparison:
-    """`clarabel_seconds` is the sample's mean time × the number of dispatches."""
+    """`engine_seconds` is a median, and `clarabel_seconds` the sample's mean × the number of dispatches."""
 
     dispatches: int
     sampled: int
+    engine_seconds: float
     clarabel_seconds: float
     worst_gap_usd: float
 
@@ -52,40 +54,43 @@ def manual_against_exact(inputs: MonthInputs) -> tuple[float, float, int]:
     return totals[0] / totals[1] - 1, seconds, int((manual.exceptions["code"] == "not_converged").sum())
 
 
-def median_seconds(pool: Path) -> float:
-    """The median time from checked inputs to quantities, with every dispatch checked."""
-    inputs, times = first_month(pool), []
-    for _ in range(REPEATS):
+def compare(pool: Path) -> Comparison:
+    """The two take turns, so that a machine whose speed drifts treats them alike."""
+    inputs = first_month(pool)
+    dispatches, sample = _sampled_dispatches(inputs)
+    ours, theirs = [], []
+    for turn in range(REPEATS):
         started = time.perf_counter()
         run(inputs)
-        times.append(time.perf_counter() - started)
-    return statistics.median(times)
+        ours.append(time.perf_counter() - started)
+        theirs += [_by_clarabel(*dispatch) for dispatch in sample[turn::REPEATS]]
+    times, gaps = zip(*theirs, strict=True)
+    all_seconds = statistics.mean(times) * dispatches
+    return Comparison(dispatches, len(sample), statistics.median(ours), all_seconds, max(gaps))
 
 
-def compare(inputs: MonthInputs) -> Comparison:
-    batches: list[tuple[Problem, Solution]] = []
+def _sampled_dispatches(inputs: MonthInputs) -> tuple[int, list[tuple[Problem, Floats]]]:
+    """How many dispatches the method needs, and some of them, each with the engine's levels."""
+    made: list[tuple[Problem, Solution, int]] = []
 
     def solve_and_keep(problem: Problem) -> Solution:
         solution, rows = solve_exact(problem), np.arange(len(problem.target_mw))
-        batches.append((problem[rows], Solution(solution.level_mw.copy(), solution.system_lambda.copy())))
+        copies = problem[rows], Solution(solution.level_mw.copy(), solution.system_lambda.copy())
+        made.extend((*copies, row) for row in range(len(rows)))
         return solution
 
     with mock.patch.object(choice, "solve_exact", solve_and_keep):
         steps = run(inputs).steps
-    made = [(problem, found, row) for problem, found in batches for row in range(len(problem.target_mw))]
     # Each hour has one dispatch more than the method needs, to show the cost of output that was not optimal.
     dispatches = len(made) - steps.loc[steps["is_dispatched"], "hour_start_utc"].nunique()
-
     # Clarabel's cone does not bind at a λ of zero or below.
-    made = [(problem, found, row) for problem, found, row in made if found.system_lambda[row] > 0]
-    sample = [_one(*made[index]) for index in np.random.default_rng(0).permutation(len(made))[:_SAMPLE]]
-    times, gaps = zip(*sample, strict=True)
-    return Comparison(dispatches, len(sample), statistics.mean(times) * dispatches, max(gaps))
+    usable = [(problem, found, row) for problem, found, row in made if found.system_lambda[row] > 0]
+    chosen = [usable[index] for index in np.random.default_rng(0).permutation(len(usable))[:_SAMPLE]]
+    return dispatches, [(problem[np.array([row])], found.level_mw[[row]]) for problem, found, row in chosen]
 
 
-def _one(problem: Problem, solution: Solution, row: int) -> tuple[float, float]:
+def _by_clarabel(hour: Problem, ours: Floats) -> tuple[float, float]:
     """Clarabel's time, and the gap in cost, at the load that the engine's levels serve."""
-    hour, ours = problem[row : row + 1], solution.level_mw[row : row + 1]
     if falling_boundaries(hour).any():
         hour = confined(hour, hour.offers.layer_at(ours))
     answer = yardstick.solve(hour, hour.network.supplied_mw(hour.axis_mw(ours), np.array([True]))[0])

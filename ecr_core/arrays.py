@@ -1,7 +1,7 @@
 """What the engine's batches have in common: every array has one row an hour."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -26,8 +26,8 @@ class ByHour:
             if rows.all():
                 return self
             rows = np.flatnonzero(rows)
-        hourly = {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray | ByHour)}
-        return replace(self, **{name: part[rows] for name, part in hourly.items()})
+        hourly = np.ndarray, ByHour
+        return type(self)(*(part[rows] if isinstance(part, hourly) else part for part in vars(self).values()))
 
 
 def between(values: Floats, low: Floats | float, high: Floats | float) -> Floats:

@@ -58,13 +58,17 @@ def solve_by_price(
         is_solved &= row_dot(price_error, price_error) < _SOLVED_USD_PER_MWH**2
         done = rows[is_solved]
         found_mw[done], found_lambda[done], is_found[done] = filled[is_solved], system_lambda[is_solved], True
-        mw_per_usd = (hours.mw_per_usd * (filled == wanted)) @ on_axis
-        goes_on = ~is_solved & (mw_per_usd.sum(axis=1) > 0)
+        is_marginal = filled == wanted
+        goes_on = ~is_solved & is_marginal.any(axis=1)
         if step == _MOST_STEPS or not goes_on.any():
             break
+        if not goes_on.all():
+            rows, hours, is_marginal = rows[goes_on], hours[goes_on], is_marginal[goes_on]
+            price, price_error, delivered = price[goes_on], price_error[goes_on], delivered[goes_on]
+            system_lambda, surplus = system_lambda[goes_on], surplus[goes_on]
         equations = Linearised(
             network,
-            mw_share=mw_per_usd,
+            mw_share=(hours.mw_per_usd * is_marginal) @ on_axis,
             price_share=np.ones((len(rows), 1)),
             coupling=2 * system_lambda[:, None],
             pull=delivered,
@@ -72,7 +76,6 @@ def solve_by_price(
             price_error=price_error,
             surplus_mw=surplus,
         )
-        price_step, lambda_step = equations[goes_on].roughly()
-        rows, hours = rows[goes_on], hours[goes_on]
-        price, system_lambda = price[goes_on] + price_step, system_lambda[goes_on] + lambda_step
+        price_step, lambda_step = equations.roughly(surely=False)
+        price, system_lambda = price + price_step, system_lambda + lambda_step
     return found_mw, found_lambda, is_found

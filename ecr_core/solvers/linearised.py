@@ -28,11 +28,11 @@ class Linearised(ByHour):
     price_error: Floats
     surplus_mw: Floats
 
-    def roughly(self) -> tuple[Floats, Floats]:
+    def roughly(self, *, surely: bool = True) -> tuple[Floats, Floats]:
         """The steps, to about a percent.
 
         The axes are usually coupled so weakly that a few Jacobi sweeps, which share one B across the hours,
-        cost far less than factorising each hour's Jacobian. Hours whose sweeps do not settle are factorised.
+        cost far less than factorising each hour's Jacobian. To be sure, those that do not settle are.
         """
         own = self.network.b.diagonal()
         if self.mw_share.size * len(own) < _WORTH_SWEEPING:
@@ -51,7 +51,7 @@ class Linearised(ByHour):
             previous = step
             step, lambda_step = balanced(alone - coupled * ((self.mw_share * step) @ others))
         change = step - previous
-        if (rows := ~(row_dot(change, change) <= 1e-4 * row_dot(step, step))).any():
+        if surely and (rows := ~(row_dot(change, change) <= 1e-4 * row_dot(step, step))).any():
             step[rows], lambda_step[rows] = self[rows].exactly()
         return step, lambda_step
 
