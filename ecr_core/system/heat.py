@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ecr_core.arrays import BALANCE_MW, ByHour, Floats, Ints, between, ratio
+from ecr_core.arrays import BALANCE_MW, ByHour, Floats, between, ratio
 from ecr_core.month import MonthInputs
 from ecr_core.solvers.problem import TOP_MW, Pieces
 from ecr_core.system.curves import UnitCurves, curve_rows
@@ -83,15 +83,12 @@ class HeatCurves(ByHour):
 
     def between(self, before_mw: Floats, after_mw: Floats) -> Heat:
         """The heat saved by a fall, summed curve by curve, so a jump between curves is not charged."""
-        moved = np.flatnonzero(before_mw != after_mw)  # few sources do, in any one step
-        before, after, oil_from = (mw.take(moved) for mw in (before_mw, after_mw, self.oil_from_mw))
-        heat, burns = self._summed(moved, before, after), np.maximum(before, after) > oil_from
-        oil_heat = self._summed(moved[burns], *(np.maximum(mw, oil_from)[burns] for mw in (before, after)))
-        heat[burns] -= oil_heat
-        fuel, oil = np.zeros((2, *before_mw.shape))
-        fuel.put(moved, heat)
-        oil.put(moved[burns], oil_heat)
-        return Heat(fuel, oil)
+        heat = self._summed(before_mw, after_mw)
+        oil = np.zeros_like(heat)
+        if (rows := (np.maximum(before_mw, after_mw) > self.oil_from_mw).any(axis=1)).any():
+            oil_from = self.oil_from_mw[rows]
+            oil[rows] = self[rows]._summed(*(np.maximum(mw[rows], oil_from) for mw in (before_mw, after_mw)))
+        return Heat(heat - oil, oil)
 
     def _read(self, level_mw: Floats) -> Floats:
         level = self.pieces.spread(level_mw)
@@ -100,16 +97,11 @@ class HeatCurves(ByHour):
         on_curve = self.pieces.gather(holds * (self.a + (self.b + self.c / 2 * level) * level))
         return np.where(level_mw < self.monthly_low_mw, self.line_mmbtu_per_mwh * level_mw, on_curve)
 
-    def _summed(self, cells: Ints, before_mw: Floats, after_mw: Floats) -> Floats:
-        """For some cells, which are flat indices by hour and source."""
-        row, source = np.divmod(cells, len(self.pieces.count))
-        low, count = self.monthly_low_mw.take(cells), self.pieces.count[source]
-        heat = self.line_mmbtu_per_mwh.take(cells) * (np.minimum(before_mw, low) - np.minimum(after_mw, low))
-        before_mw, after_mw = np.maximum(before_mw, low), np.maximum(after_mw, low)
-        for layer in range(count.max(initial=0)):
-            has = np.flatnonzero(count > layer) if layer else slice(None)
-            piece = row[has] * len(self.pieces.source) + self.pieces.column[layer, source[has]]
-            start, end, b, c = (values.take(piece) for values in (self.start_mw, self.end_mw, self.b, self.c))
-            top, bottom = between(before_mw[has], start, end), between(after_mw[has], start, end)
-            heat[has] += (top - bottom) * (b + c * (top + bottom) / 2)
-        return heat
+    def _summed(self, before_mw: Floats, after_mw: Floats) -> Floats:
+        low = self.monthly_low_mw
+        top, bottom = (
+            between(self.pieces.spread(np.maximum(level, low)), self.start_mw, self.end_mw)
+            for level in (before_mw, after_mw)
+        )
+        on_curves = self.pieces.gather((top - bottom) * (self.b + self.c * (top + bottom) / 2))
+        return on_curves + self.line_mmbtu_per_mwh * (np.minimum(before_mw, low) - np.minimum(after_mw, low))
