@@ -1,4 +1,4 @@
-"""A whole month in one call, for notebooks. The assets run the same stages one at a time."""
+"""A whole month in one call. The assets run the same stages one at a time."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,12 @@ from ecr_core.checks import Finding, InputError, check_month
 from ecr_core.exceptions import Notice, exceptions_table
 from ecr_core.month import MonthInputs
 from ecr_core.pricing import estimated_rates
-from ecr_core.reconstruction import reconstruct
-from ecr_core.regulation import regulate
+from ecr_core.reconstruction import Reconstruction, reconstruct
+from ecr_core.regulation import Regulation, regulate
 from ecr_core.sequencing import sequence_hours
 from ecr_core.shares import allocate, source_shares
 from ecr_core.solvers import SolverName
+from ecr_core.statements import sum_over_hours
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.results import ALLOCATIONS
 
@@ -33,6 +34,18 @@ class MonthCosts:
     exceptions: pd.DataFrame
 
 
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """What each stage gave. `rates` has each basis that the month has."""
+
+    sequence: pd.DataFrame
+    regulation: Regulation
+    reconstruction: Reconstruction
+    monthly_quantities: pd.DataFrame
+    rates: dict[str, pd.DataFrame]
+    exceptions: pd.DataFrame
+
+
 def cost_month(inputs: MonthInputs, *, solver: SolverName = "exact") -> MonthCosts:
     """Checks a month's inputs, costs every delivery in every hour, and adjusts to actual fuel cost.
 
@@ -41,24 +54,33 @@ def cost_month(inputs: MonthInputs, *, solver: SolverName = "exact") -> MonthCos
     findings = check_month(inputs)
     if any(finding.severity == "error" for finding in findings):
         raise InputError(findings)
-    sequence = sequence_hours(inputs)
-    regulation = regulate(inputs, solver=solver)
-    result = reconstruct(inputs, sequence, regulation, solver=solver)
-    adjustment = adjust(inputs, result.quantities)
-
-    def ledger(rates: pd.DataFrame) -> pd.DataFrame:
-        return conform(ALLOCATIONS, allocate(result.quantities, rates, source_shares(inputs)))
-
+    stages, shares = run_stages(inputs, solver), source_shares(inputs)
+    ledgers = {
+        basis: conform(ALLOCATIONS, allocate(stages.reconstruction.quantities, rates, shares))
+        for basis, rates in stages.rates.items()
+    }
     warnings = exceptions_table(map(_notice, findings))
-    exceptions = [warnings, regulation.exceptions, result.exceptions, adjustment.exceptions]
     return MonthCosts(
-        hourly_sequence=sequence,
-        regulation_costs=regulation.costs,
-        allocations=ledger(estimated_rates(inputs)),
-        adjusted_allocations=None if adjustment.rates is None else ledger(adjustment.rates),
-        dispatch_steps=result.steps,
-        exceptions=pd.concat(exceptions, ignore_index=True),
+        hourly_sequence=stages.sequence,
+        regulation_costs=stages.regulation.costs,
+        allocations=ledgers["estimated"],
+        adjusted_allocations=ledgers.get("actual"),
+        dispatch_steps=stages.reconstruction.steps,
+        exceptions=pd.concat([warnings, stages.exceptions], ignore_index=True),
     )
+
+
+def run_stages(inputs: MonthInputs, solver: SolverName) -> Stages:
+    """The method, on inputs that have passed their checks."""
+    sequence, regulation = sequence_hours(inputs), regulate(inputs, solver=solver)
+    result = reconstruct(inputs, sequence, regulation, solver=solver)
+    monthly = sum_over_hours(result.quantities)
+    adjustment = adjust(inputs, monthly)
+    rates = {"estimated": estimated_rates(inputs)}
+    if adjustment.rates is not None:
+        rates["actual"] = adjustment.rates
+    exceptions = pd.concat([regulation.exceptions, result.exceptions, adjustment.exceptions])
+    return Stages(sequence, regulation, result, monthly, rates, exceptions)
 
 
 def _notice(finding: Finding) -> Notice:

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ecr_assets.errors import UserError
 from ecr_assets.inputs import content_hash
 from ecr_assets.warehouse.comparison import statement_differences
 from ecr_assets.warehouse.connections import reading
@@ -20,14 +19,8 @@ from ecr_assets.warehouse.revisions import (
     load_statements,
 )
 from ecr_assets.warehouse.sqltext import read_sql
-from ecr_core.adjustment import adjust
-from ecr_core.month import MonthInputs
-from ecr_core.pricing import estimated_rates
-from ecr_core.reconstruction import reconstruct
-from ecr_core.regulation import regulate
-from ecr_core.sequencing import sequence_hours
-from ecr_core.solvers import SOLVERS, SolverName
-from ecr_core.statements import STATEMENTS, make_statements, round_cents, sum_over_hours
+from ecr_core.costing import run_stages
+from ecr_core.statements import STATEMENTS, make_statements, round_cents
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.results import HOURLY_SEQUENCE, REGULATION_COSTS
 
@@ -68,8 +61,10 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
     ]
     if altered:  # no check has passed such inputs, so they are not costed
         return Verification(revision, stored, statement_differences(stored, stored), altered)
-    recomputed, hourly_again = _recompute(inputs, _solver_of(revision))
-    regulation_usd = Decimal(round_cents(math.fsum(hourly_again[REGULATION_COSTS]["total_usd"]))).scaleb(-2)
+    stages = run_stages(inputs, revision.known_solver())
+    recomputed = make_statements(inputs, stages.monthly_quantities, stages.rates)
+    hourly_again = {HOURLY_SEQUENCE: stages.sequence, REGULATION_COSTS: stages.regulation.costs}
+    regulation_usd = Decimal(round_cents(math.fsum(stages.regulation.costs["total_usd"]))).scaleb(-2)
     faults = [
         f"The {basis} ledger has {ledger_usd:,.2f} for {delivery} and {member}, and the statement {usd:,.2f}."
         for basis, delivery, member, usd, ledger_usd in untied
@@ -83,24 +78,6 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
         if not _is_same(table, frame, hourly_again[table])
     ]
     return Verification(revision, stored, statement_differences(stored, recomputed), faults)
-
-
-def _solver_of(revision: Revision) -> SolverName:
-    for solver in SOLVERS:
-        if solver == revision.solver:
-            return solver
-    raise UserError(f"This ECR has no solver {revision.solver!r}. Use version {revision.product_version}.")
-
-
-def _recompute(inputs: MonthInputs, solver: SolverName) -> tuple[pd.DataFrame, dict[Table, pd.DataFrame]]:
-    """The statements, and the hourly tables that the reports read beside the ledger."""
-    sequence, regulation = sequence_hours(inputs), regulate(inputs, solver=solver)
-    quantities = sum_over_hours(reconstruct(inputs, sequence, regulation, solver=solver).quantities)
-    rates = {"estimated": estimated_rates(inputs)}
-    if (actual := adjust(inputs, quantities).rates) is not None:
-        rates["actual"] = actual
-    hourly = {HOURLY_SEQUENCE: sequence, REGULATION_COSTS: regulation.costs}
-    return make_statements(inputs, quantities, rates), hourly
 
 
 def _is_same(table: Table, *frames: pd.DataFrame) -> bool:

@@ -9,12 +9,11 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.clock import format_hour, month_hours
-from ecr_assets.errors import UserError
 from ecr_assets.reports.replay import replay
 from ecr_assets.warehouse.revisions import Revision, closed_revision, find_revision, load_revision_inputs
 from ecr_assets.warehouse.sqltext import read_sql
 from ecr_core.month import MonthInputs
-from ecr_core.solvers import SOLVERS, SolverName
+from ecr_core.solvers import SolverName
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class Books:
         revision = find_revision(con, month, number)
         books = cls(con, revision, find_revision(con, month).revision, closed_revision(con, month))
         if books.is_superseded:
-            replay(con, revision, books.inputs, books.solver)
+            replay(con, revision, books.inputs)
         return books
 
     @property
@@ -44,12 +43,7 @@ class Books:
 
     @property
     def solver(self) -> SolverName:
-        for solver in SOLVERS:
-            if solver == self.revision.solver:
-                return solver
-        raise UserError(
-            f"This ECR has no solver {self.revision.solver!r}. Use version {self.revision.product_version}."
-        )
+        return self.revision.known_solver()
 
     @cached_property
     def inputs(self) -> MonthInputs:

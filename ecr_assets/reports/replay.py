@@ -10,21 +10,16 @@ from ecr_assets.warehouse import tables
 from ecr_assets.warehouse.revisions import Revision
 from ecr_assets.warehouse.schema import bring_up_to_date
 from ecr_assets.warehouse.sqltext import identifier
-from ecr_core.adjustment import adjust
+from ecr_core.costing import run_stages
 from ecr_core.month import MonthInputs
 from ecr_core.output import output_quantities
-from ecr_core.pricing import estimated_rates
-from ecr_core.reconstruction import reconstruct
-from ecr_core.regulation import regulate
-from ecr_core.sequencing import sequence_hours
 from ecr_core.shares import source_shares
 from ecr_core.solvers import SolverName
-from ecr_core.statements import sum_over_hours
 
 _KEPT = (tables.REVISIONS, tables.REVISION_INPUTS, tables.STATEMENT_HISTORY, tables.CLOSINGS)
 
 
-def replay(con: DuckDBPyConnection, revision: Revision, inputs: MonthInputs, solver: SolverName) -> None:
+def replay(con: DuckDBPyConnection, revision: Revision, inputs: MonthInputs) -> None:
     """Leaves `con` on a database in which `revision` is the published one. The file is not touched.
 
     Its statements are the stored ones, so the ledger that is worked out here can be held against them.
@@ -46,26 +41,23 @@ def replay(con: DuckDBPyConnection, revision: Revision, inputs: MonthInputs, sol
     hours = month_hours(month, revision.timezone)
     costed = hours["hour_start_utc"].isin(inputs.generation["hour_start_utc"])
     _insert(con, "hours", month, hours.assign(is_costed=costed))
-    for name, frame in _results(inputs, solver).items():
+    for name, frame in _results(inputs, revision.known_solver()).items():
         is_hourly = "hour_start_utc" in frame
         _insert(con, name, month, frame.merge(hours, on="hour_start_utc", how="left") if is_hourly else frame)
 
 
 def _results(inputs: MonthInputs, solver: SolverName) -> dict[str, pd.DataFrame]:
-    sequence, regulation = sequence_hours(inputs), regulate(inputs, solver=solver)
-    result = reconstruct(inputs, sequence, regulation, solver=solver)
-    adjustment = adjust(inputs, sum_over_hours(result.quantities))
-    rates = {"estimated": estimated_rates(inputs), "actual": adjustment.rates}
+    stages = run_stages(inputs, solver)
     return {
-        "hourly_sequence": sequence,
-        "regulation_costs": regulation.costs,
-        "dispatch_steps": result.steps,
-        "quantities": result.quantities,
-        "redispatch_quantities": result.redispatch,
+        "hourly_sequence": stages.sequence,
+        "regulation_costs": stages.regulation.costs,
+        "dispatch_steps": stages.reconstruction.steps,
+        "quantities": stages.reconstruction.quantities,
+        "redispatch_quantities": stages.reconstruction.redispatch,
         "output_quantities": output_quantities(inputs),
         "source_shares": source_shares(inputs),
-        "rates": pd.concat([each.assign(basis=basis) for basis, each in rates.items() if each is not None]),
-        "exceptions": pd.concat([regulation.exceptions, result.exceptions, adjustment.exceptions]),
+        "rates": pd.concat([rates.assign(basis=basis) for basis, rates in stages.rates.items()]),
+        "exceptions": stages.exceptions,
     }
 
 

@@ -11,6 +11,7 @@ from ecr_assets.errors import UserError
 from ecr_assets.warehouse.sqltext import column_list
 from ecr_assets.warehouse.tables import REVISIONS, STORED_INPUTS
 from ecr_core.month import MonthInputs
+from ecr_core.solvers import SOLVERS, SolverName
 from ecr_core.statements import STATEMENTS
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.inputs import INPUT_TABLES
@@ -38,6 +39,13 @@ class Revision:
     def basis(self) -> str:
         """The best basis that the revision has."""
         return "actual" if self.status == "adjusted" else "estimated"
+
+    def known_solver(self) -> SolverName:
+        """The solver with which to cost the revision again."""
+        for solver in SOLVERS:
+            if solver == self.solver:
+                return solver
+        raise UserError(f"This ECR has no solver {self.solver!r}. Use version {self.product_version}.")
 
 
 def list_months(con: DuckDBPyConnection) -> list[str]:
