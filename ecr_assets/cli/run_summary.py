@@ -9,7 +9,7 @@ from typing import Any
 import click
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.cli.output import money, plain, print_table
+from ecr_assets.cli.output import dollars, money, plain, print_table
 from ecr_assets.defs.recording import MonthRun
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse.connections import reading
@@ -57,7 +57,7 @@ def _print_month(con: DuckDBPyConnection, run: MonthRun) -> None:
         )
     else:
         click.echo("The month has no deliveries.")
-    click.echo(f"Regulation cost: ${money(revision.regulation_usd)}".replace("$-", "-$"))
+    click.echo(f"Regulation cost: {dollars(revision.regulation_usd)}")
     _print_exceptions(con, run.month)
     for check in run.failed_checks:
         click.echo(f"Failed check {check}")

@@ -144,7 +144,7 @@ def _publish(build: Build) -> Outcome:
 
 
 def _write_reports(site: Site, month: str, notify: Notify) -> Outcome:
-    from ecr_assets.reports import write_reports
+    from ecr_assets.reports.files import write_reports
 
     with reading(site.database, notify) as con:
         revision = find_revision(con, month)

@@ -32,7 +32,7 @@ class Linearised(ByHour):
         """The steps, to about a percent.
 
         The axes are usually coupled so weakly that a few Jacobi sweeps, which share one B across the hours,
-        cost far less than factorising each hour's Jacobian. To be sure, those that do not settle are.
+        cost far less than factorising each hour's Jacobian. `surely` factorises the unsettled hours too.
         """
         own = self.network.b.diagonal()
         if self.mw_share.size * len(own) < _WORTH_SWEEPING:
@@ -50,9 +50,10 @@ class Linearised(ByHour):
         for _ in range(_SWEEPS):
             previous = step
             step, lambda_step = balanced(alone - coupled * ((self.mw_share * step) @ others))
-        change = step - previous
-        if surely and (rows := ~(row_dot(change, change) <= 1e-4 * row_dot(step, step))).any():
-            step[rows], lambda_step[rows] = self[rows].exactly()
+        if surely:
+            change = step - previous
+            if (rows := ~(row_dot(change, change) <= 1e-4 * row_dot(step, step))).any():
+                step[rows], lambda_step[rows] = self[rows].exactly()
         return step, lambda_step
 
     def exactly(self, *, hold_lambda: bool = False) -> tuple[Floats, Floats]:

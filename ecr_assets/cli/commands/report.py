@@ -34,7 +34,7 @@ def command(
     pool. A statement, also a page and a workbook, shows nothing of any other buyer.
     """
     from ecr_assets.cli.hour_option import choose_month_and_hour
-    from ecr_assets.reports import write_reports
+    from ecr_assets.reports.files import write_reports
     from ecr_assets.warehouse.connections import reading
 
     if buyer is not None and hour is not None:

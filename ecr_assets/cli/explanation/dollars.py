@@ -6,8 +6,8 @@ from itertools import groupby
 
 import click
 
-from ecr_assets.cli.explanation.text import dollars, given, percent, say, spaced, table, worked
-from ecr_assets.cli.output import money
+from ecr_assets.cli.explanation.text import given, percent, say, spaced, table, worked
+from ecr_assets.cli.output import dollars, money
 from ecr_assets.reports.cents import rounded
 from ecr_assets.reports.explain import HourExplanation
 from ecr_assets.reports.explain.costs import Costs, Line

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import click
 
-from ecr_assets.cli.explanation.text import dollars, heading, print_subject, say, spaced, table
-from ecr_assets.cli.output import money, plain
+from ecr_assets.cli.explanation.text import heading, print_subject, say, spaced, table
+from ecr_assets.cli.output import dollars, money, plain
 from ecr_assets.cli.quoting import quoted
 from ecr_assets.reports.exhibit import ITEM_TITLES
 from ecr_assets.reports.explain import MonthExplanation

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import click
 
-from ecr_assets.cli.output import money, plain, print_table
+from ecr_assets.cli.output import plain, print_table
 from ecr_assets.reports.explain.subject import Subject
 
 _WIDTH = 100
@@ -43,11 +43,6 @@ def worked(value: float | None) -> str:
 def given(value: float, decimals: int = 8) -> str:
     """A number as it would be typed, without trailing zeros."""
     return f"{value:z,.{decimals}f}".rstrip("0").removesuffix(".")
-
-
-def dollars(usd: float) -> str:
-    """To the cent, as $1,234.50 or -$1,234.50."""
-    return f"${money(usd)}".replace("$-", "-$")
 
 
 def percent(fraction: float) -> str:

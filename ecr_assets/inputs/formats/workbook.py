@@ -10,7 +10,7 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
@@ -111,7 +111,8 @@ class _Book:
                 part = _Part(self._archive, path)
                 grid = make_grid(in_chunks(self._rows(part, self._has_formula_values(path))))
                 is_visible = sheet.get("state", "visible") == "visible"
-                yield Sheet(sheet.get("name", ""), is_visible, _unmerge(grid, part.tree))
+                _unmerge(grid, part.tree)
+                yield Sheet(sheet.get("name", ""), is_visible, grid)
 
     def _links(self, name: str) -> dict[str, tuple[str, str]]:
         """By id, the kind and the path of each part to which this one refers."""
@@ -237,7 +238,7 @@ def _place(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1])) - 1
 
 
-def _unmerge(grid: Grid, sheet: Element) -> Grid:
+def _unmerge(grid: Grid, sheet: Element) -> None:
     """Gives the value of a cell that is merged down several rows to each of them."""
     codes = grid.codes
     for merged in sheet.iterfind("*/{*}mergeCells/*"):
@@ -246,4 +247,3 @@ def _unmerge(grid: Grid, sheet: Element) -> Grid:
             first, end = np.searchsorted(grid.numbers, [top, bottom + 1])
             if first < end and grid.numbers[first] == top and place < codes.shape[1]:
                 codes[first:end, place] = codes[first, place]
-    return replace(grid, codes=codes)

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from ecr_assets import clock
-from ecr_assets.clock import has_whole_hours
 from ecr_assets.inputs.cells.values import Fault, flag_faults
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.table_file import TableFile
@@ -207,7 +206,7 @@ def _start(
 def _no_such_hour(hour: NumberedHour, numbering: Numbering, timezone: str) -> Fault:
     count = len(clock_changes.hours_of_day(hour.day, timezone))
     remedy = "Correct the date, the hour or its flag."
-    if not has_whole_hours(hour.day, timezone):
+    if not clock.has_whole_hours(hour.day, timezone):
         message = f"The clocks in {timezone} change by part of an hour on {hour.day}, which cannot be costed."
         remedy = "Give the pool a timezone that keeps standard time, and write its hours on that clock."
     elif count == 24:
