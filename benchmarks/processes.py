@@ -18,7 +18,7 @@ import psutil
 
 from ecr_assets.inputs import open_pool
 from ecr_assets.pipeline import stages
-from ecr_assets.pipeline.build import open_build
+from ecr_assets.pipeline.intermediates import open_intermediates
 
 Result = TypeVar("Result")
 
@@ -85,12 +85,12 @@ def publishing(pool: Path) -> list[float]:
     opened, times = open_pool(pool), []
     with tempfile.TemporaryDirectory() as scratch:
         for month in opened.months():
-            with open_build(Path(scratch, "ecr.duckdb"), month) as build:
-                stages.load_inputs(build, opened)
+            with open_intermediates(Path(scratch, "ecr.duckdb"), month) as work:
+                stages.load_inputs(work, opened)
                 for stage in (stages.sequence, stages.regulate, stages.reconstruct, stages.adjust):
-                    stage(build)
-                stages.make_statements(build)
-                times.append(_timed(lambda: stages.publish(build)))
+                    stage(work)
+                stages.make_statements(work)
+                times.append(_timed(lambda: stages.publish(work)))
     return times
 
 

@@ -9,7 +9,7 @@ from ecr_assets.pipeline.hours import STORED_WORKINGS
 from ecr_assets.samples.starter import file_columns
 from ecr_assets.warehouse.catalog import PUBLISHED
 from ecr_assets.warehouse.sqltext import SQL_TYPES
-from ecr_core.statements import CENTS
+from ecr_core.money.statements import CENTS
 from ecr_core.tables.declaration import Column
 from ecr_core.tables.inputs import INPUT_TABLES
 

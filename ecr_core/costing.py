@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ecr_core.adjustment import adjust
 from ecr_core.checks import Finding, InputError, check_month
 from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.money.adjustment import adjust
+from ecr_core.money.pricing import estimated_rates
+from ecr_core.money.shares import allocate, source_shares
+from ecr_core.money.statements import sum_over_hours
 from ecr_core.month import MonthInputs
-from ecr_core.pricing import estimated_rates
 from ecr_core.reconstruction import Reconstruction, reconstruct
 from ecr_core.regulation import Regulation, regulate
 from ecr_core.sequencing import sequence_hours
-from ecr_core.shares import allocate, source_shares
 from ecr_core.solvers import SolverName
-from ecr_core.statements import sum_over_hours
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.results import ALLOCATIONS
 

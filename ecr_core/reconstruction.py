@@ -16,11 +16,11 @@ from ecr_core.steps.journal import GroupFault, Journal
 from ecr_core.steps.ledger import Ledger
 from ecr_core.steps.orders import Order, Orders
 from ecr_core.steps.state import State
-from ecr_core.steps.step import Outcome, take_off
+from ecr_core.steps.step import StepResult, take_off
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import Layout
 
-Observer = Callable[[Fleet, State, Order, Outcome], None]
+Observer = Callable[[Fleet, State, Order, StepResult], None]
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,10 @@ def reconstruct(
 
     for step, rows in _steps(fleet, orders):
         batch = fleet[rows], state[rows], orders.at(step, rows)
-        outcome = take_off(*batch, solve)
-        journal.record(*batch, outcome)
+        taken = take_off(*batch, solve)
+        journal.record(*batch, taken)
         if observe:
-            observe(*batch, outcome)
+            observe(*batch, taken)
         if progress:
             progress(done := done + rows.stop - rows.start, len(orders.groups))
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import AT_LIMIT_MW, NOISE_MW, Flags
-from ecr_core.booking import labels, quantity_columns
 from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.money.pricing import estimated_rates, price
 from ecr_core.month import MonthInputs
-from ecr_core.pricing import estimated_rates, price
+from ecr_core.quantities import labels, quantity_columns
 from ecr_core.solvers import SolverName
 from ecr_core.solvers.choice import solver_named
 from ecr_core.solvers.problem import TOP_MW, Problem

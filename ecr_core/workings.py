@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, Ints
-from ecr_core.booking import labels
 from ecr_core.month import MonthInputs
+from ecr_core.quantities import labels
 from ecr_core.reconstruction import reconstruct
 from ecr_core.regulation import regulate
 from ecr_core.sequencing import sequence_hours
 from ecr_core.solvers import SolverName
 from ecr_core.steps.orders import Order
 from ecr_core.steps.state import NORMAL, OIL_POINT, State
-from ecr_core.steps.step import Outcome
+from ecr_core.steps.step import StepResult
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import hours_of, sources_of
 from ecr_core.tables.declaration import conform
@@ -48,29 +48,29 @@ def work_hours(inputs: MonthInputs, hours: Iterable[Any], *, solver: SolverName 
     return HourWorkings(sequence, workings, result.quantities, result.steps, result.redispatch, exceptions)
 
 
-def _snapshot(fleet: Fleet, state: State, order: Order, outcome: Outcome) -> dict[str, Any]:
-    problem, offers, network = outcome.dispatch.problem, fleet.offers, fleet.network
+def _snapshot(fleet: Fleet, state: State, order: Order, taken: StepResult) -> dict[str, Any]:
+    problem, offers, network = taken.dispatch.problem, fleet.offers, fleet.network
     before, after = problem.level_mw, state.level_mw
     spinning_with, spinning_without = np.full((2, *after.shape), np.nan)
-    if charge := outcome.spinning:
-        spinning_with[outcome.spinning_rows] = charge.with_mw
-        spinning_without[outcome.spinning_rows] = charge.without_mw
-    is_free = outcome.dispatch.is_free
+    if charge := taken.spinning:
+        spinning_with[taken.spinning_rows] = charge.with_mw
+        spinning_without[taken.spinning_rows] = charge.without_mw
+    is_free = taken.dispatch.is_free
     columns = {
-        "status": _status(fleet, state, order, outcome),
+        "status": _status(fleet, state, order, taken),
         "level_before_mw": before,
         "level_after_mw": after,
         "low_mw": np.where(is_free | ~fleet.is_dispatched, problem.low_mw, state.low_mw()),
         "high_mw": np.where(fleet.is_dispatched, state.high_mw, after),
         "basic_mw": np.nan_to_num(state.basic_mw),
-        "direct_mwh": outcome.direct_mwh,
+        "direct_mwh": taken.direct_mwh,
         "incremental_cost_before_usd_per_mwh": offers.incremental_cost(
             before, offers.layer_at(before - BALANCE_MW)
         ),
         "incremental_cost_after_usd_per_mwh": offers.incremental_cost(
             after, offers.layer_at(after - BALANCE_MW)
         ),
-        "penalty_factor_before": 1 / network.delivered(outcome.axis_before_mw)[:, network.axis],
+        "penalty_factor_before": 1 / network.delivered(taken.axis_before_mw)[:, network.axis],
         "penalty_factor_after": 1 / problem.delivered(after),
         "spinning_with_mw": spinning_with,
         "spinning_without_mw": spinning_without,
@@ -79,9 +79,9 @@ def _snapshot(fleet: Fleet, state: State, order: Order, outcome: Outcome) -> dic
     return {"group": order.group[row], "source": source} | {n: v[row, source] for n, v in columns.items()}
 
 
-def _status(fleet: Fleet, state: State, order: Order, outcome: Outcome) -> Ints:
+def _status(fleet: Fleet, state: State, order: Order, taken: StepResult) -> Ints:
     """What held or stopped each source: the first of these that applies."""
-    level, dispatch = state.level_mw, outcome.dispatch
+    level, dispatch = state.level_mw, taken.dispatch
     at_low = level <= dispatch.problem.low_mw + AT_LIMIT_MW
     reasons = {
         "not_dispatched": ~fleet.is_dispatched | ~dispatch.is_needed[:, None],

@@ -15,7 +15,7 @@ from ecr_assets.defs.outcomes import PUBLISH, RAW, REPORTS, Worker
 from ecr_assets.defs.partitions import Calendar
 from ecr_assets.defs.site import Site
 from ecr_assets.pipeline.audits import RULES
-from ecr_assets.pipeline.records import STAGES, Stage
+from ecr_assets.pipeline.lineage import STAGES, Stage
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import INPUT_TABLES
 

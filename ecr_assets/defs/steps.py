@@ -14,8 +14,8 @@ from ecr_assets.defs.site import Site
 from ecr_assets.pipeline import hours, stages
 from ecr_assets.pipeline.audits import audit
 from ecr_assets.pipeline.audits.rows import plain_rows
-from ecr_assets.pipeline.build import Build, open_build
-from ecr_assets.pipeline.records import INTERMEDIATES, Summary
+from ecr_assets.pipeline.intermediates import Intermediates, open_intermediates
+from ecr_assets.pipeline.lineage import INTERMEDIATES, Summary
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import find_revision
 from ecr_assets.warehouse.sqltext import SQL_TYPES
@@ -43,7 +43,7 @@ class Steps:
     ) -> None:
         self._site, self._notify, self._progress = site, notify, progress
         self._held = ExitStack()
-        self._build: Build | None = None
+        self._work: Intermediates | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -63,31 +63,33 @@ class Steps:
         seconds = round(time.perf_counter() - started, 2)
         return {step: replace(outcome, facts=outcome.facts | {"seconds": seconds})}
 
-    def _stage(self, build: Build, step: str, solver: SolverName | None) -> Outcome:
+    def _stage(self, work: Intermediates, step: str, solver: SolverName | None) -> Outcome:
         match step:
             case "hourly_sequence":
-                return _described(build, stages.sequence(build), "hourly_sequence")
+                return _described(work, stages.sequence(work), "hourly_sequence")
             case "regulation_cost":
-                return _described(build, stages.regulate(build, solver), "regulation_costs")
+                return _described(work, stages.regulate(work, solver), "regulation_costs")
             case "reconstruction":
-                return _reconstruct(build, self._progress)
+                return _reconstruct(work, self._progress)
             case "actual_cost_adjustment":
-                outcome = _described(build, stages.adjust(build), "actual_rates")
-                return replace(outcome, audits=[audit("quantities_unchanged", build.query)])
+                outcome = _described(work, stages.adjust(work), "actual_rates")
+                return replace(outcome, audits=[audit("quantities_unchanged", work.query)])
             case "statements":
-                return _described(build, stages.make_statements(build), "statements")
+                return _described(work, stages.make_statements(work), "statements")
             case "published_month":
-                return _publish(build)
+                return _publish(work)
         raise ValueError(f"There is no step {step!r}")
 
-    def _open(self, month: str) -> Build:
-        if self._build is None or self._build.month != month:
+    def _open(self, month: str) -> Intermediates:
+        if self._work is None or self._work.month != month:
             self._release()
-            self._build = self._held.enter_context(open_build(self._site.database, month, self._notify))
-        return self._build
+            self._work = self._held.enter_context(
+                open_intermediates(self._site.database, month, self._notify)
+            )
+        return self._work
 
     def _release(self) -> None:
-        self._build = None
+        self._work = None
         self._held.close()
 
 
@@ -95,10 +97,10 @@ def columns_of(table: Table) -> list[tuple[str, str, str]]:
     return [(column.name, SQL_TYPES[column.kind], column.meaning) for column in table.columns]
 
 
-def _load(build: Build, site: Site) -> dict[str, Outcome]:
-    files = stages.load_inputs(build, site.pool())
-    frames = build.inputs().tables()
-    warnings = build.frame("input_warnings")["message"] if build.loaded().warnings else pd.Series([])
+def _load(work: Intermediates, site: Site) -> dict[str, Outcome]:
+    files = stages.load_inputs(work, site.pool())
+    frames = work.inputs().tables()
+    warnings = work.frame("input_warnings")["message"] if work.loaded().warnings else pd.Series([])
     outcomes = {}
     for name, table in INPUT_TABLES.items():
         file = files.get(name)
@@ -116,20 +118,20 @@ def _load(build: Build, site: Site) -> dict[str, Outcome]:
     return outcomes
 
 
-def _reconstruct(build: Build, progress: Callable[[int, int], None] | None) -> Outcome:
-    summary = stages.reconstruct(build, progress)
-    hours.clear_outdated(build, summary)
+def _reconstruct(work: Intermediates, progress: Callable[[int, int], None] | None) -> Outcome:
+    summary = stages.reconstruct(work, progress)
+    hours.clear_outdated(work, summary)
     audits = [
-        audit("energy_balances", build.query, *_BALANCE_TOLERANCES_MW[summary.solver or "exact"]),
-        audit("shares_add_up", build.query),
-        audit("nothing_uncovered", build.query),
+        audit("energy_balances", work.query, *_BALANCE_TOLERANCES_MW[summary.solver or "exact"]),
+        audit("shares_add_up", work.query),
+        audit("nothing_uncovered", work.query),
     ]
-    return replace(_described(build, summary, "quantities"), audits=audits)
+    return replace(_described(work, summary, "quantities"), audits=audits)
 
 
-def _publish(build: Build) -> Outcome:
-    published = stages.publish(build)
-    outcome = _described(build, build.summary("statements") or Summary(), "statements")
+def _publish(work: Intermediates) -> Outcome:
+    published = stages.publish(work)
+    outcome = _described(work, work.summary("statements") or Summary(), "statements")
     facts = outcome.facts | {
         "revision": published.revision,
         "is_new_revision": published.is_new_revision,
@@ -137,7 +139,7 @@ def _publish(build: Build) -> Outcome:
         "is_partial": published.is_partial,
         "warnings": published.warnings,
         "errors": published.errors,
-        "database": str(build.database),
+        "database": str(work.database),
         "is_reused": None,
     }
     return replace(outcome, version=f"{published.version}-{published.revision}", facts=facts)
@@ -153,7 +155,7 @@ def _write_reports(site: Site, month: str, notify: Notify) -> Outcome:
     return Outcome(version, {"revision": revision.revision, "file": str(files[0])}, files=files)
 
 
-def _described(build: Build, summary: Summary, table: str) -> Outcome:
+def _described(work: Intermediates, summary: Summary, table: str) -> Outcome:
     facts: dict[str, Cell] = {
         ROWS: summary.rows.get(table),
         "mwh": None if summary.mwh is None else round(summary.mwh, 3),
@@ -165,5 +167,5 @@ def _described(build: Build, summary: Summary, table: str) -> Outcome:
         "errors": summary.errors,
         "is_reused": summary.is_reused,
     }
-    preview = plain_rows(build.query(f"SELECT * FROM {table} LIMIT {_PREVIEW_ROWS}"))
+    preview = plain_rows(work.query(f"SELECT * FROM {table} LIMIT {_PREVIEW_ROWS}"))
     return Outcome(summary.version, facts, columns_of(INTERMEDIATES[table]), preview)

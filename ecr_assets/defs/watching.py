@@ -16,8 +16,8 @@ import psutil
 from ecr_assets.defs.site import Site
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import Pool, content_hash, read_month
-from ecr_assets.pipeline.build import open_build
-from ecr_assets.pipeline.records import STAGES
+from ecr_assets.pipeline.intermediates import open_intermediates
+from ecr_assets.pipeline.lineage import STAGES
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import find_revision
 from ecr_assets.warehouse.waiting import BusyError
@@ -94,8 +94,8 @@ def _published_content(database: Path, month: str) -> dict[str, str]:
 
 def _is_reconstructed(database: Path, month: str, content: dict[str, str]) -> bool:
     """Whether the work folder has a dispatch of these inputs. It may have been cleared since publishing."""
-    with open_build(database, month, _do_not_wait) as build:
-        stored = [build.summary(stage) for stage, tables in STAGES.items() if "fuel_actual" not in tables]
+    with open_intermediates(database, month, _do_not_wait) as work:
+        stored = [work.summary(stage) for stage, tables in STAGES.items() if "fuel_actual" not in tables]
     if not stored[-1]:
         return False
     wanted = stored[-1].made_from | content

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ecr_assets.inputs.formats.grid import Cell, Grid, text_of
-from ecr_assets.inputs.layout.headers import Layout
+from ecr_assets.inputs.formats.grid import Cell, CellGrid, text_of
+from ecr_assets.inputs.layout.headers import HeaderLayout
 from ecr_core.checks.finding import Finding, Severity, report, show
 from ecr_core.tables.declaration import Table
 
@@ -20,11 +20,11 @@ class TableFile:
     """
 
     path: str
-    layout: Layout
+    layout: HeaderLayout
     header_row: int
     header_width: int
-    rows: Grid
-    title: Grid
+    rows: CellGrid
+    title: CellGrid
     findings: list[Finding] = field(default_factory=list)
     unread: set[str] = field(default_factory=set)
     ignored: list[str] = field(default_factory=list)

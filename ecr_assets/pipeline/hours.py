@@ -10,14 +10,14 @@ import pandas as pd
 
 from ecr_assets.clock import month_hours
 from ecr_assets.pipeline.audits import Audit, audit
-from ecr_assets.pipeline.build import Build, open_build
 from ecr_assets.pipeline.hours_store import Edition, HourStore
-from ecr_assets.pipeline.records import Summary
+from ecr_assets.pipeline.intermediates import Intermediates, open_intermediates
+from ecr_assets.pipeline.lineage import Summary
 from ecr_assets.pipeline.stages import upstream_of
 from ecr_assets.warehouse.connections import connect
 from ecr_assets.warehouse.tables import monthly
 from ecr_assets.warehouse.waiting import Notify
-from ecr_core.pricing import price
+from ecr_core.money.pricing import price
 from ecr_core.solvers import SolverName
 from ecr_core.tables.results import WORKINGS
 from ecr_core.workings import work_hours
@@ -44,10 +44,10 @@ class WorkedHours:
     tie: Audit
 
 
-def clear_outdated(build: Build, reconstruction: Summary) -> Edition:
+def clear_outdated(work: Intermediates, reconstruction: Summary) -> Edition:
     """Removes the workings of any other reconstruction than this one, whose own are then due."""
-    hours = build.inputs().generation[_HOUR]
-    return HourStore(build.database, build.month).follow(reconstruction.version, hours.min(), hours.max())
+    hours = work.inputs().generation[_HOUR]
+    return HourStore(work.database, work.month).follow(reconstruction.version, hours.min(), hours.max())
 
 
 def store_hours(
@@ -57,12 +57,12 @@ def store_hours(
 
     The month's lock is held only to read from it, so that no run of the month waits for the rest.
     """
-    with open_build(database, month, notify) as build:
-        reconstruction = upstream_of(build, "actual_cost_adjustment")["reconstruction"]
-        edition = clear_outdated(build, reconstruction)
-        inputs, rates, timezone = build.inputs(), build.frame("estimated_rates"), build.loaded().timezone
+    with open_intermediates(database, month, notify) as work:
+        reconstruction = upstream_of(work, "actual_cost_adjustment")["reconstruction"]
+        edition = clear_outdated(work, reconstruction)
+        inputs, rates, timezone = work.inputs(), work.frame("estimated_rates"), work.loaded().timezone
         span = [min(wanted), max(wanted)]
-        quantities = build.query(f"SELECT * FROM quantities WHERE {_HOUR} BETWEEN ? AND ?", span)
+        quantities = work.query(f"SELECT * FROM quantities WHERE {_HOUR} BETWEEN ? AND ?", span)
 
     store, solver = HourStore(database, month), cast(SolverName, reconstruction.solver)
     clock = month_hours(month, timezone)

@@ -18,19 +18,20 @@ import pandas as pd
 from ecr_assets.clock import month_hours
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import Pool, content_hash, read_month
-from ecr_assets.pipeline.build import Build, StaleError, open_build
-from ecr_assets.pipeline.records import STAGES, Loaded, Stage, Summary
+from ecr_assets.pipeline.intermediates import Intermediates, StaleError, open_intermediates
+from ecr_assets.pipeline.lineage import STAGES, Loaded, Stage, Summary
 from ecr_assets.warehouse.connections import NoDatabaseError, OlderFormatError, reading, writing
 from ecr_assets.warehouse.publishing import Draft, publish_month
 from ecr_assets.warehouse.waiting import BusyError
-from ecr_core import adjustment, reconstruction, regulation, statements
-from ecr_core.output import output_quantities
-from ecr_core.pricing import estimated_rates, price
+from ecr_core import reconstruction, regulation
+from ecr_core.money import adjustment, statements
+from ecr_core.money.pricing import estimated_rates, price
+from ecr_core.money.shares import source_shares
 from ecr_core.sequencing import sequence_hours
-from ecr_core.shares import source_shares
 from ecr_core.solvers import SOLVERS, SolverName
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.results import RATES
+from ecr_core.total_output import output_quantities
 
 
 @dataclass(frozen=True)
@@ -59,19 +60,19 @@ class Publication:
 
 def run_month(database: Path, pool: Pool, month: str, solver: SolverName | None = None) -> Publication:
     """Every stage, in order."""
-    with open_build(database, month) as build:
-        load_inputs(build, pool)
-        sequence(build)
-        regulate(build, solver)
-        reconstruct(build)
-        adjust(build)
-        make_statements(build)
-        return publish(build)
+    with open_intermediates(database, month) as work:
+        load_inputs(work, pool)
+        sequence(work)
+        regulate(work, solver)
+        reconstruct(work)
+        adjust(work)
+        make_statements(work)
+        return publish(work)
 
 
-def load_inputs(build: Build, pool: Pool) -> dict[str, InputFile]:
+def load_inputs(work: Intermediates, pool: Pool) -> dict[str, InputFile]:
     """Read, check and store all the month's tables. If they are refused, what was stored stays."""
-    read = read_month(pool, build.month)
+    read = read_month(pool, work.month)
     files = {}
     for name, frame in read.inputs.tables().items():
         file = read.files.get(name)
@@ -81,7 +82,7 @@ def load_inputs(build: Build, pool: Pool) -> dict[str, InputFile]:
         [(name, file.content_hash, file.rows, file.path, file.sha256) for name, file in files.items()],
         columns=["table_name", "content_hash", "row_count", "file", "file_sha256"],
     )
-    hours = month_hours(build.month, pool.timezone)
+    hours = month_hours(work.month, pool.timezone)
     hours["is_costed"] = hours["hour_start_utc"].isin(read.inputs.generation["hour_start_utc"].unique())
     loaded = Loaded(
         hashes={name: file.content_hash for name, file in files.items()},
@@ -92,28 +93,28 @@ def load_inputs(build: Build, pool: Pool) -> dict[str, InputFile]:
         warnings=len(read.warnings),
     )
     frames = {"input_files": listing, "input_warnings": read.warnings, "hours": hours}
-    build.store_inputs(loaded, read.inputs, frames)
+    work.store_inputs(loaded, read.inputs, frames)
     return files
 
 
-def sequence(build: Build) -> Summary:
-    made_from = _sources(build, "hourly_sequence")
-    if reused := _reusable(build, "hourly_sequence", made_from):
+def sequence(work: Intermediates) -> Summary:
+    made_from = _sources(work, "hourly_sequence")
+    if reused := _reusable(work, "hourly_sequence", made_from):
         return reused
-    order = sequence_hours(build.inputs())
+    order = sequence_hours(work.inputs())
     summary = Summary(made_from, mwh=float(order["scheduled_mwh"].sum()))
-    return _store(build, "hourly_sequence", summary, hourly_sequence=order)
+    return _store(work, "hourly_sequence", summary, hourly_sequence=order)
 
 
-def regulate(build: Build, solver: SolverName | None = None) -> Summary:
+def regulate(work: Intermediates, solver: SolverName | None = None) -> Summary:
     """The first dispatch, whose solver the later stages follow. None keeps the month's last solver."""
-    solver = solver or _last_solver(build)
-    made_from = _sources(build, "regulation_cost", solver)
-    if reused := _reusable(build, "regulation_cost", made_from):
+    solver = solver or _last_solver(work)
+    made_from = _sources(work, "regulation_cost", solver)
+    if reused := _reusable(work, "regulation_cost", made_from):
         return reused
-    result = regulation.regulate(build.inputs(), solver=solver)
+    result = regulation.regulate(work.inputs(), solver=solver)
     return _store(
-        build,
+        work,
         "regulation_cost",
         _totals(made_from, result.costs),
         regulation_costs=result.costs,
@@ -123,23 +124,23 @@ def regulate(build: Build, solver: SolverName | None = None) -> Summary:
     )
 
 
-def reconstruct(build: Build, progress: Callable[[int, int], None] | None = None) -> Summary:
-    upstream_of(build, "reconstruction")
-    made_from = _sources(build, "reconstruction")
-    if reused := _reusable(build, "reconstruction", made_from):
+def reconstruct(work: Intermediates, progress: Callable[[int, int], None] | None = None) -> Summary:
+    upstream_of(work, "reconstruction")
+    made_from = _sources(work, "reconstruction")
+    if reused := _reusable(work, "reconstruction", made_from):
         return reused
-    inputs, solver = build.inputs(), cast(SolverName, made_from["solver"])
+    inputs, solver = work.inputs(), cast(SolverName, made_from["solver"])
     regulated = regulation.Regulation(
-        costs=build.frame("regulation_costs"),
-        caps=build.frame("regulation_caps"),
-        lambdas=build.frame("regulation_lambdas"),
-        exceptions=build.frame("regulation_exceptions"),
+        costs=work.frame("regulation_costs"),
+        caps=work.frame("regulation_caps"),
+        lambdas=work.frame("regulation_lambdas"),
+        exceptions=work.frame("regulation_exceptions"),
     )
-    order = build.frame("hourly_sequence")
+    order = work.frame("hourly_sequence")
     result = reconstruction.reconstruct(inputs, order, regulated, solver=solver, progress=progress)
     monthly, rates = statements.sum_over_hours(result.quantities), estimated_rates(inputs)
     return _store(
-        build,
+        work,
         "reconstruction",
         _totals(made_from, price(monthly, rates)),
         quantities=result.quantities,
@@ -153,12 +154,12 @@ def reconstruct(build: Build, progress: Callable[[int, int], None] | None = None
     )
 
 
-def adjust(build: Build) -> Summary:
-    upstream_of(build, "actual_cost_adjustment")
-    made_from = _sources(build, "actual_cost_adjustment")
-    if reused := _reusable(build, "actual_cost_adjustment", made_from):
+def adjust(work: Intermediates) -> Summary:
+    upstream_of(work, "actual_cost_adjustment")
+    made_from = _sources(work, "actual_cost_adjustment")
+    if reused := _reusable(work, "actual_cost_adjustment", made_from):
         return reused
-    inputs, monthly = build.inputs(), build.frame("monthly_quantities")
+    inputs, monthly = work.inputs(), work.frame("monthly_quantities")
     result = adjustment.adjust(inputs, monthly)
     if result.rates is None:
         rates = conform(RATES, None)
@@ -167,33 +168,31 @@ def adjust(build: Build) -> Summary:
         rates = result.rates
         summary = replace(_totals(made_from, price(monthly, rates)), status="adjusted")
     return _store(
-        build, "actual_cost_adjustment", summary, actual_rates=rates, adjustment_exceptions=result.exceptions
+        work, "actual_cost_adjustment", summary, actual_rates=rates, adjustment_exceptions=result.exceptions
     )
 
 
-def make_statements(build: Build) -> Summary:
+def make_statements(work: Intermediates) -> Summary:
     """The summary's totals are those of the month's best basis."""
-    adjusted = upstream_of(build, "statements")["actual_cost_adjustment"]
-    if reused := _reusable(build, "statements", adjusted.made_from):
+    adjusted = upstream_of(work, "statements")["actual_cost_adjustment"]
+    if reused := _reusable(work, "statements", adjusted.made_from):
         return reused
     bases = ["estimated", "actual"] if adjusted.status == "adjusted" else ["estimated"]
-    rates = {basis: build.frame(f"{basis}_rates") for basis in bases}
+    rates = {basis: work.frame(f"{basis}_rates") for basis in bases}
     try:
-        made = statements.make_statements(build.inputs(), build.frame("monthly_quantities"), rates)
+        made = statements.make_statements(work.inputs(), work.frame("monthly_quantities"), rates)
     except OverflowError as error:
-        raise UserError(
-            f"{build.month} has no statements: {error}. Check the sizes of the inputs."
-        ) from error
+        raise UserError(f"{work.month} has no statements: {error}. Check the sizes of the inputs.") from error
     summary = _totals(adjusted.made_from, made[made["basis"] == bases[-1]])
     summary = replace(summary, status=adjusted.status, total_usd=round(summary.total_usd or 0.0, 2))
-    return _store(build, "statements", summary, statements=made)
+    return _store(work, "statements", summary, statements=made)
 
 
-def publish(build: Build) -> Publication:
+def publish(work: Intermediates) -> Publication:
     """Replace the month in the users' database, in one transaction."""
-    loaded, stages = build.loaded(), upstream_of(build, "published_month")
+    loaded, stages = work.loaded(), upstream_of(work, "published_month")
     draft = Draft(
-        month=build.month,
+        month=work.month,
         status=str(stages["statements"].status),
         is_partial=loaded.is_partial,
         hours=loaded.hours,
@@ -206,14 +205,14 @@ def publish(build: Build) -> Publication:
         dispatch_hash=stages["reconstruction"].version,
     )
     try:
-        blank = build.blank_database()
-        with writing(build.database, build.notify, beside=build.connection, blank=blank) as con:
+        blank = work.blank_database()
+        with writing(work.database, work.notify, beside=work.connection, blank=blank) as con:
             outcome = publish_month(con, draft)
     except BusyError as error:
-        kept = f"{build.month} is computed and kept: the next run only has to publish it."
+        kept = f"{work.month} is computed and kept: the next run only has to publish it."
         raise BusyError(f"{error} {kept}") from error
     return Publication(
-        month=build.month,
+        month=work.month,
         revision=outcome.revision,
         is_new_revision=outcome.is_new_revision,
         closed_revision=outcome.closed_revision,
@@ -226,39 +225,39 @@ def publish(build: Build) -> Publication:
     )
 
 
-def _sources(build: Build, stage: Stage, solver: str | None = None) -> dict[str, str]:
+def _sources(work: Intermediates, stage: Stage, solver: str | None = None) -> dict[str, str]:
     """What `stage` would be made from now. The solver is by default that of the stored regulation."""
-    loaded, regulated = build.loaded(), build.summary("regulation_cost")
+    loaded, regulated = work.loaded(), work.summary("regulation_cost")
     solver = solver or (regulated.solver if regulated else None)
     known = loaded.hashes | {"timezone": loaded.timezone, "solver": solver or ""}
     return {name: known[name] for name in STAGES[stage] if name in known}
 
 
-def upstream_of(build: Build, asset: str) -> dict[Stage, Summary]:
+def upstream_of(work: Intermediates, asset: str) -> dict[Stage, Summary]:
     """The records of the stages before `asset`, which must all be of the stored inputs and of one solver."""
     current: dict[Stage, Summary] = {}
     for stage in takewhile(lambda stage: stage != asset, STAGES):
-        expected, stored = _sources(build, stage), build.summary(stage)
+        expected, stored = _sources(work, stage), work.summary(stage)
         remedy = f"Materialise {stage} and what follows it, or use `ecr run`."
         if stored is None:
-            raise StaleError(f"{asset} needs {stage}, which is not stored for {build.month}. {remedy}")
+            raise StaleError(f"{asset} needs {stage}, which is not stored for {work.month}. {remedy}")
         if changed := ", ".join(sorted({name for name, _ in expected.items() ^ stored.made_from.items()})):
-            raise StaleError(f"{asset} needs {stage}, but {changed} of {build.month} changed since. {remedy}")
+            raise StaleError(f"{asset} needs {stage}, but {changed} of {work.month} changed since. {remedy}")
         current[stage] = stored
     return current
 
 
-def _reusable(build: Build, stage: Stage, made_from: dict[str, str]) -> Summary | None:
-    stored = build.summary(stage)
+def _reusable(work: Intermediates, stage: Stage, made_from: dict[str, str]) -> Summary | None:
+    stored = work.summary(stage)
     return replace(stored, is_reused=True) if stored and stored.made_from == made_from else None
 
 
-def _last_solver(build: Build) -> SolverName:
-    stored = build.summary("regulation_cost")
+def _last_solver(work: Intermediates) -> SolverName:
+    stored = work.summary("regulation_cost")
     used = [stored.solver] if stored else []
     if not used:  # the work folder may have been cleared since the month was published
-        with suppress(NoDatabaseError, OlderFormatError), reading(build.database, build.notify) as con:
-            rows = con.execute("SELECT solver FROM months WHERE month = ?", [build.month]).fetchall()
+        with suppress(NoDatabaseError, OlderFormatError), reading(work.database, work.notify) as con:
+            rows = con.execute("SELECT solver FROM months WHERE month = ?", [work.month]).fetchall()
             used = [name for (name,) in rows]
     return next((solver for solver in SOLVERS if solver in used), "exact")
 
@@ -267,7 +266,7 @@ def _totals(made_from: dict[str, str], priced: pd.DataFrame) -> Summary:
     return Summary(made_from, mwh=math.fsum(priced["mwh"]), total_usd=math.fsum(priced["total_usd"]))
 
 
-def _store(build: Build, stage: Stage, summary: Summary, **frames: pd.DataFrame) -> Summary:
+def _store(work: Intermediates, stage: Stage, summary: Summary, **frames: pd.DataFrame) -> Summary:
     severities = [frame["severity"] for name, frame in frames.items() if name.endswith("_exceptions")]
     summary = replace(
         summary,
@@ -275,5 +274,5 @@ def _store(build: Build, stage: Stage, summary: Summary, **frames: pd.DataFrame)
         warnings=sum(int((severity == "warning").sum()) for severity in severities),
         errors=sum(int((severity == "error").sum()) for severity in severities),
     )
-    build.store(stage, summary, frames)
+    work.store(stage, summary, frames)
     return summary

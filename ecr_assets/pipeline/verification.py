@@ -20,7 +20,7 @@ from ecr_assets.warehouse.revisions import (
 )
 from ecr_assets.warehouse.sqltext import read_sql
 from ecr_core.costing import run_stages
-from ecr_core.statements import STATEMENTS, make_statements, round_cents
+from ecr_core.money.statements import STATEMENTS, make_statements, round_cents
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.results import HOURLY_SEQUENCE, REGULATION_COSTS
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecr_core.arrays import Floats
-from ecr_core.statements import round_cents
+from ecr_core.money.statements import round_cents
 
 
 def rounded(usd: float) -> float:

@@ -8,20 +8,11 @@ from typing import Any, Literal, Self
 import pandas as pd
 
 from ecr_assets.reports.cents import rounded
-from ecr_core.tables.results import COST_ITEMS
+from ecr_core.tables.costs import ITEMS
 
 Kind = Literal["text", "flag", "date", "hour_ending", "count", "mwh", "usd", "rate", "percent", "share"]
 
-ITEM_TITLES = dict(
-    zip(
-        (column.name for column in COST_ITEMS),
-        (
-            *("Fuel 151", "Fuel 152", "Oil 151", "Oil 152", "Maintenance", "Oil maintenance"),
-            *("Tax", "Oil tax", "Purchased fuel", "Includable", "Other"),
-        ),
-        strict=True,
-    )
-)
+ITEM_TITLES = {item.name: item.title for item in ITEMS}
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from ecr_assets.warehouse.revisions import Revision
 from ecr_assets.warehouse.schema import bring_up_to_date
 from ecr_assets.warehouse.sqltext import identifier
 from ecr_core.costing import run_stages
+from ecr_core.money.shares import source_shares
 from ecr_core.month import MonthInputs
-from ecr_core.output import output_quantities
-from ecr_core.shares import source_shares
 from ecr_core.solvers import SolverName
+from ecr_core.total_output import output_quantities
 
 _KEPT = (tables.REVISIONS, tables.REVISION_INPUTS, tables.STATEMENT_HISTORY, tables.CLOSINGS)
 

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from ecr_assets.warehouse.revisions import Revision
 from ecr_assets.warehouse.sqltext import column_list, read_sql
 from ecr_assets.warehouse.tables import STORED_INPUTS
-from ecr_core.statements import CENTS, STATEMENTS
+from ecr_core.money.statements import CENTS, STATEMENTS
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import INPUT_TABLES
 

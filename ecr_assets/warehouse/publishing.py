@@ -11,11 +11,11 @@ from ecr_assets.errors import UserError
 from ecr_assets.warehouse import tables
 from ecr_assets.warehouse.revisions import closed_revision, find_revision, latest_revision
 from ecr_assets.warehouse.sqltext import column_list, literal, read_sql
-from ecr_core.statements import CENTS, STATEMENTS
+from ecr_core.money.statements import CENTS, STATEMENTS
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import INPUT_TABLES
 
-BUILD = "build"  # the name under which the month's intermediates are attached
+STAGED = "staged"  # the name under which the month's intermediates are attached
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Draft:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PublishedRevision:
     revision: int
     is_new_revision: bool
     closed_revision: int | None
@@ -46,7 +46,7 @@ def utc_now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
-def publish_month(con: DuckDBPyConnection, draft: Draft) -> Outcome:
+def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
     """Copy the month from its attached intermediates, within the caller's transaction."""
     month, revision = draft.month, latest_revision(con, draft.month) or 0
     if revision:
@@ -55,8 +55,8 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> Outcome:
     # Repricing leaves the big tables alone. Any other run rewrites them, which also undoes edits by hand.
     if not (is_new and _has_same_dispatch(con, draft)):
         for table in tables.DISPATCH_TABLES:
-            _replace(con, table, month, f"{BUILD}.{table.name}")
-    _replace(con, tables.HOURS, month, f"{BUILD}.hours")
+            _replace(con, table, month, f"{STAGED}.{table.name}")
+    _replace(con, tables.HOURS, month, f"{STAGED}.hours")
     _replace(con, tables.RATES, month, f"({read_sql('built_rates')})")
     _replace(con, tables.EXCEPTIONS, month, f"({read_sql('built_exceptions')})")
     if is_new:
@@ -66,13 +66,13 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> Outcome:
     _insert_row(
         con, tables.PUBLICATIONS, asdict(draft) | {"revision": revision, "published_at_utc": utc_now()}
     )
-    return Outcome(revision, is_new, closed_revision(con, month))
+    return PublishedRevision(revision, is_new, closed_revision(con, month))
 
 
 def _refuse_another_pool(con: DuckDBPyConnection, draft: Draft) -> None:
     """A revision is for good, so a slip in --db must not make one. A renamed pool keeps its units."""
     [(name,)] = con.execute("SELECT pool_name FROM publications WHERE month = ?", [draft.month]).fetchall()
-    shared = f"FROM input_units WHERE month = ? AND unit IN (SELECT unit FROM {BUILD}.input_units)"
+    shared = f"FROM input_units WHERE month = ? AND unit IN (SELECT unit FROM {STAGED}.input_units)"
     if name != draft.pool_name and not con.execute(shared, [draft.month]).fetchall():
         raise UserError(
             f"{draft.month} is in this database for another pool, {name!r}, which has none of the units of "
@@ -97,7 +97,7 @@ def _has_same_dispatch(con: DuckDBPyConnection, draft: Draft) -> bool:
 def _replace(con: DuckDBPyConnection, table: Table, month: str, source: str) -> None:
     """Make the month's rows those of `source`, with the pool's clock added if they are hourly."""
     needs_clock = "operating_date" in table.names and table is not tables.HOURS
-    clock = f"LEFT JOIN {BUILD}.hours USING (hour_start_utc)" if needs_clock else ""
+    clock = f"LEFT JOIN {STAGED}.hours USING (hour_start_utc)" if needs_clock else ""
     con.execute(
         f"DELETE FROM {table.name} WHERE month = {literal(month)};"
         f"INSERT INTO {table.name} BY NAME "
@@ -114,13 +114,13 @@ def _add_revision(con: DuckDBPyConnection, draft: Draft, revision: int) -> None:
             con.execute(
                 f"INSERT INTO {tables.STORED_INPUTS[name].name} BY NAME "
                 f"SELECT {literal(content_hash)} AS content_hash, {column_list(INPUT_TABLES[name].columns)} "
-                f"FROM {BUILD}.input_{name}"
+                f"FROM {STAGED}.input_{name}"
             )
     key = f"{literal(draft.month)} AS month, {revision} AS revision"
     con.execute(
-        f"INSERT INTO revision_inputs BY NAME SELECT {key}, * FROM {BUILD}.input_files;"
+        f"INSERT INTO revision_inputs BY NAME SELECT {key}, * FROM {STAGED}.input_files;"
         f"INSERT INTO statement_history BY NAME SELECT {key}, {column_list(STATEMENTS.columns)} "
-        f"FROM {BUILD}.statements"
+        f"FROM {STAGED}.statements"
     )
     made = {"created_at_utc": utc_now(), "product_version": version("energy-cost-reconstruction")}
     _insert_row(con, tables.REVISIONS, asdict(draft) | made | {"revision": revision})

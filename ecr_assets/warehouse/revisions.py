@@ -10,9 +10,9 @@ from duckdb import DuckDBPyConnection
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse.sqltext import column_list
 from ecr_assets.warehouse.tables import REVISIONS, STORED_INPUTS
+from ecr_core.money.statements import STATEMENTS
 from ecr_core.month import MonthInputs
 from ecr_core.solvers import SOLVERS, SolverName
-from ecr_core.statements import STATEMENTS
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.inputs import INPUT_TABLES
 

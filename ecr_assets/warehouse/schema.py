@@ -10,7 +10,8 @@ from ecr_assets.errors import UserError
 from ecr_assets.warehouse.sqltext import column_list, identifier, literal, read_sql
 from ecr_assets.warehouse.tables import FORMAT, HOUR_COLUMNS, STORED_INPUTS, TABLES
 from ecr_assets.warehouse.views import INPUT_VIEWS, UNTAXED_ITEMS, VIEWS
-from ecr_core.statements import CENTS
+from ecr_core.money.statements import CENTS
+from ecr_core.tables.costs import ITEMS, CostItem
 from ecr_core.tables.declaration import Column, Table
 from ecr_core.tables.results import COST_ITEMS, ENERGY, TOTAL
 
@@ -85,7 +86,7 @@ def _fragments() -> dict[str, str]:
     """The lists of columns that the views' SQL would otherwise spell out again and again."""
     return {
         "hour": column_list(HOUR_COLUMNS),
-        "cost_items": read_sql("cost_items"),
+        "cost_items": ", ".join(map(_priced, ITEMS)),
         "total": " + ".join(column.name for column in COST_ITEMS),
         "shared_amounts": column_list((*ENERGY, *COST_ITEMS, TOTAL), "share * {name} AS {name}"),
         "summed_items": column_list(COST_ITEMS, "sum({name}) AS {name}"),
@@ -94,6 +95,11 @@ def _fragments() -> dict[str, str]:
         "signed_cents": column_list(CENTS, "sum(sign * {name})::{type} AS {name}"),
         "any_amount": " OR ".join(f"{column.name} <> 0" for column in (ENERGY[0], *CENTS)),
     }
+
+
+def _priced(item: CostItem) -> str:
+    usd = " + ".join(f"{quantity} * {rate}" if rate else quantity for quantity, rate in item.terms)
+    return f"{f'if(is_taxed, tax_rate * ({usd}), 0)' if item.is_tax else usd} AS {item.name}"
 
 
 def _comments(kind: str, table: Table) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ecr_core.statements import BASIS, STATEMENTS
+from ecr_core.money.statements import BASIS, STATEMENTS
 from ecr_core.tables import results
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES

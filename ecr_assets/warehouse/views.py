@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from ecr_assets.warehouse.tables import HOUR_COLUMNS, MONTH, PUBLICATIONS, REVISION, REVISIONS, monthly
-from ecr_core import statements
-from ecr_core.statements import BASIS, CENTS, COMPANY
+from ecr_core.money import statements
+from ecr_core.money.statements import BASIS, CENTS, COMPANY
 from ecr_core.tables import results
+from ecr_core.tables.costs import ITEMS
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES
 from ecr_core.tables.results import COMPONENT, COST_ITEMS, ENERGY, MEMBER, SOURCE, STEP, TOTAL, TRANSACTION
@@ -15,7 +16,7 @@ _UNIT_COST = optional("usd_per_mwh", "number", "The total for each MWh; blank wi
 _CLOSED = Column("closed_revision", "integer", "The revision that was billed.")
 _LATEST = replace(REVISION, meaning="The month's latest revision.")
 _SCHEDULED = Column("scheduled_mwh", "number", "The delivery's schedule.")
-UNTAXED_ITEMS = tuple(column for column in COST_ITEMS if "tax" not in column.name)
+UNTAXED_ITEMS = tuple(item.column for item in ITEMS if not item.is_tax)
 
 MONTHS = Table(
     "months",

@@ -20,7 +20,7 @@ _JUMP_MW_PER_USD = 1e30  # a flat stretch is either empty or full
 
 
 @dataclass(frozen=True)
-class _Hours(ByHour):
+class _PriceProblem(ByHour):
     first_price: Floats
     mw_per_usd: Floats
     width_mw: Floats
@@ -38,7 +38,7 @@ def solve_by_price(
     on_axis = np.eye(len(network.b0))[axis]
     rate = np.where(stretches.mw_per_usd > 0, stretches.mw_per_usd, _JUMP_MW_PER_USD)
     lows = problem.axis_mw(problem.low_mw)
-    hours = _Hours(stretches.first_price, rate, width, lows, problem.target_mw, problem.is_load)
+    hours = _PriceProblem(stretches.first_price, rate, width, lows, problem.target_mw, problem.is_load)
     system_lambda = start_lambda
     price = system_lambda[:, None] * network.delivered(problem.axis_mw(problem.level_mw))
 

@@ -25,7 +25,7 @@ _NEVER_ZERO = 1e-10  # keeps the Jacobian regular on flat and upright stretches
 
 
 @dataclass(frozen=True)
-class _Hours(ByHour):
+class _AxisProblem(ByHour):
     """What stays fixed while an hour is solved. Corners are flat indices into the supply's arrays."""
 
     first: Ints
@@ -84,7 +84,9 @@ def equilibrium(
     offset = np.arange(len(low_mw))[:, None] * supply.mw.shape[1]
     scale = 1 / (2 * start_lambda[:, None] * np.maximum(network.b.diagonal(), _LEAST_CURVATURE))
     before = supply.mw[:, supply.first]
-    hours = _Hours(offset + supply.first, offset + supply.last, scale, low_mw - before, target_mw, is_load)
+    hours = _AxisProblem(
+        offset + supply.first, offset + supply.last, scale, low_mw - before, target_mw, is_load
+    )
     distance = start_mw - hours.base_mw + scale * start_lambda[:, None] * network.delivered(start_mw)
     point = walk.point(hours, *walk.locate(distance, hours.first, hours.last, scale), start_lambda)
 
@@ -125,7 +127,7 @@ class _Walk:
             below, above = np.where(is_past, middle, below), np.where(is_past, above, middle)
         return below, distance - self.mw.take(below) - scale * self.price.take(below)
 
-    def point(self, hours: _Hours, corner: Ints, along: Floats, system_lambda: Floats) -> _Point:
+    def point(self, hours: _AxisProblem, corner: Ints, along: Floats, system_lambda: Floats) -> _Point:
         mw, price = self.mw.take(corner), self.price.take(corner)
         more_mw, more_price = self.mw.take(corner + 1) - mw, self.price.take(corner + 1) - price
         length = np.maximum(more_mw + hours.scale * more_price, 1e-300)
@@ -144,7 +146,7 @@ class _Walk:
             corner, along, system_lambda, length, share, mw, price, delivered, price_error, surplus, error
         )
 
-    def moved(self, hours: _Hours, point: _Point, step: Floats, lambda_step: Floats) -> _Point:
+    def moved(self, hours: _AxisProblem, point: _Point, step: Floats, lambda_step: Floats) -> _Point:
         corner, along = point.corner.copy(), point.along + step
         left = np.flatnonzero((along < 0) | (along > point.length))
         if len(left):
@@ -155,7 +157,7 @@ class _Walk:
             along.put(left, past)
         return self.point(hours, corner, along, point.system_lambda + lambda_step)
 
-    def advance(self, hours: _Hours, point: _Point, step: Floats, lambda_step: Floats) -> _Point:
+    def advance(self, hours: _AxisProblem, point: _Point, step: Floats, lambda_step: Floats) -> _Point:
         """Takes as much of Newton's step as shrinks the error, and no less than reaches the first corner."""
         growth = np.abs(lambda_step) / point.system_lambda
         most = 1 / np.maximum(growth * np.where(lambda_step < 0, 2, 1), 1)  # λ at most halves or doubles
@@ -178,7 +180,9 @@ class _Walk:
         return reached
 
 
-def _direction(network: Network, hours: _Hours, point: _Point, *, is_rough: bool) -> tuple[Floats, Floats]:
+def _direction(
+    network: Network, hours: _AxisProblem, point: _Point, *, is_rough: bool
+) -> tuple[Floats, Floats]:
     """Newton's step along each curve, and in λ."""
     equations = Linearised(
         network,

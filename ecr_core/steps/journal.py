@@ -8,7 +8,7 @@ import pandas as pd
 from ecr_core.arrays import NOISE_MW, Floats, Ints
 from ecr_core.steps.orders import Order
 from ecr_core.steps.state import State
-from ecr_core.steps.step import Outcome
+from ecr_core.steps.step import StepResult
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.heat import Heat
 from ecr_core.tables.results import COMPONENTS, DISPATCH_STEPS, LOW_LOAD_TIERS
@@ -44,11 +44,11 @@ class Journal:
         self._groups = groups
         self._steps = {name: np.zeros(len(groups)) for name in DISPATCH_STEPS.names if name not in groups}
 
-    def record(self, fleet: Fleet, state: State, order: Order, outcome: Outcome) -> None:
-        self._record_entries(fleet, state, order, outcome)
-        self._record_system(fleet, state, order, outcome)
-        self.faults += [GroupFault(order.group[f.row], f.severity, f.code, f.message) for f in outcome.faults]
-        missed = outcome.dispatch.missed_mw
+    def record(self, fleet: Fleet, state: State, order: Order, taken: StepResult) -> None:
+        self._record_entries(fleet, state, order, taken)
+        self._record_system(fleet, state, order, taken)
+        self.faults += [GroupFault(order.group[f.row], f.severity, f.code, f.message) for f in taken.faults]
+        missed = taken.dispatch.missed_mw
         self.faults += [_missed(order.group[row], missed[row]) for row in np.flatnonzero(missed)]
 
     def steps(self) -> pd.DataFrame:
@@ -58,31 +58,31 @@ class Journal:
             DISPATCH_STEPS.names
         ]
 
-    def _record_entries(self, fleet: Fleet, state: State, order: Order, outcome: Outcome) -> None:
-        before, after = outcome.dispatch.problem.level_mw, state.level_mw
-        component = np.where(outcome.is_implied_spinning, SPINNING, INCREMENTAL)
+    def _record_entries(self, fleet: Fleet, state: State, order: Order, taken: StepResult) -> None:
+        before, after = taken.dispatch.problem.level_mw, state.level_mw
+        component = np.where(taken.is_implied_spinning, SPINNING, INCREMENTAL)
         self.entries.append(
             _entries(order.group, component, before - after, fleet.heat.between(before, after))
         )
-        if (best := outcome.dispatch.redispatched_mw) is not before:
+        if (best := taken.dispatch.redispatched_mw) is not before:
             self.redispatch.append(
                 _entries(order.group, component, before - best, fleet.heat.between(before, best))
             )
-        if outcome.earns_credit.any():
-            row, source = np.nonzero(outcome.earns_credit)
+        if taken.earns_credit.any():
+            row, source = np.nonzero(taken.earns_credit)
             credit = np.full(len(row), MINIMUM_CREDIT)
             self.entries.append(Entries(order.group[row], credit, source, *np.zeros((3, len(row)))))
-        if charge := outcome.spinning:
-            group = order.group[outcome.spinning_rows]
+        if charge := taken.spinning:
+            group = order.group[taken.spinning_rows]
             mwh = np.nan_to_num(charge.with_mw - charge.without_mw)
             self.entries.append(_entries(group, np.full(len(group), SPINNING), mwh, charge.heat))
 
-    def _record_system(self, fleet: Fleet, state: State, order: Order, outcome: Outcome) -> None:
-        dispatch = outcome.dispatch
-        before, after = outcome.axis_before_mw, dispatch.problem.axis_mw(state.level_mw)
+    def _record_system(self, fleet: Fleet, state: State, order: Order, taken: StepResult) -> None:
+        dispatch = taken.dispatch
+        before, after = taken.axis_before_mw, dispatch.problem.axis_mw(state.level_mw)
         losses_before, losses_after = fleet.network.losses_mw(before), fleet.network.losses_mw(after)
         values = {
-            "direct_mwh": outcome.direct_mwh.sum(axis=1),
+            "direct_mwh": taken.direct_mwh.sum(axis=1),
             "with_losses": dispatch.problem.is_load,
             "is_dispatched": dispatch.is_needed,
             "load_before_mw": before.sum(axis=1) - losses_before,

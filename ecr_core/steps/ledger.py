@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import Flags, Floats, Ints, ratio
-from ecr_core.booking import FixedCosts, labels, quantity_columns
 from ecr_core.month import MonthInputs
+from ecr_core.quantities import FixedCosts, labels, quantity_columns
 from ecr_core.steps.journal import DIRECT, MINIMUM_CREDIT, SPINNING, STARTUP, Entries
 from ecr_core.steps.orders import Orders, deliveries_of
 from ecr_core.system.layout import Layout, runs

@@ -15,7 +15,7 @@ from ecr_core.system.fleet import Fleet
 
 
 @dataclass(frozen=True)
-class Dispatch:
+class StepDispatch:
     """How a step's target was met. `missed_mw` is above zero if uncovered, below if nothing could rise."""
 
     problem: Problem
@@ -28,13 +28,13 @@ class Dispatch:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StepResult:
     """What a step did. `spinning` is for the rows `spinning_rows` alone."""
 
     axis_before_mw: Floats
     direct_mwh: Floats
     is_implied_spinning: Flags
-    dispatch: Dispatch
+    dispatch: StepDispatch
     earns_credit: Flags
     spinning_rows: Ints
     spinning: SpinningCharge | None
@@ -45,7 +45,7 @@ class Outcome:
         return self.dispatch.faults + spinning
 
 
-def take_off(fleet: Fleet, state: State, order: Order, solve: Solver) -> Outcome:
+def take_off(fleet: Fleet, state: State, order: Order, solve: Solver) -> StepResult:
     """Takes a delivery or group off the top of each hour, and leaves `state` as the next step finds it."""
     before = state.level_mw.copy()
     axis_before = fleet.network.axis_mw(before - state.allocated_mw)
@@ -74,12 +74,12 @@ def take_off(fleet: Fleet, state: State, order: Order, solve: Solver) -> Outcome
     if len(rows):
         after = replace(problem, system_lambda=state.system_lambda)
         spinning = requested_spinning(fleet[rows], state[rows], order[rows], after[rows], solve)
-    return Outcome(axis_before, direct_mwh, is_implied_spinning, dispatch, earns_credit, rows, spinning)
+    return StepResult(axis_before, direct_mwh, is_implied_spinning, dispatch, earns_credit, rows, spinning)
 
 
 def _dispatch(
     fleet: Fleet, state: State, problem: Problem, is_allowed: Flags, is_needed: Flags, solve: Solver
-) -> Dispatch:
+) -> StepDispatch:
     """Meets the target with the available sources, bringing back exhausted ones where it must."""
     is_available = fleet.is_dispatched & is_allowed
     is_free = is_available & ~state.is_exhausted
@@ -107,7 +107,7 @@ def _dispatch(
         short = np.minimum(problem.spare_mw(), 0)
         missed[rows] = np.where(is_below, np.maximum(problem.surplus_mw(level), 0), short)[rows]
         missed[np.abs(missed) <= BALANCE_MW] = 0
-    return Dispatch(problem, is_needed, is_free, tier, missed, redispatched, faults + solution.faults)
+    return StepDispatch(problem, is_needed, is_free, tier, missed, redispatched, faults + solution.faults)
 
 
 def _redispatch(problem: Problem, is_first: Flags, solve: Solver) -> tuple[Floats, list[Fault]]:

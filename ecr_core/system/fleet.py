@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import ByHour, Flags, Floats
+from ecr_core.money.pricing import dispatch_rate, estimated_rates
 from ecr_core.month import MonthInputs
-from ecr_core.pricing import dispatch_rates, estimated_rates
 from ecr_core.solvers.network import Network
 from ecr_core.solvers.problem import Offers
 from ecr_core.system.heat import Heat, HeatCurves
@@ -43,7 +43,9 @@ class Fleet(ByHour):
         is_thermal = layout.is_kind("thermal") & (actual > 0)
         is_fixed = layout.is_kind(*FIXED_RATE_KINDS, PURCHASE) & (actual > 0)
 
-        fuel, oil, fixed = (np.tile(r, (len(actual), 1)) for r in dispatch_rates(estimated_rates(inputs)))
+        monthly = estimated_rates(inputs).set_index("source_id")
+        rates = {name: np.tile(monthly[name].to_numpy(dtype=float), (len(actual), 1)) for name in monthly}
+        fuel, oil, fixed = (dispatch_rate(rates, name) for name in ("fuel_mmbtu", "oil_mmbtu", "mwh"))
         for column in ("fuel_usd_per_mwh", "non_fuel_usd_per_mwh", "other_usd_per_mwh"):
             fixed += receipts.values(column)
         heat = HeatCurves.of(inputs, layout, generation, actual)

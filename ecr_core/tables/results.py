@@ -1,5 +1,6 @@
 """The tables that the engine returns."""
 
+from ecr_core.tables.costs import ITEMS, Term
 from ecr_core.tables.declaration import Column, Table, optional
 
 COMPONENTS = ("direct", "startup", "incremental", "minimum_credit", "spinning")
@@ -36,19 +37,7 @@ ENERGY = _numbers(
     fuel_mmbtu="Heat from the primary fuel.",
     oil_mmbtu="Heat from supplemental oil.",
 )
-COST_ITEMS = _numbers(
-    fuel_151_usd="Primary fuel, account 151, with fixed-rate energy and start-up fuel.",
-    fuel_152_usd="Primary fuel, account 152, with fixed-rate energy.",
-    oil_151_usd="Oil, account 151, with start-up oil and minimum credits.",
-    oil_152_usd="Oil, account 152.",
-    maintenance_usd="Incremental maintenance on primary fuel.",
-    oil_maintenance_usd="Incremental maintenance on oil.",
-    tax_usd="Tax on primary fuel and its maintenance.",
-    oil_tax_usd="Tax on oil and its maintenance.",
-    purchase_fuel_usd="The fuel part of purchases.",
-    includable_usd="The non-fuel part of economy purchases.",
-    other_usd="The rest of purchases, and other start-up costs.",
-)
+COST_ITEMS = tuple(item.column for item in ITEMS)
 TOTAL = Column("total_usd", "number", "The sum of the cost items.")
 
 _UNPRICED = (
@@ -59,7 +48,7 @@ _UNPRICED = (
         startup_fuel_usd="Start-up fuel, which keeps its cost.",
         startup_oil_usd="Start-up oil, which keeps its cost.",
     ),
-    *COST_ITEMS[-3:],
+    *(item.column for item in ITEMS if item.terms == (Term(item.name),)),
 )
 
 HOURLY_SEQUENCE = Table(

@@ -3,7 +3,7 @@
 import pytest
 
 from ecr_assets.pipeline.audits import audit
-from ecr_assets.pipeline.build import open_build
+from ecr_assets.pipeline.intermediates import open_intermediates
 from tests.defs.support import Bench
 
 PARAMETERS = {"energy_balances": [1e-3, 1e-3]}
@@ -12,11 +12,11 @@ A_SOURCE = "source_id = (SELECT arg_max(source_id, mwh) FROM monthly_quantities)
 
 
 @pytest.fixture(scope="module")
-def build(tmp_path_factory):
+def work(tmp_path_factory):
     bench = Bench(tmp_path_factory.mktemp("audits"), "all-rules")
     bench.publish()
-    with open_build(bench.database, bench.month) as build:
-        yield build
+    with open_intermediates(bench.database, bench.month) as work:
+        yield work
 
 
 @pytest.mark.parametrize(
@@ -36,14 +36,14 @@ def build(tmp_path_factory):
         ("quantities_unchanged", f"INSERT INTO actual_rates FROM actual_rates WHERE {A_SOURCE}"),
     ],
 )
-def test_a_check_fails_when_its_rule_is_broken(build, name, spoiling):
-    sound = audit(name, build.query, *PARAMETERS.get(name, []))
+def test_a_check_fails_when_its_rule_is_broken(work, name, spoiling):
+    sound = audit(name, work.query, *PARAMETERS.get(name, []))
     assert sound.passed
     assert sound.checked
-    build.connection.execute(f"BEGIN; {spoiling}")
+    work.connection.execute(f"BEGIN; {spoiling}")
     try:
-        spoilt = audit(name, build.query, *PARAMETERS.get(name, []))
+        spoilt = audit(name, work.query, *PARAMETERS.get(name, []))
     finally:
-        build.connection.rollback()
+        work.connection.rollback()
     assert not spoilt.passed
     assert spoilt.examples

@@ -6,8 +6,8 @@ import pytest
 
 from ecr_assets.clock import month_hours
 from ecr_assets.defs.definitions import definitions
-from ecr_assets.pipeline.build import open_build
 from ecr_assets.pipeline.hours import OutdatedError, store_hours
+from ecr_assets.pipeline.intermediates import open_intermediates
 from tests.defs.support import ACTUAL, Bench, facts, failure, materialized, names
 
 HOURS = ["hour_reconstruction"]
@@ -74,8 +74,8 @@ def test_the_workings_tie_to_the_ledger_under_every_rule(tmp_path):
 @pytest.mark.parametrize("spoiling", ["mwh = mwh + 0.01", "fuel_mmbtu = fuel_mmbtu + 0.01"])
 def test_the_tie_fails_on_a_ledger_that_differs(bench, instance, spoiling):
     bench.publish()
-    with open_build(bench.database, bench.month) as build:
-        build.connection.execute(f"UPDATE quantities SET {spoiling} WHERE source_id = 'Cedar'")
+    with open_intermediates(bench.database, bench.month) as work:
+        work.connection.execute(f"UPDATE quantities SET {spoiling} WHERE source_id = 'Cedar'")
     [check] = bench.materialize(instance, HOURS, ENDING_14).get_asset_check_evaluations()
     assert not check.passed
 

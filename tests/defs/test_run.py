@@ -15,7 +15,7 @@ from click.testing import CliRunner
 from ecr_assets.cli.main import main
 from ecr_assets.defs.instance import dagster_home, open_instance
 from ecr_assets.errors import UserError
-from ecr_assets.pipeline.build import open_build
+from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.samples import write_demo_pool
 from tests.defs.support import A_AT_14, ACTUAL, ECR, eventually, living
 
@@ -128,7 +128,7 @@ def test_a_file_that_is_not_a_database_is_left_alone(bench):
 def test_a_stopped_run_leaves_no_process_and_the_next_one_clears_up(bench, stop):
     started = dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED])
     with (
-        open_build(bench.database, bench.month),  # keeps the run waiting
+        open_intermediates(bench.database, bench.month),  # keeps the run waiting
         open_instance(bench.database) as instance,
         subprocess.Popen(bench.command("run"), stderr=subprocess.PIPE, text=True) as process,
     ):

@@ -8,10 +8,9 @@ import pytest
 
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool, read_month
-from ecr_assets.pipeline import build as build_module
-from ecr_assets.pipeline import stages
-from ecr_assets.pipeline.build import StaleError, open_build
-from ecr_assets.pipeline.records import STAGES
+from ecr_assets.pipeline import intermediates, stages
+from ecr_assets.pipeline.intermediates import StaleError, open_intermediates
+from ecr_assets.pipeline.lineage import STAGES
 from ecr_assets.warehouse.paths import intermediates_file, work_folder
 from ecr_core.regulation import regulate
 from ecr_core.sequencing import sequence_hours
@@ -21,8 +20,8 @@ CHAIN = (stages.sequence, stages.regulate, stages.reconstruct, stages.adjust, st
 
 
 def alone(site, stage, *arguments):
-    with open_build(site.database, site.month) as build:
-        return stage(build, *arguments)
+    with open_intermediates(site.database, site.month) as work:
+        return stage(work, *arguments)
 
 
 def load(site):
@@ -147,10 +146,10 @@ def test_damaged_intermediates_are_made_again(published):
 
 
 def test_intermediates_of_other_code_are_not_reused(published, monkeypatch):
-    monkeypatch.setattr(build_module, "ENGINE_HASH", "another")
+    monkeypatch.setattr(intermediates, "ENGINE_HASH", "another")
     assert reused(published) == [False] * 5
 
 
 def test_a_month_cannot_name_another_file(stack):
-    with pytest.raises(UserError, match="is not a month"), open_build(stack.database, "../ecr"):
+    with pytest.raises(UserError, match="is not a month"), open_intermediates(stack.database, "../ecr"):
         pass

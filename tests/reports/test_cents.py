@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ecr_assets.reports.cents import apportion, dollars
-from ecr_core.statements import round_cents
+from ecr_core.money.statements import round_cents
 
 
 def test_the_spare_cent_goes_to_the_largest_remainder():

@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 import numpy as np
 import pytest
 
-from ecr_core.statements import round_cents, round_parts
+from ecr_core.money.statements import round_cents, round_parts
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 
 from ecr_assets.inputs import open_pool
 from ecr_assets.pipeline import stages
-from ecr_assets.pipeline.build import open_build
+from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.warehouse.connections import writing
 from ecr_assets.warehouse.paths import log_file, work_folder
 from ecr_assets.warehouse.waiting import BusyError
@@ -34,7 +34,7 @@ import os, resource, signal, sys
 from pathlib import Path
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline import build, stages
+from ecr_assets.pipeline import intermediates, stages
 from ecr_assets.warehouse import connections, publishing
 
 def kill_at(owner, name):
@@ -121,8 +121,8 @@ def test_a_writer_is_named_and_the_computed_month_is_kept(published, monkeypatch
             published.run()
         refused = published.ecr("sql", SOLD)
         assert refused.exit_code == 1 and f"process {writer.pid}" in refused.output
-    with open_build(published.database, published.month) as build:
-        stages.publish(build)
+    with open_intermediates(published.database, published.month) as work:
+        stages.publish(work)
     assert (published.value(SOLD), published.value("FROM notes")) == (140, "mine")
 
 
@@ -155,8 +155,8 @@ def test_runs_at_once_of_one_month_and_of_others(stack):
 
 
 def test_a_second_run_of_a_month_waits_its_turn_and_says_for_whom(stack):
-    with open_build(stack.database, stack.month) as build:
-        stages.load_inputs(build, open_pool(stack.pool))
+    with open_intermediates(stack.database, stack.month) as work:
+        stages.load_inputs(work, open_pool(stack.pool))
         second = start(stack, "run()")
         assert f"process {os.getpid()}" in second.stderr.readline()
         assert not stack.database.exists()

@@ -48,7 +48,7 @@ def test_the_storage_version_is_that_of_the_long_term_release(all_rules):
     [
         "main.duckdb",
         "memory.duckdb",
-        "build.duckdb",
+        "staged.duckdb",
         "statements.db",
         "temp",
         'it\'s a "pool" é#.duckdb',

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 from ecr_assets.inputs import open_pool, read_month
-from ecr_core.adjustment import adjust
-from ecr_core.pricing import estimated_rates
+from ecr_core.money.adjustment import adjust
+from ecr_core.money.pricing import estimated_rates
+from ecr_core.money.shares import allocate, source_shares
+from ecr_core.money.statements import CENTS, round_cents
 from ecr_core.reconstruction import reconstruct
 from ecr_core.regulation import regulate
 from ecr_core.sequencing import sequence_hours
-from ecr_core.shares import allocate, source_shares
-from ecr_core.statements import CENTS, round_cents
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.results import ALLOCATIONS
 from tests.warehouse.support import STACK_ACTUAL, Site

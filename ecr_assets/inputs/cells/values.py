@@ -25,7 +25,7 @@ _PERCENT_POWERS = {"percent": 0, "tax_percent": 0, "mlr": -2}
 _BLANK_IS_NOT_ZERO = re.compile(r".*(_mw|_f|percent)|price_.*|mwh")
 
 
-class Fault(NamedTuple):
+class CellFault(NamedTuple):
     code: str
     message: str
     remedy: str
@@ -33,57 +33,57 @@ class Fault(NamedTuple):
     severity: Severity = "error"
 
 
-BLANK = Fault("missing_value", "A value is needed.", "Fill it in, or remove the row.")
-_NO_VALUE = Fault(
+BLANK = CellFault("missing_value", "A value is needed.", "Fill it in, or remove the row.")
+_NO_VALUE = CellFault(
     "formula_without_value",
     "This formula was saved with no value.",
     "Open the workbook in Excel, let it calculate, and save it again.",
     by_value=False,
 )
-_ERROR_VALUE = Fault(
+_ERROR_VALUE = CellFault(
     "spreadsheet_error", "The spreadsheet shows an error here.", "Mend its formula or width."
 )
-_NOT_A_NUMBER = Fault(
+_NOT_A_NUMBER = CellFault(
     "not_a_number", "This is not a finite number.", "Give the number alone, or a blank for none."
 )
-_AMBIGUOUS = Fault(
+_AMBIGUOUS = CellFault(
     "ambiguous_number",
     "The mark in this number could be a decimal mark or could group thousands, and no file settles which.",
     'Set decimal_mark = "." or "," in pool.toml.',
     by_value=False,
 )
-_OTHER_MARK = Fault(
+_OTHER_MARK = CellFault(
     "mixed_decimal_marks",
     "Other numbers in this file have a different decimal mark.",
     "Write them all one way.",
     by_value=False,
 )
-_STRAY_PERCENT = Fault(
+_STRAY_PERCENT = CellFault(
     "wrong_unit", "This column does not hold a percentage.", "Remove the sign or the format.", False
 )
-_STRAY_DOLLARS = Fault(
+_STRAY_DOLLARS = CellFault(
     "wrong_unit",
     "This has a dollar sign, and the column is not in dollars.",
     "Remove the sign. For fuel rates in dollars, end the header with usd_per_mmbtu.",
     by_value=False,
 )
-_NOT_WHOLE = Fault("not_a_whole_number", "This must be a whole number.", "Correct the value.")
-_DASH = Fault(
+_NOT_WHOLE = CellFault("not_a_whole_number", "This must be a whole number.", "Correct the value.")
+_DASH = CellFault(
     "dash_is_zero",
     "A dash is read as zero, and here a blank would mean something else.",
     "Clear the cell if you mean that there is no value.",
     by_value=False,
     severity="warning",
 )
-_NOT_A_FLAG = Fault("not_yes_or_no", "This is neither yes nor no.", "Write yes or no.")
-_NOT_A_NAME = Fault(
+_NOT_A_FLAG = CellFault("not_yes_or_no", "This is neither yes nor no.", "Write yes or no.")
+_NOT_A_NAME = CellFault(
     "bad_name",
     f"A name has at most {limits.MAX_NAME_LENGTH} characters, on one line, and none that is garbled.",
     "Retype it, and look for a stray quotation mark.",
 )
 
 
-def cell_fault(cell: Cell) -> Fault | None:
+def cell_fault(cell: Cell) -> CellFault | None:
     """What is wrong with a cell in whatever column it stands."""
     if isinstance(cell, UnstoredFormula):
         return _NO_VALUE
@@ -96,9 +96,9 @@ def flag_faults(
     file: TableFile, name: str, place: int, outcomes: Sequence[object], which: np.ndarray
 ) -> None:
     """Reports the outcomes that are faults. Row `n` has the outcome `which[n]`."""
-    faults: dict[Fault, list[int]] = {}
+    faults: dict[CellFault, list[int]] = {}
     for number, outcome in enumerate(outcomes):
-        if isinstance(outcome, Fault):
+        if isinstance(outcome, CellFault):
             faults.setdefault(outcome, []).append(number)
     for fault, numbers in faults.items():
         is_faulty = np.isin(which, numbers)
@@ -145,7 +145,7 @@ def read_flags(file: TableFile, column: Column) -> np.ndarray:
     return np.asarray(np.array(values, dtype=bool)[which])
 
 
-def parse_flag(cell: Cell) -> bool | Fault | None:
+def parse_flag(cell: Cell) -> bool | CellFault | None:
     return None if cell == "" else cell_fault(cell) or _FLAGS.get(fold(text_of(cell)), _NOT_A_FLAG)
 
 
@@ -154,7 +154,7 @@ def read_text(file: TableFile, column: Column, spell: Callable[[str], str]) -> A
     cells, which = file.distinct(file.places[column.name])
     choices = {squash(choice): choice for choice in column.choices}
     is_text_file = file.rows.delimiter is not None  # there, a line break is a sign of a stray quote
-    outcomes: list[str | Fault | None] = []
+    outcomes: list[str | CellFault | None] = []
     for cell in cells:
         text = text_of(cell)
         if fault := cell_fault(cell):
@@ -170,11 +170,11 @@ def read_text(file: TableFile, column: Column, spell: Callable[[str], str]) -> A
     return pd.array(values, dtype="str").take(which)
 
 
-def _nothing(column: Column) -> Fault | None:
+def _nothing(column: Column) -> CellFault | None:
     return BLANK if column.required else None
 
 
-def _number(column: Column, number: Number, mark: Mark | None, power: int) -> float | Fault | None:
+def _number(column: Column, number: Number, mark: Mark | None, power: int) -> float | CellFault | None:
     if number.is_dash and (column.minimum or 0) > 0:
         return None  # it cannot mean zero here
     if number.is_percent and column.name not in _PERCENT_POWERS:

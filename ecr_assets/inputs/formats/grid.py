@@ -59,7 +59,7 @@ def too_large(what: str, limit: int) -> Unreadable:
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """`codes[row, column]` is a place in `cells`, and 0 is the blank. Rows that are all blank are left out.
 
     `numbers` are the rows' numbers in a spreadsheet, and `widths` how many cells each row was saved with.
@@ -72,7 +72,7 @@ class Grid:
     delimiter: str | None = None  # None for a workbook
     ends_mid_line: bool = False
 
-    def only(self, rows: np.ndarray | slice) -> "Grid":
+    def only(self, rows: np.ndarray | slice) -> "CellGrid":
         return replace(self, codes=self.codes[rows], numbers=self.numbers[rows], widths=self.widths[rows])
 
     def row_text(self, position: int) -> list[str]:
@@ -91,7 +91,7 @@ def tidy(text: str) -> str:
     return kept[1].strip() if text[:1] == "=" and (kept := _KEPT_AS_TEXT.fullmatch(text)) else text
 
 
-def make_grid(chunks: Iterable[Chunk], delimiter: str | None = None, ends_mid_line: bool = False) -> Grid:
+def make_grid(chunks: Iterable[Chunk], delimiter: str | None = None, ends_mid_line: bool = False) -> CellGrid:
     places: dict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
     blocks, widths = [], [np.zeros(0, np.int32)]
     row_count = cell_count = widest = 0
@@ -129,7 +129,7 @@ def make_grid(chunks: Iterable[Chunk], delimiter: str | None = None, ends_mid_li
         end -= len(block)
     kept = np.flatnonzero(grid.any(axis=1))
     grid = grid if len(kept) == row_count else grid[kept]
-    return Grid(list(tidied), grid, kept + 1, np.concatenate(widths)[kept], delimiter, ends_mid_line)
+    return CellGrid(list(tidied), grid, kept + 1, np.concatenate(widths)[kept], delimiter, ends_mid_line)
 
 
 def in_chunks(rows: Iterable[Sequence[Cell]]) -> Iterator[Chunk]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ecr_assets.inputs import limits
 from ecr_assets.inputs.formats.encoding import encoding_of
-from ecr_assets.inputs.formats.grid import Chunk, Grid, Unreadable, in_chunks, make_grid, tidy, too_large
+from ecr_assets.inputs.formats.grid import CellGrid, Chunk, Unreadable, in_chunks, make_grid, tidy, too_large
 
 ROWS_ABOVE_A_HEADER = 100
 _DELIMITERS = ",;\t|"
@@ -22,7 +22,7 @@ _LINE_END = re.compile(r"[\r\n]")
 _SAVE_AGAIN = "Save it again as CSV UTF-8 or as .xlsx."
 
 
-def read_text(data: bytes, header_score: Callable[[list[str]], float], code_page: str | None) -> Grid:
+def read_text(data: bytes, header_score: Callable[[list[str]], float], code_page: str | None) -> CellGrid:
     """The grid of a text file, split at the delimiter that gives the best header."""
     encoding = encoding_of(data, code_page)
     last_letter, has_quotes = _scan(data, encoding)
@@ -37,7 +37,7 @@ def read_text(data: bytes, header_score: Callable[[list[str]], float], code_page
 
     delimiter = declared[1] if declared else _best_delimiter(lines().readlines(_BLOCK_BYTES), header_score)
 
-    def grid(chunks: Iterator[Chunk]) -> Grid:
+    def grid(chunks: Iterator[Chunk]) -> CellGrid:
         return make_grid(chunks, delimiter, ends_mid_line=last_letter not in "\r\n")
 
     if not has_quotes and delimiter != " ":

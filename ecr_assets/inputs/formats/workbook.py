@@ -20,7 +20,7 @@ import numpy as np
 from ecr_assets.inputs import limits
 from ecr_assets.inputs.formats.grid import (
     Cell,
-    Grid,
+    CellGrid,
     Unreadable,
     UnstoredFormula,
     in_chunks,
@@ -38,7 +38,7 @@ _YES = ("1", "true")
 class Sheet:
     name: str
     is_visible: bool
-    grid: Grid
+    grid: CellGrid
 
 
 def read_workbook(data: bytes) -> list[Sheet]:
@@ -238,7 +238,7 @@ def _place(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1])) - 1
 
 
-def _unmerge(grid: Grid, sheet: Element) -> None:
+def _unmerge(grid: CellGrid, sheet: Element) -> None:
     """Gives the value of a cell that is merged down several rows to each of them."""
     codes = grid.codes
     for merged in sheet.iterfind("*/{*}mergeCells/*"):

@@ -70,7 +70,7 @@ class Meaning(NamedTuple):
 
 
 @dataclass
-class Layout:
+class HeaderLayout:
     """What a row means if it is the header. Places count from 0."""
 
     table: Table
@@ -142,8 +142,8 @@ class Layout:
         return None
 
 
-def read_header(table: Table, headers: list[str]) -> Layout:
-    layout = Layout(table, headers)
+def read_header(table: Table, headers: list[str]) -> HeaderLayout:
+    layout = HeaderLayout(table, headers)
     known = _meanings(table)
     found = [(known[key], place) for place, text in enumerate(headers) if (key := squash(text)) in known]
     taken: dict[str, Meaning] = {}

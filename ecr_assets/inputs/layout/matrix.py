@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecr_assets.inputs.cells.numbers import parse_number
-from ecr_assets.inputs.layout.headers import Layout
+from ecr_assets.inputs.layout.headers import HeaderLayout
 from ecr_assets.inputs.spelling import fold, squash
 from ecr_assets.inputs.table_file import TableFile
 from ecr_core.tables.inputs import LOSS_COEFFICIENTS
@@ -15,7 +15,7 @@ _SPECIAL = {"b0": "B0", "b00": "B00"}
 
 
 @dataclass
-class _MatrixLayout(Layout):
+class _MatrixLayout(HeaderLayout):
     """Every header but the corner's may be an axis, so none is a misspelling until the rows are known."""
 
     @property
@@ -36,7 +36,7 @@ class _MatrixLayout(Layout):
         return None
 
 
-def matrix_header(headers: list[str]) -> Layout:
+def matrix_header(headers: list[str]) -> HeaderLayout:
     """The header has `axis`, or a blank corner, and then at least one more name."""
     named = [place for place, text in enumerate(headers) if text]
     corners = [place for place in named if squash(headers[place]) in _CORNERS and len(named) > 1]

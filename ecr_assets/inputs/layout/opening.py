@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.formats.grid import Grid, Unreadable, too_large
+from ecr_assets.inputs.formats.grid import CellGrid, Unreadable, too_large
 from ecr_assets.inputs.formats.text_file import ROWS_ABOVE_A_HEADER, read_text
 from ecr_assets.inputs.formats.workbook import read_workbook
-from ecr_assets.inputs.layout.headers import Layout, is_unit, read_header
+from ecr_assets.inputs.layout.headers import HeaderLayout, is_unit, read_header
 from ecr_assets.inputs.layout.matrix import matrix_header
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.spelling import fold, squash
@@ -142,14 +142,14 @@ def _in_its_unit(column: str) -> str:
     return " (once its numbers are in that unit)" if is_unit(column.rpartition("_")[2]) else ""
 
 
-def _layout(table: Table, cells: list[str], settings: Settings) -> Layout:
+def _layout(table: Table, cells: list[str], settings: Settings) -> HeaderLayout:
     ignored = {fold(name) for name in settings.ignore}
     heeded = ["" if fold(cell) in ignored else cell for cell in cells] if ignored else cells
     layout = matrix_header(heeded) if table is LOSS_COEFFICIENTS else read_header(table, heeded)
     return replace(layout, headers=cells)
 
 
-def _below_header(table: Table, path: str, grid: Grid, settings: Settings) -> TableFile:
+def _below_header(table: Table, path: str, grid: CellGrid, settings: Settings) -> TableFile:
     if not len(grid.numbers):
         raise _empty(table)
     position, layout = max(_candidates(table, grid, settings), key=lambda found: found[1].score)
@@ -157,7 +157,7 @@ def _below_header(table: Table, path: str, grid: Grid, settings: Settings) -> Ta
     return TableFile(path, layout, int(grid.numbers[position]), int(grid.widths[position]), rows, title)
 
 
-def _candidates(table: Table, grid: Grid, settings: Settings) -> Iterator[tuple[int, Layout]]:
+def _candidates(table: Table, grid: CellGrid, settings: Settings) -> Iterator[tuple[int, HeaderLayout]]:
     """The top rows as headers, as far as the first that has all that the table needs."""
     for position in range(min(len(grid.numbers), ROWS_ABOVE_A_HEADER)):
         layout = _layout(table, grid.row_text(position), settings)

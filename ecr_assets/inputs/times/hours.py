@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ecr_assets import clock
-from ecr_assets.inputs.cells.values import Fault, flag_faults
+from ecr_assets.inputs.cells.values import CellFault, flag_faults
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.times import clock_changes
@@ -17,48 +17,48 @@ from ecr_assets.inputs.times.date_orders import contrary_files, settle_orders
 from ecr_assets.inputs.times.dates import HourLabel, Order, midnight
 from ecr_assets.inputs.times.written_hours import HourColumn, WrittenHour, read_hour_column
 
-_AMBIGUOUS_DATE = Fault(
+_AMBIGUOUS_DATE = CellFault(
     "ambiguous_date",
     "The day and the month could be either way round, and no file settles which.",
     'Set date_order = "mdy" or "dmy" in pool.toml, or write 2025-07-04.',
     by_value=False,
 )
-_OTHER_ORDER = Fault(
+_OTHER_ORDER = CellFault(
     "not_a_date",
     "This is not a date in the order of day and month that the file's other dates, or date_order, have.",
     "Write the dates all one way, such as 2025-07-04.",
 )
-_CONTRARY_ORDER = Fault(
+_CONTRARY_ORDER = CellFault(
     "date_order_differs",
     "To fall in this month, the day and the month are read the other way round than in another file.",
     "Check that the rows belong to this month. Dates such as 2025-07-04 leave no doubt.",
     by_value=False,
     severity="warning",
 )
-_PART_HOUR = Fault(
+_PART_HOUR = CellFault(
     "not_an_hour", "This is not a whole hour on the pool's clock.", "Give one row an hour.", False
 )
-_AMBIGUOUS_NUMBER = Fault(
+_AMBIGUOUS_NUMBER = CellFault(
     "ambiguous_hour",
     "The clocks change on this day. Some of the month's files number its hours by the clock and some "
     "consecutively, and this one could be either.",
     'Set hour_numbering = "clock" or "consecutive" in pool.toml.',
     by_value=False,
 )
-_ASSUMED_NUMBER = Fault(
+_ASSUMED_NUMBER = CellFault(
     "hours_numbered_consecutively",
     "The clocks change on this day. Its hours are taken as numbered consecutively, as in another file.",
     'Set hour_numbering = "consecutive" in pool.toml to confirm it, or "clock".',
     by_value=False,
     severity="warning",
 )
-_AMBIGUOUS_FLAG = Fault(
+_AMBIGUOUS_FLAG = CellFault(
     "ambiguous_hour",
     "The DST flag could mark the repeated hour or could mark daylight time, and no file settles which.",
     'Set dst_flag = "repeated" or "daylight" in pool.toml.',
     by_value=False,
 )
-_AMBIGUOUS_STAMP = Fault(
+_AMBIGUOUS_STAMP = CellFault(
     "ambiguous_hour",
     "This time comes twice on the day that the clocks go back.",
     "Give its offset from UTC, or add a DST flag column.",
@@ -71,7 +71,7 @@ class _HourlyFile:
 
     file: TableFile
     columns: list[HourColumn]
-    hours: list[list[datetime | NumberedHour | Fault | None]]
+    hours: list[list[datetime | NumberedHour | CellFault | None]]
     timezone: str
 
     @cached_property
@@ -130,7 +130,7 @@ def _dated(file: TableFile, columns: list[HourColumn], order: Order | None, time
     return _HourlyFile(file, columns, hours, timezone)
 
 
-def _date_fault(hour: WrittenHour | None, order: Order | None) -> Fault | None:
+def _date_fault(hour: WrittenHour | None, order: Order | None) -> CellFault | None:
     if hour is None:
         return None
     if order is None:
@@ -138,7 +138,7 @@ def _date_fault(hour: WrittenHour | None, order: Order | None) -> Fault | None:
     return None if order in hour.days else _OTHER_ORDER
 
 
-def _on_its_day(hour: WrittenHour, order: Order, timezone: str) -> datetime | NumberedHour | Fault:
+def _on_its_day(hour: WrittenHour, order: Order, timezone: str) -> datetime | NumberedHour | CellFault:
     if hour.label is not None:
         return NumberedHour(hour.days[order], hour.label, hour.flag, is_stamp=False)
     start = midnight(hour.days[order]) + (hour.start or timedelta())
@@ -193,7 +193,7 @@ def _starts(
 
 def _start(
     hour: NumberedHour, numberings: set[Numbering], meanings: set[FlagMeaning], timezone: str
-) -> datetime | Fault:
+) -> datetime | CellFault:
     if hour.is_stamp and not meanings and clock_changes.is_doubled(hour, timezone):
         return _AMBIGUOUS_STAMP
     flags: list[FlagMeaning | None] = [*meanings] or [None]
@@ -203,7 +203,7 @@ def _start(
     return starts.pop() or _no_such_hour(hour, min(numberings), timezone)
 
 
-def _no_such_hour(hour: NumberedHour, numbering: Numbering, timezone: str) -> Fault:
+def _no_such_hour(hour: NumberedHour, numbering: Numbering, timezone: str) -> CellFault:
     count = len(clock_changes.hours_of_day(hour.day, timezone))
     remedy = "Correct the date, the hour or its flag."
     if not clock.has_whole_hours(hour.day, timezone):
@@ -219,4 +219,4 @@ def _no_such_hour(hour: NumberedHour, numbering: Numbering, timezone: str) -> Fa
             remedy += (
                 f' If that day is numbered 1 to {count}, set hour_numbering = "consecutive" in pool.toml.'
             )
-    return Fault("no_such_hour", message, remedy)
+    return CellFault("no_such_hour", message, remedy)

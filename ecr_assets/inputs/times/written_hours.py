@@ -6,35 +6,35 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from ecr_assets.inputs.cells.values import BLANK, Fault, cell_fault, flag_faults, parse_flag
+from ecr_assets.inputs.cells.values import BLANK, CellFault, cell_fault, flag_faults, parse_flag
 from ecr_assets.inputs.formats.grid import Cell, text_of
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.spelling import words
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.times.dates import HourLabel, Order, Stamp, parse_hour_label, parse_stamp
 
-_NOT_A_DATE = Fault("not_a_date", "This is not a date.", "Write it as 2025-07-04.")
-_DATE_WITH_TIME = Fault(
+_NOT_A_DATE = CellFault("not_a_date", "This is not a date.", "Write it as 2025-07-04.")
+_DATE_WITH_TIME = CellFault(
     "not_a_date",
     "This date has a time of day, and the hour has a column of its own.",
     "Give the date alone.",
     by_value=False,
 )
-_NOT_AN_HOUR = Fault(
+_NOT_AN_HOUR = CellFault(
     "not_an_hour", "This is not a whole hour.", "Give the hour ending, 1 to 24; the repeated one is 2*."
 )
-_HOUR_ZERO = Fault(
+_HOUR_ZERO = CellFault(
     "hour_zero",
     "Hours ending run from 1 to 24, and midnight is hour 24 of the day that it ends.",
     "If these are hours beginning, 0 to 23, name the column hour_beginning.",
 )
-_NOT_A_STAMP = Fault(
+_NOT_A_STAMP = CellFault(
     "not_an_hour",
     "This is not a date with a whole hour.",
     "Write it as 2025-07-04T14:00-04:00, or give the columns date and hour_ending.",
     by_value=False,
 )
-_NO_EDGE = Fault(
+_NO_EDGE = CellFault(
     "ambiguous_time_stamp",
     "The header does not say whether this time begins or ends the hour.",
     'Name the column hour_beginning or hour_ending, or set time_stamps = "beginning" or "ending" '
@@ -88,8 +88,8 @@ def read_hour_column(file: TableFile, name: str, settings: Settings) -> HourColu
     else:
         flag_faults(file, name, hour_place, times, time_of_row)
 
-    dates: list[Stamp | Fault | None] = [None]
-    flags: list[bool | Fault | None] = [None]
+    dates: list[Stamp | CellFault | None] = [None]
+    flags: list[bool | CellFault | None] = [None]
     date_of_row = flag_of_row = np.zeros(len(file), dtype=np.int64)
     if date_name and not any(isinstance(time, WrittenHour) and time.days for time in times):
         cells, date_of_row = file.distinct(file.places[date_name])
@@ -141,14 +141,14 @@ def _are_bare_dates(cells: list[Cell]) -> bool:
     return all(stamp is not None and stamp.time is None for stamp in stamps)
 
 
-def _date(cell: Cell) -> Stamp | Fault:
+def _date(cell: Cell) -> Stamp | CellFault:
     stamp = parse_stamp(text_of(cell))
     if stamp is None:
         return BLANK if cell == "" else cell_fault(cell) or _NOT_A_DATE
     return _DATE_WITH_TIME if stamp.time else stamp
 
 
-def _time(cell: Cell, edge: str | None, is_utc: bool, has_date: bool) -> WrittenHour | Fault:
+def _time(cell: Cell, edge: str | None, is_utc: bool, has_date: bool) -> WrittenHour | CellFault:
     """A numbered hour, with no days yet; or a time stamp."""
     if fault := BLANK if cell == "" else cell_fault(cell):
         return fault
@@ -158,7 +158,7 @@ def _time(cell: Cell, edge: str | None, is_utc: bool, has_date: bool) -> Written
             return _NO_EDGE
         number = label.number + (edge == "beginning")
         if edge == "beginning" and number > 24:
-            return Fault(
+            return CellFault(
                 "not_an_hour", "Hours beginning run from 0 to 23.", "Check the header and the hours."
             )
         return WrittenHour({}, HourLabel(number, label.is_repeated)) if number else _HOUR_ZERO
@@ -173,9 +173,9 @@ def _time(cell: Cell, edge: str | None, is_utc: bool, has_date: bool) -> Written
 
 
 def _combine(
-    day: Stamp | Fault | None, time: WrittenHour | Fault, flag: bool | Fault | None
+    day: Stamp | CellFault | None, time: WrittenHour | CellFault, flag: bool | CellFault | None
 ) -> WrittenHour | None:
-    if isinstance(day, Fault) or isinstance(time, Fault) or isinstance(flag, Fault):
+    if isinstance(day, CellFault) or isinstance(time, CellFault) or isinstance(flag, CellFault):
         return None
     days = time.days or (day.days if day else {})
     return WrittenHour(days, time.label, time.start, time.offset, flag) if days else None

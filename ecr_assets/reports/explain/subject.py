@@ -7,7 +7,7 @@ from ecr_assets.errors import UserError
 from ecr_assets.reports.books import Books
 from ecr_assets.reports.names import find_name
 from ecr_assets.reports.standing import labels
-from ecr_core.statements import PUMPING_COMPANY
+from ecr_core.money.statements import PUMPING_COMPANY
 from ecr_core.steps.orders import deliveries_of
 
 

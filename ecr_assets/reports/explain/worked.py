@@ -8,8 +8,8 @@ import pandas as pd
 
 from ecr_assets.reports.explain.heat import SourceHeat
 from ecr_core.arrays import BALANCE_MW, Floats
-from ecr_core.booking import FixedCosts
 from ecr_core.month import MonthInputs
+from ecr_core.quantities import FixedCosts
 from ecr_core.solvers import SolverName
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import Layout, each_hour

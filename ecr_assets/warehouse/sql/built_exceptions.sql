@@ -1,4 +1,4 @@
-SELECT * FROM build.input_warnings
-UNION ALL SELECT * FROM build.regulation_exceptions
-UNION ALL SELECT * FROM build.reconstruction_exceptions
-UNION ALL SELECT * FROM build.adjustment_exceptions
+SELECT * FROM staged.input_warnings
+UNION ALL SELECT * FROM staged.regulation_exceptions
+UNION ALL SELECT * FROM staged.reconstruction_exceptions
+UNION ALL SELECT * FROM staged.adjustment_exceptions

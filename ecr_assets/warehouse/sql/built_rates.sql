@@ -1,3 +1,3 @@
-SELECT 'estimated' AS basis, * FROM build.estimated_rates
+SELECT 'estimated' AS basis, * FROM staged.estimated_rates
 UNION ALL
-SELECT 'actual' AS basis, * FROM build.actual_rates
+SELECT 'actual' AS basis, * FROM staged.actual_rates

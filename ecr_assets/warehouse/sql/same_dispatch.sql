@@ -2,4 +2,4 @@ SELECT month
 FROM publications
 WHERE month = $1
     AND dispatch_hash = $2
-    AND (SELECT count(*) FROM quantities WHERE month = $1) = (SELECT count(*) FROM build.quantities)
+    AND (SELECT count(*) FROM quantities WHERE month = $1) = (SELECT count(*) FROM staged.quantities)

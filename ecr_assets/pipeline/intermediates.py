@@ -18,7 +18,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
-from ecr_assets.pipeline.records import ENGINE_HASH, INTERMEDIATES, Loaded, Stage, Summary
+from ecr_assets.pipeline.lineage import ENGINE_HASH, INTERMEDIATES, Loaded, Stage, Summary
 from ecr_assets.warehouse.connections import (
     check_database,
     connect,
@@ -28,7 +28,7 @@ from ecr_assets.warehouse.connections import (
     transaction,
 )
 from ecr_assets.warehouse.paths import intermediates_file, lock_file
-from ecr_assets.warehouse.publishing import BUILD
+from ecr_assets.warehouse.publishing import STAGED
 from ecr_assets.warehouse.sqltext import column_list, literal
 from ecr_assets.warehouse.waiting import Notify, taking_turns
 from ecr_core.month import MonthInputs
@@ -42,7 +42,7 @@ class StaleError(UserError):
     """A stage needs something upstream that is not stored, or was made from other inputs."""
 
 
-class Build:
+class Intermediates:
     """The open intermediates of a month. What one stage stores, the next takes from memory."""
 
     def __init__(
@@ -77,7 +77,7 @@ class Build:
         return self._inputs
 
     def frame(self, name: str) -> pd.DataFrame:
-        """A stored table, by its name in `records.INTERMEDIATES`."""
+        """A stored table, by its name in `lineage.INTERMEDIATES`."""
         if name not in self._frames:
             self._frames[name] = conform(INTERMEDIATES[name], self._read(name))
         return self._frames[name]
@@ -137,7 +137,7 @@ class Build:
 
 
 @contextmanager
-def open_build(database: Path, month: str, notify: Notify | None = None) -> Iterator[Build]:
+def open_intermediates(database: Path, month: str, notify: Notify | None = None) -> Iterator[Intermediates]:
     """The month's intermediates, once no other run has them. `notify` is told of any wait."""
     if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", month):
         raise UserError(f"{month!r} is not a month. Write it as 2025-07.")
@@ -155,18 +155,18 @@ def open_build(database: Path, month: str, notify: Notify | None = None) -> Iter
         # Making the tables and views takes a while, which the other core can spend while files are read.
         background = turn.enter_context(ThreadPoolExecutor(1))
         blank = None if database.exists() else background.submit(make_blank, scratch / "blank.duckdb")
-        yield Build(database, month, con, notify, blank)
+        yield Intermediates(database, month, con, notify, blank)
 
 
 def _attach(con: DuckDBPyConnection, path: Path) -> None:
-    attach = f"ATTACH {literal(path)} AS {BUILD} (TYPE duckdb); USE {BUILD};"
+    attach = f"ATTACH {literal(path)} AS {STAGED} (TYPE duckdb); USE {STAGED};"
     if path.exists():
         with suppress(duckdb.Error):
             stored = con.execute(f"{attach} SELECT record FROM records WHERE name = 'engine'").fetchall()
             if stored == [(ENGINE_HASH,)]:
                 return
     try:
-        con.execute(f"USE memory; DETACH DATABASE IF EXISTS {BUILD}")
+        con.execute(f"USE memory; DETACH DATABASE IF EXISTS {STAGED}")
         remove_database(path)
         con.execute(f"{attach} CREATE TABLE records AS SELECT 'engine' AS name, '{ENGINE_HASH}' AS record")
     except duckdb.Error as error:

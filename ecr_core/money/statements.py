@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ecr_core.money.shares import allocate, source_shares
 from ecr_core.month import MonthInputs
-from ecr_core.shares import allocate, source_shares
 from ecr_core.tables.declaration import Column, Table, conform
 from ecr_core.tables.results import COST_ITEMS, ENERGY, MEMBER, QUANTITIES, TOTAL, TRANSACTION
 

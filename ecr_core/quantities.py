@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import Flags, Floats, Ints
+from ecr_core.money.pricing import QUANTITY_COLUMNS
 from ecr_core.month import MonthInputs
-from ecr_core.pricing import QUANTITY_COLUMNS
 from ecr_core.system.layout import PURCHASE, Layout
 
 

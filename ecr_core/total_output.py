@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import Flags
-from ecr_core.booking import FixedCosts, quantity_columns
+from ecr_core.money.pricing import FIXED_RATES
 from ecr_core.month import MonthInputs
-from ecr_core.pricing import FIXED_RATES
+from ecr_core.quantities import FixedCosts, quantity_columns
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import PURCHASE, Layout
 from ecr_core.tables.inputs import FIXED_RATE_KINDS, FUELLED_KINDS

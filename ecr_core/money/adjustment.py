@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.money.pricing import FIXED_RATES, price, rates_from
 from ecr_core.month import MonthInputs
-from ecr_core.pricing import FIXED_RATES, price, rates_from
 from ecr_core.tables.inputs import PUMPING_PREFIX
 
 

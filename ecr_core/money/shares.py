@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from ecr_core.money.pricing import price
 from ecr_core.month import MonthInputs
-from ecr_core.pricing import price
 from ecr_core.tables.results import COST_ITEMS, ENERGY, SOURCE_SHARES, TOTAL
 
 

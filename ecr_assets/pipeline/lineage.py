@@ -8,7 +8,7 @@ from typing import Literal
 
 import ecr_core
 from ecr_assets.warehouse import tables
-from ecr_core.statements import MONTHLY_QUANTITIES, STATEMENTS
+from ecr_core.money.statements import MONTHLY_QUANTITIES, STATEMENTS
 from ecr_core.tables import results
 from ecr_core.tables.declaration import Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES

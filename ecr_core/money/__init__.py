@@ -1,0 +1,1 @@
+"""From quantities to money: rates, members' shares, the monthly adjustment and the statements."""
