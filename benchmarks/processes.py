@@ -17,7 +17,7 @@ from typing import TypeVar
 import psutil
 
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline import stages
+from ecr_assets.pipeline import loading, stages
 from ecr_assets.pipeline.intermediates import open_intermediates
 
 Result = TypeVar("Result")
@@ -86,7 +86,7 @@ def publishing(pool: Path) -> list[float]:
     with tempfile.TemporaryDirectory() as scratch:
         for month in opened.months():
             with open_intermediates(Path(scratch, "ecr.duckdb"), month) as work:
-                stages.load_inputs(work, opened)
+                loading.load_inputs(work, opened)
                 for stage in (stages.sequence, stages.regulate, stages.reconstruct, stages.adjust):
                     stage(work)
                 stages.make_statements(work)

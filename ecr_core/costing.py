@@ -1,11 +1,12 @@
 """A whole month in one call. The assets run the same stages one at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from ecr_core.checks import Finding, InputError, check_month
 from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.methods import Method
 from ecr_core.money.adjustment import adjust
 from ecr_core.money.pricing import estimated_rates
 from ecr_core.money.shares import allocate, source_shares
@@ -46,11 +47,14 @@ class Stages:
     exceptions: pd.DataFrame
 
 
-def cost_month(inputs: MonthInputs, *, solver: SolverName = "exact") -> MonthCosts:
+def cost_month(
+    inputs: MonthInputs, *, solver: SolverName = "exact", method: Method | None = None
+) -> MonthCosts:
     """Checks a month's inputs, costs every delivery in every hour, and adjusts to actual fuel cost.
 
-    Raises `InputError`, with every fault, if the inputs break a rule.
+    `method` takes the place of the inputs' own. Raises `InputError`, with every fault, if they break a rule.
     """
+    inputs = inputs if method is None else replace(inputs, method=method)
     findings = check_month(inputs)
     if any(finding.severity == "error" for finding in findings):
         raise InputError(findings)

@@ -16,6 +16,7 @@ class Notice(NamedTuple):
     hour_start_utc: pd.Timestamp | None = None
     source_id: str | None = None
     transaction_id: str | None = None
+    at_stake_usd: float | None = None
 
 
 def exceptions_table(notices: Iterable[Notice]) -> pd.DataFrame:

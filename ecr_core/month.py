@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from ecr_core.editions import EDITIONS, NEWEST_EDITION
+from ecr_core.methods import METHODS, Method
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.inputs import FUEL_ACTUAL, INPUT_TABLES
 
@@ -15,6 +17,7 @@ class MonthInputs:
     Optional columns may be left out. An hour is given as `hour_start_utc`, and a span as
     `from_hour_start_utc` and `to_hour_start_utc`. A frame's index is the row number that findings cite.
     `fuel_actual` is None while the month is waiting for its actual fuel costs.
+    `method` is how sales are taken off the top, and `edition` that of the rules, by default the newest.
     """
 
     units: pd.DataFrame
@@ -32,13 +35,34 @@ class MonthInputs:
     startups: pd.DataFrame = field(default_factory=pd.DataFrame)
     pumping: pd.DataFrame = field(default_factory=pd.DataFrame)
     fuel_actual: pd.DataFrame | None = None
+    buyers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    native_load: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fuel_prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    emission_rates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    allowance_prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    outages: pd.DataFrame = field(default_factory=pd.DataFrame)
+    method: Method = "redispatch"
+    edition: int = NEWEST_EDITION
 
     def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise ValueError(f"There is no method {self.method!r}. Use {' or '.join(map(repr, METHODS))}.")
+        if self.edition not in EDITIONS:
+            raise ValueError(f"The rules have no edition {self.edition!r}. The newest is {NEWEST_EDITION}.")
         for name, table in INPUT_TABLES.items():
             frame = getattr(self, name)
             if frame is not None or table is not FUEL_ACTUAL:
                 object.__setattr__(self, name, conform(table, frame))
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables by name, without `fuel_actual` if there is none."""
-        return {name: frame for name in INPUT_TABLES if (frame := getattr(self, name)) is not None}
+        """The tables by name, without `fuel_actual` if there is none.
+
+        A table that the first release lacked is left out while it is empty, so that a month which does not
+        use it keeps the fingerprint that it had.
+        """
+        frames = {name: getattr(self, name) for name in INPUT_TABLES}
+        return {
+            name: frame
+            for name, frame in frames.items()
+            if frame is not None and (INPUT_TABLES[name].since == 1 or not frame.empty)
+        }

@@ -55,12 +55,11 @@ def _snapshot(fleet: Fleet, state: State, order: Order, taken: StepResult) -> di
     if charge := taken.spinning:
         spinning_with[taken.spinning_rows] = charge.with_mw
         spinning_without[taken.spinning_rows] = charge.without_mw
-    is_free = taken.dispatch.is_free
     columns = {
         "status": _status(fleet, state, order, taken),
         "level_before_mw": before,
         "level_after_mw": after,
-        "low_mw": np.where(is_free | ~fleet.is_dispatched, problem.low_mw, state.low_mw()),
+        "low_mw": np.where(fleet.is_dispatched, taken.dispatch.low_mw, before),
         "high_mw": np.where(fleet.is_dispatched, state.high_mw, after),
         "basic_mw": np.nan_to_num(state.basic_mw),
         "direct_mwh": taken.direct_mwh,
@@ -82,7 +81,7 @@ def _snapshot(fleet: Fleet, state: State, order: Order, taken: StepResult) -> di
 def _status(fleet: Fleet, state: State, order: Order, taken: StepResult) -> Ints:
     """What held or stopped each source: the first of these that applies."""
     level, dispatch = state.level_mw, taken.dispatch
-    at_low = level <= dispatch.problem.low_mw + AT_LIMIT_MW
+    at_low = level <= dispatch.low_mw + AT_LIMIT_MW
     reasons = {
         "not_dispatched": ~fleet.is_dispatched | ~dispatch.is_needed[:, None],
         "excluded": order.is_excluded,
@@ -94,6 +93,7 @@ def _status(fleet: Fleet, state: State, order: Order, taken: StepResult) -> Ints
         "at_oil_point": at_low & (state.tier == OIL_POINT),
         "at_emergency_min": at_low,
         "at_high": level >= state.high_mw - AT_LIMIT_MW,
+        "held_by_stacking": fleet.is_stacked & (np.abs(level - dispatch.problem.level_mw) <= BALANCE_MW),
     }
     codes = [SOURCE_STATUSES.index(name) for name in reasons]
     return np.select(list(reasons.values()), codes, SOURCE_STATUSES.index("between_limits"))

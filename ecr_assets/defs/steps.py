@@ -11,7 +11,7 @@ import pandas as pd
 
 from ecr_assets.defs.outcomes import RAW, REPORTS, Cell, Outcome
 from ecr_assets.defs.site import Site
-from ecr_assets.pipeline import hours, stages
+from ecr_assets.pipeline import hours, loading, stages
 from ecr_assets.pipeline.audits import audit
 from ecr_assets.pipeline.audits.rows import plain_rows
 from ecr_assets.pipeline.intermediates import Intermediates, open_intermediates
@@ -98,9 +98,9 @@ def columns_of(table: Table) -> list[tuple[str, str, str]]:
 
 
 def _load(work: Intermediates, site: Site) -> dict[str, Outcome]:
-    files = stages.load_inputs(work, site.pool())
+    files = loading.load_inputs(work, site.pool())
     frames = work.inputs().tables()
-    warnings = work.frame("input_warnings")["message"] if work.loaded().warnings else pd.Series([])
+    warnings = work.frame("input_exceptions")["message"] if work.loaded().warnings else pd.Series([])
     outcomes = {}
     for name, table in INPUT_TABLES.items():
         file = files.get(name)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ecr_assets.errors import UserError
-from ecr_assets.inputs.settings import MONTH_PATTERN, Settings, read_settings
+from ecr_assets.inputs.settings import MONTH_PATTERN, MonthSettings, Settings, read_settings
+from ecr_core.methods import Method
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -26,6 +27,12 @@ TABLE_NAMES = (
     "spinning_requests",
     "startups",
     "pumping",
+    "buyers",
+    "native_load",
+    "fuel_prices",
+    "emission_rates",
+    "allowance_prices",
+    "outages",
 )
 _TABLES_BY_LETTERS = {name.replace("_", ""): name for name in TABLE_NAMES}
 
@@ -55,6 +62,11 @@ class Pool:
         names = [entry.name for entry in self.entries(self.path) if entry.is_dir()]
         first = self.settings.first_month or ""
         return [name for name in names if re.fullmatch(MONTH_PATTERN, name) and name >= first]
+
+    def method(self, month: str) -> Method:
+        """That of the month's own `pool.toml`, if it has one, or else the pool's."""
+        own = [path for path in self.entries(self.path / month) if path.name.lower() == "pool.toml"]
+        return read_settings(own[0], MonthSettings).method if own else self.settings.method
 
     def files(self, month: str) -> dict[str, Path]:
         """The file for each table that the month has. The month's own replaces the root's."""
@@ -95,7 +107,7 @@ def open_pool(path: Path | str) -> Pool:
         raise UserError(f"{path} is not a folder. Give the folder that holds pool.toml.")
     for entry in sorted(folder.iterdir(), reverse=True):
         if entry.name.lower() == "pool.toml" and entry.is_file():
-            return Pool(folder, read_settings(entry))
+            return Pool(folder, read_settings(entry, Settings))
     if (folder.parent / "pool.toml").is_file():
         raise UserError(f"{path} has no pool.toml. The pool seems to be the folder above, {folder.parent}.")
     raise UserError(f"{path} has no pool.toml, so it is not a pool. `ecr init` writes a starter pool.")

@@ -20,6 +20,7 @@ from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.tables import read_tables
 from ecr_core.checks import Finding, check_month
 from ecr_core.checks.finding import show
+from ecr_core.editions import NEWEST_EDITION
 from ecr_core.month import MonthInputs
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.inputs import INPUT_TABLES
@@ -87,7 +88,8 @@ def read_month(pool: Pool, month: str) -> MonthReading:
     unread = {(name, column) for name, file in files.items() for column in file.unread}
     for name in {*at_fault, *pool.files(month)} - set(files):
         unread |= {(name or "", column) for column in INPUT_TABLES[name or ""].names}
-    inputs = MonthInputs(**{name: pd.DataFrame() for name in INPUT_TABLES if name != "fuel_actual"} | frames)
+    blanks = {name: pd.DataFrame() for name in INPUT_TABLES if name != "fuel_actual"}
+    inputs = MonthInputs(**blanks | frames, method=pool.method(month), edition=NEWEST_EDITION)
     found = check_month(inputs, unread=unread)
     gaps = []
     if ("generation", "hour_start_utc") not in unread:

@@ -5,15 +5,28 @@ import difflib
 import tomllib
 import zoneinfo
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from ecr_assets.errors import UserError
 from ecr_assets.inputs.formats.encoding import encoding_of
+from ecr_core.methods import Method
 
 MONTH_PATTERN = r"(19[7-9][0-9]|2[01][0-9][0-9])-(0[1-9]|1[0-2])"
 _MAX_BYTES = 100_000
+
+
+_METHOD = '"redispatch" or "stack"'
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+class MonthSettings(BaseModel):
+    """What a `pool.toml` in a month's folder may say."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    method: Method = Field(description=_METHOD)
 
 
 class Settings(BaseModel):
@@ -26,6 +39,8 @@ class Settings(BaseModel):
     first_month: str | None = Field(
         None, pattern=f"^{MONTH_PATTERN}$", description='a month in quotes, such as "2025-07"'
     )
+    method: Method = Field("redispatch", description=_METHOD)
+    closed_months: Literal["frozen"] | None = Field(None, description='"frozen"')
     decimal_mark: Literal[".", ","] | None = Field(None, description='"." or ","')
     date_order: Literal["mdy", "dmy", "ymd"] | None = Field(None, description='"mdy", "dmy" or "ymd"')
     hour_numbering: Literal["clock", "consecutive"] | None = Field(
@@ -56,7 +71,7 @@ class Settings(BaseModel):
         return codecs.lookup(name).name
 
 
-def read_settings(path: Path) -> Settings:
+def read_settings(path: Path, model: type[_Model]) -> _Model:
     """The settings in a `pool.toml`, or an error that lists all that is wrong with it."""
     try:
         with path.open("rb") as file:
@@ -64,9 +79,9 @@ def read_settings(path: Path) -> Settings:
         if len(data) > _MAX_BYTES:
             raise ValueError("it is far too large to be a settings file")
         text = data.decode(encoding_of(data)).replace("\xa0", " ")
-        return Settings.model_validate(tomllib.loads("\n".join([*text.splitlines(), ""])))
+        return model.model_validate(tomllib.loads("\n".join([*text.splitlines(), ""])))
     except ValidationError as error:
-        raise UserError("\n".join(f"{path}: {fault}" for fault in _faults(error))) from None
+        raise UserError("\n".join(f"{path}: {fault}" for fault in _faults(error, model))) from None
     except UnicodeError:
         raise UserError(f"{path} is in an encoding that it does not declare. Save it as UTF-8.") from None
     except (OSError, ValueError, RecursionError) as error:
@@ -75,17 +90,17 @@ def read_settings(path: Path) -> Settings:
         ) from None
 
 
-def _faults(error: ValidationError) -> list[str]:
+def _faults(error: ValidationError, model: type[BaseModel]) -> list[str]:
     faults = []
     for fault in error.errors():
         name = str(fault["loc"][0])
-        if name not in Settings.model_fields:
-            known = list(Settings.model_fields)
+        if name not in model.model_fields:
+            known = list(model.model_fields)
             faults.append(f"{name!r} is not a setting.{_guess(name, known)} Use: {', '.join(known)}.")
             continue
         given = "is missing" if fault["type"] == "missing" else f"is {fault['input']!r}"
         hint = fault["ctx"]["error"] if fault["type"] == "value_error" else ""
-        faults.append(f"{name} {given}. It must be {Settings.model_fields[name].description}.{hint}")
+        faults.append(f"{name} {given}. It must be {model.model_fields[name].description}.{hint}")
     return faults
 
 

@@ -73,7 +73,9 @@ class Intermediates:
 
     def inputs(self) -> MonthInputs:
         if self._inputs is None:
-            self._inputs = MonthInputs(**{name: self._read(f"input_{name}") for name in self.loaded().hashes})
+            loaded = self.loaded()
+            frames = {name: self._read(f"input_{name}") for name in loaded.hashes}
+            self._inputs = MonthInputs(**frames, method=loaded.method, edition=loaded.edition)
         return self._inputs
 
     def frame(self, name: str) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from typing import Literal
 
 import ecr_core
 from ecr_assets.warehouse import tables
+from ecr_core.methods import Method
 from ecr_core.money.statements import MONTHLY_QUANTITIES, STATEMENTS
 from ecr_core.tables import results
 from ecr_core.tables.declaration import Table, optional
@@ -19,8 +20,16 @@ Stage = Literal[
 ]
 
 _SEQUENCED_FROM = ("transactions", "mho_schedules", "direct_allocations", "pumping", "generation")
-_REGULATED_FROM = (*_SEQUENCED_FROM, "units", "heat_rates", "loss_coefficients", "fuel_estimated", "solver")
-_EVERYTHING = (*INPUT_TABLES, "solver", "timezone")
+_REGULATED_FROM = (
+    *_SEQUENCED_FROM,
+    "units",
+    "heat_rates",
+    "loss_coefficients",
+    "fuel_estimated",
+    "solver",
+    "edition",
+)
+_EVERYTHING = (*INPUT_TABLES, "solver", "timezone", "method", "edition")
 
 # The stages in order, each with what it and those before it depend on.
 STAGES: dict[Stage, tuple[str, ...]] = {
@@ -43,7 +52,7 @@ INTERMEDIATES = {
     for table in (
         *(replace(table, name=f"input_{name}") for name, table in INPUT_TABLES.items()),
         replace(tables.REVISION_INPUTS, name="input_files", columns=tables.REVISION_INPUTS.columns[2:]),
-        replace(results.EXCEPTIONS, name="input_warnings"),
+        replace(results.EXCEPTIONS, name="input_exceptions"),
         replace(tables.HOURS, columns=tables.HOURS.columns[1:]),
         results.HOURLY_SEQUENCE,
         results.REGULATION_COSTS,
@@ -72,6 +81,8 @@ class Loaded:
     hashes: dict[str, str]
     pool_name: str
     timezone: str
+    method: Method
+    edition: int
     is_partial: bool
     hours: int
     warnings: int

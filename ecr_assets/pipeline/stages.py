@@ -15,12 +15,12 @@ from typing import cast
 
 import pandas as pd
 
-from ecr_assets.clock import month_hours
 from ecr_assets.errors import UserError
-from ecr_assets.inputs import Pool, content_hash, read_month
+from ecr_assets.inputs import Pool
 from ecr_assets.pipeline.intermediates import Intermediates, StaleError, open_intermediates
-from ecr_assets.pipeline.lineage import STAGES, Loaded, Stage, Summary
-from ecr_assets.warehouse.connections import NoDatabaseError, OlderFormatError, reading, writing
+from ecr_assets.pipeline.lineage import STAGES, Stage, Summary
+from ecr_assets.pipeline.loading import load_inputs
+from ecr_assets.warehouse.connections import NoDatabaseError, reading, writing
 from ecr_assets.warehouse.publishing import Draft, publish_month
 from ecr_assets.warehouse.waiting import BusyError
 from ecr_core import reconstruction, regulation
@@ -32,16 +32,6 @@ from ecr_core.solvers import SOLVERS, SolverName
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.results import RATES
 from ecr_core.total_output import output_quantities
-
-
-@dataclass(frozen=True)
-class InputFile:
-    """Where an input table came from. `path` and `sha256` are None for an optional table with no file."""
-
-    path: str | None
-    sha256: str | None
-    content_hash: str
-    rows: int
 
 
 @dataclass(frozen=True)
@@ -68,33 +58,6 @@ def run_month(database: Path, pool: Pool, month: str, solver: SolverName | None 
         adjust(work)
         make_statements(work)
         return publish(work)
-
-
-def load_inputs(work: Intermediates, pool: Pool) -> dict[str, InputFile]:
-    """Read, check and store all the month's tables. If they are refused, what was stored stays."""
-    read = read_month(pool, work.month)
-    files = {}
-    for name, frame in read.inputs.tables().items():
-        file = read.files.get(name)
-        path, sha256 = (str(file.path), file.sha256) if file else (None, None)
-        files[name] = InputFile(path, sha256, content_hash(name, frame), len(frame))
-    listing = pd.DataFrame(
-        [(name, file.content_hash, file.rows, file.path, file.sha256) for name, file in files.items()],
-        columns=["table_name", "content_hash", "row_count", "file", "file_sha256"],
-    )
-    hours = month_hours(work.month, pool.timezone)
-    hours["is_costed"] = hours["hour_start_utc"].isin(read.inputs.generation["hour_start_utc"].unique())
-    loaded = Loaded(
-        hashes={name: file.content_hash for name, file in files.items()},
-        pool_name=pool.name,
-        timezone=pool.timezone,
-        is_partial=read.is_partial,
-        hours=int(hours["is_costed"].sum()),
-        warnings=len(read.warnings),
-    )
-    frames = {"input_files": listing, "input_warnings": read.warnings, "hours": hours}
-    work.store_inputs(loaded, read.inputs, frames)
-    return files
 
 
 def sequence(work: Intermediates) -> Summary:
@@ -201,6 +164,8 @@ def publish(work: Intermediates) -> Publication:
         pool_name=loaded.pool_name,
         timezone=loaded.timezone,
         solver=str(stages["reconstruction"].solver),
+        method=loaded.method,
+        edition=loaded.edition,
         hashes=loaded.hashes,
         dispatch_hash=stages["reconstruction"].version,
     )
@@ -229,7 +194,12 @@ def _sources(work: Intermediates, stage: Stage, solver: str | None = None) -> di
     """What `stage` would be made from now. The solver is by default that of the stored regulation."""
     loaded, regulated = work.loaded(), work.summary("regulation_cost")
     solver = solver or (regulated.solver if regulated else None)
-    known = loaded.hashes | {"timezone": loaded.timezone, "solver": solver or ""}
+    known = loaded.hashes | {
+        "timezone": loaded.timezone,
+        "solver": solver or "",
+        "method": loaded.method,
+        "edition": str(loaded.edition),
+    }
     return {name: known[name] for name in STAGES[stage] if name in known}
 
 
@@ -256,7 +226,7 @@ def _last_solver(work: Intermediates) -> SolverName:
     stored = work.summary("regulation_cost")
     used = [stored.solver] if stored else []
     if not used:  # the work folder may have been cleared since the month was published
-        with suppress(NoDatabaseError, OlderFormatError), reading(work.database, work.notify) as con:
+        with suppress(NoDatabaseError), reading(work.database, work.notify) as con:
             rows = con.execute("SELECT solver FROM months WHERE month = ?", [work.month]).fetchall()
             used = [name for (name,) in rows]
     return next((solver for solver in SOLVERS if solver in used), "exact")

@@ -8,11 +8,11 @@ from typing import Any, Literal, Self
 import pandas as pd
 
 from ecr_assets.reports.cents import rounded
-from ecr_core.tables.costs import ITEMS
+from ecr_core.tables import costs
 
 Kind = Literal["text", "flag", "date", "hour_ending", "count", "mwh", "usd", "rate", "percent", "share"]
 
-ITEM_TITLES = {item.name: item.title for item in ITEMS}
+ITEM_TITLES = {item.name: item.title for item in costs.ITEMS}
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.clock import month_hours
-from ecr_assets.warehouse import tables
+from ecr_assets.warehouse import billing_tables, tables
 from ecr_assets.warehouse.revisions import Revision
 from ecr_assets.warehouse.schema import bring_up_to_date
 from ecr_assets.warehouse.sqltext import identifier
@@ -16,7 +16,7 @@ from ecr_core.month import MonthInputs
 from ecr_core.solvers import SolverName
 from ecr_core.total_output import output_quantities
 
-_KEPT = (tables.REVISIONS, tables.REVISION_INPUTS, tables.STATEMENT_HISTORY, tables.CLOSINGS)
+_KEPT = (tables.REVISIONS, tables.REVISION_INPUTS, tables.STATEMENT_HISTORY, billing_tables.CLOSINGS)
 
 
 def replay(con: DuckDBPyConnection, revision: Revision, inputs: MonthInputs) -> None:

@@ -1,10 +1,10 @@
 """Everything that the database holds, with what analysts use most at the front."""
 
-from ecr_assets.warehouse.tables import STORED_INPUTS, TABLES
-from ecr_assets.warehouse.views import INPUT_VIEWS, VIEWS
+from ecr_assets.warehouse import billing_tables, tables, views
 
-__all__ = ["PUBLISHED", "TABLES", "VIEWS"]
+TABLES = (*tables.TABLES, *billing_tables.TABLES)
+VIEWS = (*views.VIEWS, *billing_tables.VIEWS)  # each after those that it reads
 
-_INPUT_COPIES = (*INPUT_VIEWS.values(), *STORED_INPUTS.values())
+_INPUT_COPIES = (*views.INPUT_VIEWS.values(), *tables.STORED_INPUTS.values())
 
 PUBLISHED = (*(table for table in (*VIEWS, *TABLES) if table not in _INPUT_COPIES), *_INPUT_COPIES)

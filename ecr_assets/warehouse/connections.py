@@ -36,10 +36,6 @@ class NoDatabaseError(UserError):
     """Nothing has been published to the file yet."""
 
 
-class OlderFormatError(UserError):
-    """The file has not been written to since ECR's format last changed."""
-
-
 class _HeldError(Exception):
     def __init__(self, pid: int | None) -> None:
         self.pid = pid
@@ -67,7 +63,7 @@ def check_database(database: Path, beside: DuckDBPyConnection | None = None) -> 
 
 @contextmanager
 def reading(database: Path, notify: Notify | None = None) -> Iterator[DuckDBPyConnection]:
-    """A read-only connection that sees one state of the database throughout. It writes no file."""
+    """A read-only connection that sees one state of the database throughout. The file is not changed."""
     database = database.resolve()
     if not _has_content(database):
         raise NoDatabaseError(f"There is no database at {database}. Make it with `ecr run`, or give --db.")
@@ -75,7 +71,7 @@ def reading(database: Path, notify: Notify | None = None) -> Iterator[DuckDBPyCo
     alias = database.name.split(".")[0]
     alias = _ALIAS if alias.lower() in _RESERVED_NAMES else alias
     wait = Wait(str(database), wait_seconds(), notify)
-    with connect() as con:
+    with ExitStack() as scratch, connect() as con:
         while True:
             try:
                 _attach(con, database, alias, "READ_ONLY")
@@ -86,13 +82,26 @@ def reading(database: Path, notify: Notify | None = None) -> Iterator[DuckDBPyCo
         if version is None:
             raise NoDatabaseError(f"{database} is empty. Fill it with `ecr run`.")
         if version < schema.FORMAT_VERSION:
-            raise OlderFormatError(
-                f"{database} has the older format version {version}. `ecr run` updates it."
-            )
+            folder = scratch.enter_context(tempfile.TemporaryDirectory(prefix="ecr-"))
+            _attach_migrated_copy(con, database, alias, Path(folder))
         try:
             yield con
         except (duckdb.CatalogException, duckdb.IOException) as error:
             raise UserError(f"Could not read {database}: {first_line(error)}") from error
+
+
+def _attach_migrated_copy(con: DuckDBPyConnection, database: Path, alias: str, folder: Path) -> None:
+    """An older format is read through a copy, so that an archive can stay as it is, and read-only."""
+    copy = folder / "migrated.duckdb"
+    detach = f"USE memory; DETACH {identifier(alias)}"
+    try:
+        con.execute(f"ATTACH {literal(copy)} AS ecr_copy; COPY FROM DATABASE {identifier(alias)} TO ecr_copy")
+        con.execute("USE ecr_copy")
+        schema.bring_up_to_date(con, database)
+        con.execute(f"{detach}; DETACH ecr_copy")
+    except duckdb.Error as error:
+        raise UserError(f"Could not read {database}, of an older format: {first_line(error)}") from error
+    _attach(con, copy, alias, "READ_ONLY")
 
 
 @contextmanager

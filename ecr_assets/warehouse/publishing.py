@@ -31,6 +31,8 @@ class Draft:
     pool_name: str
     timezone: str
     solver: str
+    method: str
+    edition: int
     hashes: dict[str, str]
     dispatch_hash: str
 
@@ -58,7 +60,7 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
             _replace(con, table, month, f"{STAGED}.{table.name}")
     _replace(con, tables.HOURS, month, f"{STAGED}.hours")
     _replace(con, tables.RATES, month, f"({read_sql('built_rates')})")
-    _replace(con, tables.EXCEPTIONS, month, f"({read_sql('built_exceptions')})")
+    _replace(con, tables.EXCEPTIONS, month, _staged_exceptions(con))
     if is_new:
         revision += 1
         _add_revision(con, draft, revision)
@@ -67,6 +69,16 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
         con, tables.PUBLICATIONS, asdict(draft) | {"revision": revision, "published_at_utc": utc_now()}
     )
     return PublishedRevision(revision, is_new, closed_revision(con, month))
+
+
+def _staged_exceptions(con: DuckDBPyConnection) -> str:
+    """Each stage keeps its own, in a table whose name says so."""
+    names = con.execute(
+        "SELECT table_name FROM duckdb_tables() WHERE database_name = ? "
+        "AND suffix(table_name, '_exceptions') ORDER BY table_name",
+        [STAGED],
+    ).fetchall()
+    return f"({' UNION ALL '.join(f'FROM {STAGED}.{name}' for (name,) in names)})"
 
 
 def _refuse_another_pool(con: DuckDBPyConnection, draft: Draft) -> None:
@@ -82,7 +94,7 @@ def _refuse_another_pool(con: DuckDBPyConnection, draft: Draft) -> None:
 
 def _differs_from_last(con: DuckDBPyConnection, draft: Draft) -> bool:
     last = find_revision(con, draft.month)
-    compared = ("hashes", "solver", "timezone", "status", "errors", "regulation_usd")
+    compared = ("hashes", "solver", "method", "timezone", "status", "errors", "regulation_usd")
     if any(getattr(last, name) != getattr(draft, name) for name in compared):
         return True
     changed = " OR ".join(f"old.{column.name} IS DISTINCT FROM new.{column.name}" for column in CENTS)

@@ -10,6 +10,8 @@ from duckdb import DuckDBPyConnection
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse.sqltext import column_list
 from ecr_assets.warehouse.tables import REVISIONS, STORED_INPUTS
+from ecr_core.editions import EDITIONS
+from ecr_core.methods import METHODS, Method
 from ecr_core.money.statements import STATEMENTS
 from ecr_core.month import MonthInputs
 from ecr_core.solvers import SOLVERS, SolverName
@@ -33,6 +35,8 @@ class Revision:
     timezone: str
     solver: str
     product_version: str
+    method: Method
+    edition: int
     hashes: dict[str, str]
 
     @property
@@ -81,7 +85,12 @@ def find_revision(con: DuckDBPyConnection, month: str, revision: int | None = No
 
 
 def load_revision_inputs(con: DuckDBPyConnection, revision: Revision) -> MonthInputs:
-    """The inputs that a revision was made from."""
+    """The inputs that a revision was made from, with its method and its edition of the rules."""
+    if revision.edition not in EDITIONS or revision.method not in METHODS:
+        raise UserError(
+            f"This ECR does not know the rules that made revision {revision.revision} of {revision.month} "
+            f"({revision.method}, edition {revision.edition}). Use version {revision.product_version}."
+        )
     frames = {
         name: con.execute(
             f"SELECT {column_list(table.columns)} FROM {STORED_INPUTS[name].name} WHERE content_hash = ?",
@@ -90,7 +99,7 @@ def load_revision_inputs(con: DuckDBPyConnection, revision: Revision) -> MonthIn
         for name, table in INPUT_TABLES.items()
         if name in revision.hashes or name != "fuel_actual"
     }
-    return MonthInputs(**frames)
+    return MonthInputs(**frames, method=revision.method, edition=revision.edition)
 
 
 def load_statements(con: DuckDBPyConnection, revision: Revision) -> pd.DataFrame:

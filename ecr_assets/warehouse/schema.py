@@ -7,19 +7,17 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
+from ecr_assets.warehouse.catalog import TABLES, VIEWS
+from ecr_assets.warehouse.migrations import MIGRATIONS
 from ecr_assets.warehouse.sqltext import column_list, identifier, literal, read_sql
-from ecr_assets.warehouse.tables import FORMAT, HOUR_COLUMNS, STORED_INPUTS, TABLES
-from ecr_assets.warehouse.views import INPUT_VIEWS, UNTAXED_ITEMS, VIEWS
+from ecr_assets.warehouse.tables import FORMAT, HOUR_COLUMNS, STORED_INPUTS
+from ecr_assets.warehouse.views import INPUT_VIEWS, UNTAXED_ITEMS
 from ecr_core.money.statements import CENTS
 from ecr_core.tables.costs import ITEMS, CostItem
 from ecr_core.tables.declaration import Column, Table
 from ecr_core.tables.results import COST_ITEMS, ENERGY, TOTAL
 
-FORMAT_VERSION = 1
-
-# The SQL that takes the tables from the version before each key to that version. Any change to a table or a
-# view raises FORMAT_VERSION and adds an entry. New tables, views and comments need no SQL of their own.
-MIGRATIONS: dict[int, str] = {}
+FORMAT_VERSION = 2  # any change to a table or a view raises it
 
 
 def stored_version(con: DuckDBPyConnection, database: Path) -> int | None:
@@ -54,12 +52,17 @@ def bring_up_to_date(con: DuckDBPyConnection, database: Path) -> None:
             raise UserError(f"{database} has lost the table {', '.join(lost)}. Restore it from a backup.")
         _create_views(con, [view for view in VIEWS if view.name not in present])
         return
-    for version in range((found or FORMAT_VERSION) + 1, FORMAT_VERSION + 1):
-        con.execute(MIGRATIONS[version])
+    present = _present(con)
     for table in TABLES:
-        columns = column_list(table.columns, "{name} {type}")
-        con.execute(f"CREATE TABLE IF NOT EXISTS {table.name} ({columns}); {_comments('TABLE', table)}")
+        if table.name in present:
+            _add_columns(con, table, [column for column in table.columns if column.since > (found or 0)])
+        else:
+            con.execute(f"CREATE TABLE {table.name} ({column_list(table.columns, '{name} {type}')})")
+        con.execute(_comments("TABLE", table))
     _create_views(con, VIEWS)
+    for version, migrate in sorted(MIGRATIONS.items()):
+        if found and version > found:
+            migrate(con)
     con.execute(f"DELETE FROM ecr_format; INSERT INTO ecr_format VALUES ({FORMAT_VERSION})")
 
 
@@ -67,9 +70,16 @@ def _present(con: DuckDBPyConnection) -> set[str]:
     return {name for (name,) in con.execute(read_sql("table_names")).fetchall()}
 
 
+def _add_columns(con: DuckDBPyConnection, table: Table, columns: Iterable[Column]) -> None:
+    for column in columns:
+        default = "" if column.default is None else f"DEFAULT {literal(str(column.default))}"
+        con.execute(f"ALTER TABLE {table.name} ADD COLUMN {column_list([column], '{name} {type}')} {default}")
+
+
 def _create_views(con: DuckDBPyConnection, views: Iterable[Table]) -> None:
     for view in views:
-        con.execute(f"CREATE OR REPLACE VIEW {view.name} AS {_query(view)}; {_comments('VIEW', view)}")
+        query = f"SELECT {column_list(view.columns)} FROM ({_query(view)})"
+        con.execute(f"CREATE OR REPLACE VIEW {view.name} AS {query}; {_comments('VIEW', view)}")
 
 
 def _query(view: Table) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ecr_core.methods import METHODS
 from ecr_core.money.statements import BASIS, STATEMENTS
 from ecr_core.tables import results
 from ecr_core.tables.declaration import Column, Table, optional
@@ -65,6 +66,15 @@ REVISIONS = Table(
         Column("timezone", "text", "The pool's time zone."),
         Column("solver", "text", "The solver of the dispatches."),
         Column("product_version", "text", "The version of ECR that made the revision."),
+        Column(
+            "method",
+            "text",
+            "How sales were taken off the top.",
+            default="redispatch",
+            choices=METHODS,
+            since=2,
+        ),
+        Column("edition", "integer", "The edition of the rules that made the revision.", default=1, since=2),
     ),
 )
 
@@ -88,13 +98,6 @@ STATEMENT_HISTORY = Table(
     "The statements of every revision.",
     ("month", "revision", *STATEMENTS.key),
     (MONTH, REVISION, *STATEMENTS.columns),
-)
-
-CLOSINGS = Table(
-    "closings",
-    "The revision that was billed, for each closed month.",
-    ("month",),
-    (MONTH, REVISION, Column("closed_at_utc", "hour", "When the month was closed, in UTC.")),
 )
 
 PUBLICATIONS = Table(
@@ -147,7 +150,6 @@ TABLES = (
     STATEMENT_HISTORY,
     REVISIONS,
     REVISION_INPUTS,
-    CLOSINGS,
     PUBLICATIONS,
     FORMAT,
     *STORED_INPUTS.values(),

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ecr_assets.warehouse.tables import HOUR_COLUMNS, MONTH, PUBLICATIONS, REVISION, REVISIONS, monthly
+from ecr_assets.warehouse.tables import HOUR_COLUMNS, MONTH, monthly
 from ecr_core.money import statements
 from ecr_core.money.statements import BASIS, CENTS, COMPANY
 from ecr_core.tables import results
@@ -13,26 +13,8 @@ from ecr_core.tables.results import COMPONENT, COST_ITEMS, ENERGY, MEMBER, SOURC
 
 _AMOUNTS = (ENERGY[0], *CENTS)
 _UNIT_COST = optional("usd_per_mwh", "number", "The total for each MWh; blank with no energy.")
-_CLOSED = Column("closed_revision", "integer", "The revision that was billed.")
-_LATEST = replace(REVISION, meaning="The month's latest revision.")
 _SCHEDULED = Column("scheduled_mwh", "number", "The delivery's schedule.")
 UNTAXED_ITEMS = tuple(item.column for item in ITEMS if not item.is_tax)
-
-MONTHS = Table(
-    "months",
-    "Where each published month stands. Join on `month` and `basis` to get each month's best figures.",
-    ("month",),
-    (
-        MONTH,
-        _LATEST,
-        replace(BASIS, meaning="The best basis that the month has: actual once it is adjusted."),
-        *REVISIONS.columns[3:],
-        Column("warnings", "integer", "The number of exceptions of severity warning."),
-        PUBLICATIONS.columns[2],
-        replace(_CLOSED, meaning="The revision that was billed; blank while open.", required=False),
-        optional("closed_at_utc", "hour", "When the month was closed, in UTC."),
-    ),
-)
 
 INPUT_VIEWS = {
     name: replace(monthly(table), name=f"input_{name}", meaning=f"{table.meaning} As last published.")
@@ -85,21 +67,6 @@ TRUE_UPS = Table(
     "The actual statements less the estimated ones, by cost item, in adjusted months.",
     ("month", "transaction_id", "member"),
     (MONTH, TRANSACTION, MEMBER, COMPANY, *CENTS),
-)
-
-PRIOR_PERIOD_ADJUSTMENTS = Table(
-    "prior_period_adjustments",
-    "A closed month's latest statements less its closed ones, basis by basis. Unchanged rows are left out.",
-    STATEMENTS.key,
-    (*STATEMENTS.columns, _CLOSED, _LATEST),
-)
-
-BILLING_CORRECTIONS = Table(
-    "billing_corrections",
-    "What is left to bill or refund in a closed month: the latest revision less the closed one, each on its "
-    "best basis. Unchanged rows are left out.",
-    ("month", "transaction_id", "member", "company"),
-    (MONTH, TRANSACTION, MEMBER, COMPANY, *_AMOUNTS, _CLOSED, _LATEST),
 )
 
 HOURLY_MARGINS = Table(
@@ -176,7 +143,6 @@ REDISPATCH_COSTS = Table(
 )
 
 VIEWS = (
-    MONTHS,
     *INPUT_VIEWS.values(),
     SOURCE_COSTS,
     ALLOCATIONS,
@@ -186,8 +152,6 @@ VIEWS = (
     STATEMENTS_BY_BUYER,
     STATEMENTS_BY_MEMBER,
     TRUE_UPS,
-    PRIOR_PERIOD_ADJUSTMENTS,
-    BILLING_CORRECTIONS,
     HOURLY_MARGINS,
     HOURS_BELOW_COST,
     MARGINS,

@@ -12,8 +12,10 @@ from ecr_core.system.fleet import Fleet
 def allocate_directly(state: State, order: Order) -> Floats:
     """Takes the step's percentage of each basic amount out of the balance, and returns those MWh.
 
-    A source's basic amount is fixed at its first allocation, as the lesser of its level and the basis. All
-    of it is then a floor, even if the percentages come to less than 100.
+        basic MW = min(level, basis), fixed at the source's first allocation in the hour
+        direct MWh = basic MW × percent / 100
+
+    Both are [hour, source]. All of the basic amount is then a floor, even if less than 100% is allocated.
     """
     cells = np.nonzero(order.direct_fraction)
     first = np.minimum(state.level_mw[cells], order.direct_basis_mw[cells])
@@ -26,7 +28,13 @@ def allocate_directly(state: State, order: Order) -> Floats:
 
 
 def direct_quantities(directs: pd.DataFrame, fleet: Fleet, basic_mw: Floats) -> pd.DataFrame:
-    """Each direct allocation's energy and heat, and its part of any start-up cost in that hour."""
+    """Each direct allocation's energy and heat, and its part of any start-up cost in that hour.
+
+        MMBtu = heat from zero at the basic amount × percent / 100
+        start-up part = min(1, basic MW / the hour's normal low) × percent / 100
+
+    `basic_mw` is [hour, source], and the result has a row for each allocation that took energy.
+    """
     basic = np.nan_to_num(basic_mw)
     heat = fleet.heat.from_zero(basic)
     startup_part = np.minimum(ratio(basic, fleet.limits.entered_normal_low_mw, otherwise=1), 1)

@@ -18,6 +18,8 @@ _NO_ENTRIES = Entries(*np.zeros((3, 0), dtype=np.int8), *np.zeros((3, 0)))
 class Ledger:
     """Shares go by schedule. In a group with none, each delivery keeps its own direct allocations, and the
     rest goes by direct energy.
+
+        a delivery's MWh and MMBtu = the group's × its schedule / the group's schedule
     """
 
     def __init__(self, inputs: MonthInputs, layout: Layout, orders: Orders, directs: pd.DataFrame) -> None:

@@ -10,10 +10,11 @@ from ecr_core.steps.state import BELOW_EMERGENCY_MIN, EMERGENCY_MIN, NORMAL, OIL
 from ecr_core.system.fleet import Fleet
 
 
-def lower_the_lows(fleet: Fleet, state: State, problem: Problem, is_available: Flags) -> Ints:
+def lower_the_lows(fleet: Fleet, state: State, problem: Problem, is_available: Flags) -> tuple[Ints, State]:
     """Lowers the available units' lows, tier by tier, until each hour's target is in reach.
 
-    Returns each hour's tier. The units keep their lower lows for the rest of the hour.
+    An hour is in low load while supplied(lows) > target, in MW, with losses counted if the target is a load.
+    Returns each hour's tier [hour], and the state with the lower lows [hour, source], which the units keep.
     """
     tier = np.full(len(is_available), NORMAL)
     is_low = problem.surplus_mw(problem.low_mw) > BALANCE_MW
@@ -22,19 +23,25 @@ def lower_the_lows(fleet: Fleet, state: State, problem: Problem, is_available: F
         (EMERGENCY_MIN, fleet.limits.emergency_min_mw),
     ):
         if not is_low.any():
-            return tier
+            return tier, state
         tier[is_low] = lower
         lowered = is_low[:, None] & is_available & (state.tier < lower)
-        state.tier[lowered], state.tier_low_mw[lowered] = lower, limit[lowered]
+        state = replace(
+            state,
+            tier=np.where(lowered, lower, state.tier),
+            tier_low_mw=np.where(lowered, limit, state.tier_low_mw),
+        )
         is_low &= problem.surplus_mw(np.where(is_available, state.low_mw(), state.level_mw)) > BALANCE_MW
     tier[is_low] = BELOW_EMERGENCY_MIN
-    return tier
+    return tier, state
 
 
 def unload_below_minimums(fleet: Fleet, problem: Problem, floor_mw: Floats, is_available: Flags) -> Floats:
     """From the lows, takes one unit at a time down to its floor, until the target is met or none is left.
 
-    The unit with the dearest average cost at its emergency minimum goes first; ties go by id.
+    average $/MWh = heat from zero at the emergency minimum × the dispatch's rates / that minimum
+
+    The unit with the highest average goes first, and ties go by id. Returns the levels [hour, source], in MW.
     """
     minimum = fleet.limits.emergency_min_mw
     average = ratio(fleet.dispatch_cost_usd(minimum, fleet.heat.from_zero(minimum)), minimum)
@@ -53,18 +60,12 @@ def unload_below_minimums(fleet: Fleet, problem: Problem, floor_mw: Floats, is_a
 
 
 def earns_minimum_credit(fleet: Fleet, state: State, before_mw: Floats) -> Flags:
-    """The units whose low is their emergency minimum, and that have just gone below their oil point."""
+    """The units whose low is their emergency minimum, and that have just gone below their oil point.
+
+    earns = level before ≥ oil point > level after, [hour, source]; the credit is gallons an hour × $/gallon.
+    """
     is_lowered = state.tier == EMERGENCY_MIN
     if not is_lowered.any():
         return is_lowered
     oil_point = fleet.limits.entered_oil_point_mw - AT_LIMIT_MW
     return is_lowered & fleet.is_thermal & (before_mw >= oil_point) & (state.level_mw < oil_point)
-
-
-def freeing(problem: Problem, state: State, is_free: Flags) -> Problem:
-    """The problem in which these sources move between their present limits, and the others stay."""
-    return replace(
-        problem,
-        low_mw=np.where(is_free, state.low_mw(), problem.level_mw),
-        high_mw=np.where(is_free, state.high_mw, problem.level_mw),
-    )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ecr_core.arrays import BALANCE_MW, Flags, Floats
 from ecr_core.solvers.problem import Fault, Problem, Solver
-from ecr_core.steps.low_load import freeing
+from ecr_core.steps.bounds import freeing
 from ecr_core.steps.orders import Order
 from ecr_core.steps.state import State
 from ecr_core.system.fleet import Fleet
@@ -39,7 +39,10 @@ def requested_spinning(
 ) -> SpinningCharge:
     """Dispatches one total with and without the named units. The state is left as it is.
 
-    The total is the generation after the step + the schedule − the spinning energy.
+        total MW [hour] = generation after the step + the schedule − the spinning energy
+        charge $ [hour] = cost(levels with the units) − cost(levels without), the named units from zero
+
+    The levels are [hour, source], so the charge's MWh add up to zero in each hour.
     """
     level, is_named = state.level_mw, order.is_named & (fleet.actual_mw > 0)
     is_available = fleet.is_dispatched & ~order.is_excluded
@@ -49,10 +52,10 @@ def requested_spinning(
 
     is_asked = (order.scheduled_mwh > 0) & is_named.any(axis=1)
     off = replace(problem, level_mw=np.where(is_named, 0, level))
-    without, is_met, faults = _dispatch(off, state, is_available & ~is_named, is_asked, solve)
+    without, is_met, faults = _dispatch(fleet, state, off, is_available & ~is_named, is_asked, solve)
     differs = is_met & (np.abs(extra_mw) > BALANCE_MW)
     with_units, is_also_met, more = _dispatch(
-        replace(problem, level_mw=level), state, is_available, differs, solve
+        fleet, state, replace(problem, level_mw=level), is_available, differs, solve
     )
     is_met &= is_also_met | ~differs
 
@@ -69,12 +72,12 @@ def requested_spinning(
 
 
 def _dispatch(
-    problem: Problem, state: State, is_available: Flags, is_wanted: Flags, solve: Solver
+    fleet: Fleet, state: State, problem: Problem, is_available: Flags, is_wanted: Flags, solve: Solver
 ) -> tuple[Floats, Flags, list[Fault]]:
     """The levels, and whether the total is met. Exhausted sources help only if they must."""
-    fresh = freeing(problem, state, is_available & ~state.is_exhausted)
+    fresh = freeing(fleet, state, problem, is_available & ~state.is_exhausted)
     must_help = fresh.spare_mw() < -BALANCE_MW
-    problem = freeing(problem, state, is_available & (~state.is_exhausted | must_help[:, None]))
+    problem = freeing(fleet, state, problem, is_available & (~state.is_exhausted | must_help[:, None]))
     is_met = is_wanted & (problem.surplus_mw(problem.low_mw) <= BALANCE_MW)
     is_met &= problem.spare_mw() >= -BALANCE_MW
     solution = problem.solved(solve, is_met)

@@ -15,6 +15,8 @@ NORMAL, OIL_POINT, EMERGENCY_MIN, BELOW_EMERGENCY_MIN = range(4)  # the low-load
 class State(ByHour):
     """The arrays are changed in place, through a slice of the hours that have the step.
 
+    λ ($/MWh) and `has_dispatched` are [hour]; the rest are [hour, source].
+
     A level is a place on the source's curve, so it includes `allocated_mw`, which has left the balance.
     `basic_mw` is NaN until the source's first direct allocation. `tier_low_mw` is the low of its `tier`.
     """
@@ -46,6 +48,11 @@ class State(ByHour):
             has_dispatched=np.zeros(len(actual), dtype=bool),
         )
 
+    def become(self, other: "State") -> None:
+        for name, values in vars(self).items():
+            if getattr(other, name) is not values:
+                values[:] = getattr(other, name)
+
     def low_mw(self) -> Floats:
-        """Each source's present low. One that was unloaded below its minimum is not pushed back up."""
+        """min(max(its tier's low, its floor), its level): one unloaded below its minimum stays there."""
         return np.minimum(np.maximum(self.tier_low_mw, self.floor_mw), self.level_mw)

@@ -39,6 +39,11 @@ class UnitCurves:
         curve: Ints = np.maximum((self.from_mw < level_mw[:, None]).sum(axis=1, keepdims=True) - 1, 0)
         return curve
 
+    def next_from_mw(self, level_mw: Floats) -> Floats:
+        """Where the curve above the one that holds each level begins; the top if there is none."""
+        starts = np.column_stack([self.from_mw, np.full(len(level_mw), TOP_MW)])
+        return np.take_along_axis(starts, self.holding(level_mw) + 1, axis=1)[:, 0]
+
     def chosen(self, curve: Ints, from_mw: Floats) -> "UnitCurves":
         return UnitCurves(from_mw, *(np.take_along_axis(v, curve, axis=1) for v in (self.a, self.b, self.c)))
 

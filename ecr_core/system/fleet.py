@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import ByHour, Flags, Floats
+from ecr_core.editions import EDITIONS, Rulings
 from ecr_core.money.pricing import dispatch_rate, estimated_rates
 from ecr_core.month import MonthInputs
 from ecr_core.solvers.network import Network
@@ -24,6 +25,8 @@ _CELLS_IN_A_BATCH = 150_000  # bounds memory, and keeps a batch's arrays in the 
 class Fleet(ByHour):
     """The sources by hour. The three rates are dispatch costs: estimates, with tax whoever the buyer is."""
 
+    rulings: Rulings
+    is_stacked: bool
     network: Network
     limits: Limits
     heat: HeatCurves
@@ -31,6 +34,7 @@ class Fleet(ByHour):
     actual_mw: Floats
     is_dispatched: Flags
     is_thermal: Flags
+    is_purchase: Flags
     fuel_usd_per_mmbtu: Floats
     oil_usd_per_mmbtu: Floats
     fixed_usd_per_mwh: Floats
@@ -44,7 +48,9 @@ class Fleet(ByHour):
         is_fixed = layout.is_kind(*FIXED_RATE_KINDS, PURCHASE) & (actual > 0)
 
         monthly = estimated_rates(inputs).set_index("source_id")
-        rates = {name: np.tile(monthly[name].to_numpy(dtype=float), (len(actual), 1)) for name in monthly}
+        rates = {
+            str(name): np.tile(monthly[name].to_numpy(dtype=float), (len(actual), 1)) for name in monthly
+        }
         fuel, oil, fixed = (dispatch_rate(rates, name) for name in ("fuel_mmbtu", "oil_mmbtu", "mwh"))
         for column in ("fuel_usd_per_mwh", "non_fuel_usd_per_mwh", "other_usd_per_mwh"):
             fixed += receipts.values(column)
@@ -52,14 +58,18 @@ class Fleet(ByHour):
         spread = heat.pieces.spread
         rate = np.where(heat.start_mw >= spread(heat.oil_from_mw), spread(oil), spread(fuel))
         intercept = heat.b * rate + spread(fixed.round(9))  # so that 0.1 + 0.2 ties with 0.3
+        rulings = EDITIONS[inputs.edition]
         return cls(
+            rulings=rulings,
+            is_stacked=inputs.method == "stack",
             network=_network(inputs.loss_coefficients, layout),
-            limits=Limits.of(layout, generation, actual),
+            limits=Limits.of(layout, generation, actual, heat.boiler_high_mw, rulings),
             heat=heat,
             offers=Offers(heat.pieces, heat.start_mw, heat.end_mw, intercept, heat.c * rate),
             actual_mw=actual,
             is_dispatched=is_fixed | (is_thermal & (generation.values("base_loaded") == 0)),
             is_thermal=is_thermal,
+            is_purchase=layout.is_kind(PURCHASE) & (actual > 0),
             fuel_usd_per_mmbtu=fuel,
             oil_usd_per_mmbtu=oil,
             fixed_usd_per_mwh=fixed,

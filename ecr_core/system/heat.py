@@ -28,7 +28,8 @@ class HeatCurves(ByHour):
     """Every source's curves, cut into pieces at their boundaries and where supplemental oil begins.
 
     Below the monthly normal low, heat is the straight line from zero, of slope `line_mmbtu_per_mwh`.
-    A source that burns no fuel has one piece, all zeros.
+    A source that burns no fuel has one piece, all zeros. `boiler_high_mw` is the most that the boilers which
+    are running can make: for a two-boiler unit, where its next curve begins.
     """
 
     pieces: Pieces
@@ -40,6 +41,7 @@ class HeatCurves(ByHour):
     monthly_low_mw: Floats
     line_mmbtu_per_mwh: Floats
     oil_from_mw: Floats
+    boiler_high_mw: Floats
 
     @classmethod
     def of(cls, inputs: MonthInputs, layout: Layout, generation: Grid, actual_mw: Floats) -> Self:
@@ -53,11 +55,12 @@ class HeatCurves(ByHour):
 
         rows = curve_rows(inputs.heat_rates)
         units = [UnitCurves(*np.zeros((4, hours, 1)))] * sources
-        oil_from = np.full(layout.shape, TOP_MW)
+        oil_from, boiler_high = np.full((2, *layout.shape), TOP_MW)
         for source, unit in enumerate(layout.sources.index):
             if is_fuelled[source] and unit in rows:
                 curves = UnitCurves.at_temperatures(rows[unit], temperature[:, source])
                 if is_two_boiler[source]:
+                    boiler_high[:, source] = curves.next_from_mw(actual_mw[:, source])
                     curves = curves.only_at(actual_mw[:, source])
                 if oil_mmbtu[:, source].any():
                     level = curves.oil_from_mw(actual_mw[:, source], oil_mmbtu[:, source], low[source])
@@ -72,7 +75,7 @@ class HeatCurves(ByHour):
             start[:, at], end[:, at[:-1]] = curves.from_mw, curves.from_mw[:, 1:]
             a[:, at], b[:, at], c[:, at] = curves.a, curves.b, curves.c
         lows = np.tile(low, (hours, 1))
-        heat = cls(pieces, start, end, a, b, c, lows, np.zeros(layout.shape), oil_from)
+        heat = cls(pieces, start, end, a, b, c, lows, np.zeros(layout.shape), oil_from, boiler_high)
         heat.line_mmbtu_per_mwh[:] = ratio(heat._read(lows), lows)
         return heat
 

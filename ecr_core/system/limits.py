@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from ecr_core.arrays import ByHour, Floats
+from ecr_core.editions import Rulings
 from ecr_core.system.layout import Grid, Layout
 
 
@@ -14,7 +15,8 @@ class Limits(ByHour):
     """Bounds for the dispatch, and the two limits that the method also uses as they were entered.
 
     Every bound is widened to include the actual output, and emergency minimum ≤ oil point ≤ normal low.
-    A source that is not thermal lies between zero and its output.
+    A source that is not thermal lies between zero and its output. A unit below all three of its lows is
+    starting or stopping, so its output is its high, unless the hour gives one.
     """
 
     normal_low_mw: Floats
@@ -26,20 +28,28 @@ class Limits(ByHour):
     entered_oil_point_mw: Floats
 
     @classmethod
-    def of(cls, layout: Layout, generation: Grid, actual_mw: Floats) -> Self:
+    def of(
+        cls, layout: Layout, generation: Grid, actual_mw: Floats, boiler_high_mw: Floats, rulings: Rulings
+    ) -> Self:
         def monthly(column: str, blank: Floats | float) -> Floats:
             return np.where(np.isnan(layout.monthly(column)), blank, layout.monthly(column))
 
         month_low, month_high = monthly("normal_low_mw", 0), monthly("normal_high_mw", 0)
         month_oil_point = monthly("oil_point_low_mw", month_low)
         low = generation.values("normal_low_mw", month_low)
-        high = generation.values("normal_high_mw", month_high)
         oil_point = generation.values("oil_point_low_mw", month_oil_point)
         emergency_min = generation.values("emergency_min_mw", monthly("emergency_min_mw", month_oil_point))
+        month_regulation_high = monthly("regulation_high_mw", month_high)
+        if not rulings.starting_unit_may_rise:
+            is_starting = actual_mw < np.minimum(np.minimum(low, oil_point), emergency_min)
+            month_high = np.where(is_starting, actual_mw, month_high)
+            month_regulation_high = np.where(is_starting, actual_mw, month_regulation_high)
+        high = generation.values("normal_high_mw", month_high)
         regulation_high = generation.values(
-            "regulation_high_mw",
-            generation.values("normal_high_mw", monthly("regulation_high_mw", month_high)),
+            "regulation_high_mw", generation.values("normal_high_mw", month_regulation_high)
         )
+        if not rulings.one_boiler_may_rise_into_two:
+            high, regulation_high = np.minimum([high, regulation_high], boiler_high_mw)
 
         is_thermal = layout.is_kind("thermal") & (actual_mw > 0)
         low_bound = np.minimum(low, actual_mw) * is_thermal

@@ -10,7 +10,10 @@ Kind = Literal["text", "number", "integer", "flag", "hour", "date", "cents"]
 
 @dataclass(frozen=True)
 class Column:
-    """One column. An `hour` is the start of an hour in UTC; `cents` is dollars in whole cents."""
+    """One column. An `hour` is the start of an hour in UTC; `cents` is dollars in whole cents.
+
+    `since` is the database format that first had it. In older rows it takes its default, if it has one.
+    """
 
     name: str
     kind: Kind
@@ -20,17 +23,24 @@ class Column:
     choices: tuple[str, ...] = ()
     minimum: float | None = None
     maximum: float | None = None
+    since: int = 1
 
 
 @dataclass(frozen=True)
 class Table:
-    """One table. No two rows share a `key`."""
+    """One table. No two rows share a `key`. `since` is the database format that first had it."""
 
     name: str
     meaning: str
     key: tuple[str, ...]
     columns: tuple[Column, ...]
     required: bool = True
+    since: int = 1
+
+    def __post_init__(self) -> None:
+        """Later columns go last, so that a released one never moves."""
+        in_order = sorted(self.columns, key=lambda column: max(column.since, self.since))
+        object.__setattr__(self, "columns", tuple(in_order))
 
     @property
     def names(self) -> list[str]:

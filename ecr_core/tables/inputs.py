@@ -23,8 +23,8 @@ _DELIVERY = Column("transaction", "text", "The delivery's id.")
 _SOURCE = Column("source", "text", "The id of a unit or of a receipt.")
 
 
-def _amount(name: str, meaning: str) -> Column:
-    return optional(name, "number", meaning, minimum=0)
+def _amount(name: str, meaning: str, since: int = 1) -> Column:
+    return optional(name, "number", meaning, minimum=0, since=since)
 
 
 UNITS = Table(
@@ -93,6 +93,23 @@ TRANSACTIONS = Table(
         optional("losses", "flag", "Whether a delivery pays for its losses.", default=True),
         optional("axis", "text", "A receipt's axis in the loss matrix; needed if there is one."),
         optional("economy", "flag", "Whether a receipt's non-fuel cost is includable.", default=False),
+        optional(
+            "billed_at",
+            "text",
+            "What the buyer of a delivery pays: its cost, or its scheduled price.",
+            default="cost",
+            choices=("cost", "price"),
+            since=2,
+        ),
+        _amount("adder_percent", "At cost, a percentage of the cost that is added to it.", since=2),
+        _amount("adder_usd_per_mwh", "At cost, what is added for each scheduled MWh.", since=2),
+        optional(
+            "balancing",
+            "flag",
+            "Whether this is the market's delivery or receipt, whose schedule follows from native_load.",
+            default=False,
+            since=2,
+        ),
     ),
 )
 
@@ -164,6 +181,7 @@ _RATES = (
     _amount("oil_usd_per_gallon", "The price of oil, for the minimum credit."),
     optional("fixed_151_usd_per_mwh", "number", "A fixed-rate or pumped storage unit's rate, account 151."),
     optional("fixed_152_usd_per_mwh", "number", "A fixed-rate or pumped storage unit's rate, account 152."),
+    _amount("reagent_cents_per_mmbtu", "Reagents, such as limestone and ammonia, on all heat.", since=2),
 )
 _OIL_HEAT = _amount("oil_mmbtu_per_gallon", "The heat content of oil.")
 
@@ -245,6 +263,85 @@ PUMPING = Table(
     required=False,
 )
 
+BUYERS = Table(
+    "buyers",
+    "What invoices print for each buyer.",
+    ("company",),
+    (
+        Column("company", "text", "The buyer, as transactions has it."),
+        optional("name", "text", "The name to print. Blank: the company."),
+        optional("address", "text", "The address to print."),
+        optional("terms", "text", "The terms of payment."),
+    ),
+    required=False,
+    since=2,
+)
+
+NATIVE_LOAD = Table(
+    "native_load",
+    "The load of the pool's own customers. The market buys any surplus, and supplies any shortfall.",
+    ("hour_start_utc",),
+    (
+        _HOUR,
+        Column("mwh", "number", "The load, measured at the generators.", minimum=0),
+        optional("price_usd_per_mwh", "number", "The market's price; needed in an hour that is short."),
+    ),
+    required=False,
+    since=2,
+)
+
+FUEL_PRICES = Table(
+    "fuel_prices",
+    "Dated prices of primary fuel. Each holds until the unit's next row, or the month's end.",
+    ("hour_start_utc", "unit"),
+    (
+        replace(_HOUR, meaning="The first hour of the price."),
+        _UNIT,
+        Column("fuel_151_cents_per_mmbtu", "number", "The estimated price, account 151.", minimum=0),
+        _amount("actual_151_cents_per_mmbtu", "The actual price. Blank: the row's estimate."),
+    ),
+    required=False,
+    since=2,
+)
+
+_POLLUTANT = Column("pollutant", "text", "Any name; one for each allowance program.")
+
+EMISSION_RATES = Table(
+    "emission_rates",
+    "What each unit emits for its heat, fuel and oil alike.",
+    ("unit", "pollutant"),
+    (_UNIT, _POLLUTANT, Column("lb_per_mmbtu", "number", "Pounds for each MMBtu.", minimum=0)),
+    required=False,
+    since=2,
+)
+
+ALLOWANCE_PRICES = Table(
+    "allowance_prices",
+    "The price of the allowance to emit a ton of 2,000 lb.",
+    ("pollutant",),
+    (
+        _POLLUTANT,
+        Column("usd_per_ton", "number", "The estimated price.", minimum=0),
+        _amount("actual_usd_per_ton", "The actual price. Blank: the estimate."),
+    ),
+    required=False,
+    since=2,
+)
+
+OUTAGES = Table(
+    "outages",
+    "Capacity that was lost, for the study of what outages cost. It changes no bill.",
+    ("unit", "from_hour_start_utc"),
+    (
+        _UNIT,
+        *_SPAN,
+        Column("mw", "number", "The capacity lost.", minimum=0),
+        optional("usd_per_mwh", "number", "What its energy would have cost; needed unless it is thermal."),
+    ),
+    required=False,
+    since=2,
+)
+
 INPUT_TABLES = {
     table.name: table
     for table in (
@@ -263,5 +360,11 @@ INPUT_TABLES = {
         SPINNING_REQUESTS,
         STARTUPS,
         PUMPING,
+        BUYERS,
+        NATIVE_LOAD,
+        FUEL_PRICES,
+        EMISSION_RATES,
+        ALLOWANCE_PRICES,
+        OUTAGES,
     )
 }

@@ -18,6 +18,7 @@ SOURCE_STATUSES = (
     "exhausted",
     "excluded",
     "not_dispatched",
+    "held_by_stacking",
 )
 
 HOUR = Column("hour_start_utc", "hour", "The start of the hour, in UTC.")
@@ -218,5 +219,6 @@ EXCEPTIONS = Table(
         optional("hour_start_utc", "hour", "The start of the hour in UTC, where one applies."),
         optional("source_id", "text", "The source, where one applies."),
         optional("transaction_id", "text", "The delivery, where one applies."),
+        optional("at_stake_usd", "number", "The dollars in doubt, where they are known.", since=2),
     ),
 )

@@ -9,7 +9,7 @@ from ecr_assets.inputs.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "files.md").read_text("utf-8")
-PLACE_OF_THE_CODE = {"Fault": 0, "Unreadable": 0, "flag_header": 1, "flag": 2, "report": 3, "_finding": 3}
+PLACE_OF_THE_CODE = {"CellFault": 0, "Unreadable": 0, "flag_header": 1, "flag": 2, "report": 3, "_finding": 3}
 
 
 def codes():

@@ -8,7 +8,7 @@ import pytest
 
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool, read_month
-from ecr_assets.pipeline import intermediates, stages
+from ecr_assets.pipeline import intermediates, loading, stages
 from ecr_assets.pipeline.intermediates import StaleError, open_intermediates
 from ecr_assets.pipeline.lineage import STAGES
 from ecr_assets.warehouse.paths import intermediates_file, work_folder
@@ -25,7 +25,7 @@ def alone(site, stage, *arguments):
 
 
 def load(site):
-    return alone(site, stages.load_inputs, open_pool(site.pool))
+    return alone(site, loading.load_inputs, open_pool(site.pool))
 
 
 def reused(site):

@@ -11,7 +11,7 @@ from contextlib import contextmanager, nullcontext
 import pytest
 
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline import stages
+from ecr_assets.pipeline import loading, stages
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.warehouse.connections import writing
 from ecr_assets.warehouse.paths import log_file, work_folder
@@ -156,7 +156,7 @@ def test_runs_at_once_of_one_month_and_of_others(stack):
 
 def test_a_second_run_of_a_month_waits_its_turn_and_says_for_whom(stack):
     with open_intermediates(stack.database, stack.month) as work:
-        stages.load_inputs(work, open_pool(stack.pool))
+        loading.load_inputs(work, open_pool(stack.pool))
         second = start(stack, "run()")
         assert f"process {os.getpid()}" in second.stderr.readline()
         assert not stack.database.exists()

@@ -14,7 +14,9 @@ SELECT
     (SELECT count(*) FROM exceptions AS e WHERE e.month = p.month AND e.severity = 'warning') AS warnings,
     p.published_at_utc,
     c.revision AS closed_revision,
-    c.closed_at_utc
+    c.closed_at_utc,
+    r.method,
+    r.edition
 FROM publications AS p
 JOIN revisions AS r ON r.month = p.month AND r.revision = p.revision
 LEFT JOIN closings AS c ON c.month = p.month

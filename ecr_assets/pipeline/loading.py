@@ -1,0 +1,50 @@
+"""The first stage: from a month's files to the inputs that it is costed from."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ecr_assets.clock import month_hours
+from ecr_assets.inputs import Pool, content_hash, read_month
+from ecr_assets.pipeline.intermediates import Intermediates
+from ecr_assets.pipeline.lineage import Loaded
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """Where an input table came from. `path` and `sha256` are None for an optional table with no file."""
+
+    path: str | None
+    sha256: str | None
+    content_hash: str
+    rows: int
+
+
+def load_inputs(work: Intermediates, pool: Pool) -> dict[str, InputFile]:
+    """Read, check and store all the month's tables. If they are refused, what was stored stays."""
+    read = read_month(pool, work.month)
+    inputs = read.inputs
+    files = {}
+    for name, frame in inputs.tables().items():
+        file = read.files.get(name)
+        path, sha256 = (str(file.path), file.sha256) if file else (None, None)
+        files[name] = InputFile(path, sha256, content_hash(name, frame), len(frame))
+    listing = pd.DataFrame(
+        [(name, file.content_hash, file.rows, file.path, file.sha256) for name, file in files.items()],
+        columns=["table_name", "content_hash", "row_count", "file", "file_sha256"],
+    )
+    hours = month_hours(work.month, pool.timezone)
+    hours["is_costed"] = hours["hour_start_utc"].isin(inputs.generation["hour_start_utc"].unique())
+    loaded = Loaded(
+        hashes={name: file.content_hash for name, file in files.items()},
+        pool_name=pool.name,
+        timezone=pool.timezone,
+        method=inputs.method,
+        edition=inputs.edition,
+        is_partial=read.is_partial,
+        hours=int(hours["is_costed"].sum()),
+        warnings=len(read.warnings),
+    )
+    frames = {"input_files": listing, "input_exceptions": read.warnings, "hours": hours}
+    work.store_inputs(loaded, inputs, frames)
+    return files
