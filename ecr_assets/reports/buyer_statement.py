@@ -27,7 +27,7 @@ from ecr_assets.reports.exhibit import (
 from ecr_assets.reports.figures import Figures
 from ecr_assets.reports.headlines import Headline, counted, true_up
 from ecr_assets.reports.page import render
-from ecr_assets.reports.standing import Label
+from ecr_assets.reports.status_labels import Label
 from ecr_assets.warehouse.revisions import Revision
 from ecr_core.money.statements import PUMPING_COMPANY
 

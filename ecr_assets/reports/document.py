@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ecr_assets.reports.exhibit import Exhibit
 from ecr_assets.reports.headlines import Headline
-from ecr_assets.reports.standing import Label, month_name
+from ecr_assets.reports.status_labels import Label, month_name
 from ecr_assets.warehouse.revisions import Revision
 
 

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ecr_assets.reports.books import Books
 from ecr_assets.reports.cents import apportion, rounded
-from ecr_assets.reports.standing import Label, labels
+from ecr_assets.reports.status_labels import Label, labels
+from ecr_assets.reports.stored_month import StoredMonth
 from ecr_assets.warehouse.revisions import Revision
 from ecr_assets.warehouse.views import UNTAXED_ITEMS
 
@@ -33,24 +33,24 @@ class Figures:
     input_files: pd.DataFrame
 
     @classmethod
-    def read(cls, books: Books) -> Self:
+    def read(cls, stored: StoredMonth) -> Self:
         return cls(
-            revision=books.revision,
-            closed_revision=books.closed_revision,
-            is_superseded=books.is_superseded,
-            labels=labels(books, is_tied=not books.untied_deliveries),
-            calendar=books.calendar,
-            statements=books.query("statements"),
-            deliveries=books.query("deliveries"),
-            hours=_hours_in_cents(books.query("hours")),
-            corrections=books.query("corrections"),
-            retained=_retained_in_cents(books.query("retained")),
+            revision=stored.revision,
+            closed_revision=stored.closed_revision,
+            is_superseded=stored.is_superseded,
+            labels=labels(stored, is_tied=not stored.untied_deliveries),
+            calendar=stored.calendar,
+            statements=stored.query("statements"),
+            deliveries=stored.query("deliveries"),
+            hours=_hours_in_cents(stored.query("hours")),
+            corrections=stored.query("corrections"),
+            retained=_retained_in_cents(stored.query("retained")),
             regulation=_in_cents(
-                books.query("regulation"), ["fuel_151_usd", "fuel_152_usd", "maintenance_usd"]
+                stored.query("regulation"), ["fuel_151_usd", "fuel_152_usd", "maintenance_usd"]
             ),
-            redispatch=_in_cents(books.query("redispatch"), []),
-            exceptions=books.query("exceptions"),
-            input_files=books.query("input_files"),
+            redispatch=_in_cents(stored.query("redispatch"), []),
+            exceptions=stored.query("exceptions"),
+            input_files=stored.query("input_files"),
         )
 
     @property

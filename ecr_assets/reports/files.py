@@ -9,12 +9,12 @@ from datetime import datetime
 from pathlib import Path
 
 from ecr_assets.errors import UserError
-from ecr_assets.reports.books import Books
 from ecr_assets.reports.buyer_statement import Account, buyers_of, statement_page, statement_workbook
 from ecr_assets.reports.charts import chart_data
 from ecr_assets.reports.figures import Figures
 from ecr_assets.reports.month_report import month_page, month_workbook
 from ecr_assets.reports.names import find_name
+from ecr_assets.reports.stored_month import StoredMonth
 from ecr_assets.reports.workbook import workbook_bytes
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.paths import work_folder
@@ -37,10 +37,10 @@ def write_reports(
     database's work folder.
     """
     with reading(database) as con:
-        books = Books.open(con, month, revision)
-        figures = Figures.read(books)
-        inputs = books.inputs
-    stem = f"{month}-revision-{books.revision.revision}" if books.is_superseded else month
+        stored = StoredMonth.open(con, month, revision)
+        figures = Figures.read(stored)
+        inputs = stored.inputs
+    stem = f"{month}-revision-{stored.revision.revision}" if stored.is_superseded else month
     stems = {name: f"{stem}-statement-{part}" for name, part in file_names(buyers_of(figures)).items()}
     if buyer is not None:
         buyer = find_name(buyer, list(stems), "buyer", month)
@@ -48,7 +48,7 @@ def write_reports(
 
     def contents() -> Iterator[tuple[str, bytes]]:
         if buyer is None:
-            charts = chart_data(figures, inputs, books.solver, hour)
+            charts = chart_data(figures, inputs, stored.solver, hour)
             yield f"{stem}-report.html", month_page(figures, charts).encode()
             yield f"{stem}-report.xlsx", workbook_bytes(month_workbook(figures))
         for name, statement in stems.items():
