@@ -1,14 +1,18 @@
 """A whole month in one call. The assets run the same stages one at a time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from ecr_core.checks import Finding, InputError, check_month
+from ecr_core.doubts import doubt_month
+from ecr_core.doubts.costed import CostedMonth
 from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.market import market_positions
 from ecr_core.methods import Method
 from ecr_core.money.adjustment import adjust
-from ecr_core.money.pricing import estimated_rates
+from ecr_core.money.pricing import emissions
+from ecr_core.money.rates import Rates, estimated_rates, rate_tables
 from ecr_core.money.shares import allocate, source_shares
 from ecr_core.money.statements import sum_over_hours
 from ecr_core.month import MonthInputs
@@ -16,8 +20,10 @@ from ecr_core.reconstruction import Reconstruction, reconstruct
 from ecr_core.regulation import Regulation, regulate
 from ecr_core.sequencing import sequence_hours
 from ecr_core.solvers import SolverName
+from ecr_core.studies import Studies, priced_studies, study_month
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.results import ALLOCATIONS
+from ecr_core.total_output import output_quantities
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +39,10 @@ class MonthCosts:
     adjusted_allocations: pd.DataFrame | None
     dispatch_steps: pd.DataFrame
     exceptions: pd.DataFrame
+    market_positions: pd.DataFrame = field(default_factory=pd.DataFrame)
+    emissions: pd.DataFrame = field(default_factory=pd.DataFrame)
+    purchase_savings: pd.DataFrame = field(default_factory=pd.DataFrame)
+    outage_costs: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +53,8 @@ class Stages:
     regulation: Regulation
     reconstruction: Reconstruction
     monthly_quantities: pd.DataFrame
-    rates: dict[str, pd.DataFrame]
+    rates: dict[str, Rates]
+    studies: Studies
     exceptions: pd.DataFrame
 
 
@@ -63,6 +74,7 @@ def cost_month(
         basis: conform(ALLOCATIONS, allocate(stages.reconstruction.quantities, rates, shares))
         for basis, rates in stages.rates.items()
     }
+    purchase_savings, outage_costs = priced_studies(stages.studies, stages.rates)
     warnings = exceptions_table(map(_notice, findings))
     return MonthCosts(
         hourly_sequence=stages.sequence,
@@ -71,6 +83,10 @@ def cost_month(
         adjusted_allocations=ledgers.get("actual"),
         dispatch_steps=stages.reconstruction.steps,
         exceptions=pd.concat([warnings, stages.exceptions], ignore_index=True),
+        market_positions=market_positions(inputs),
+        emissions=emissions(inputs, stages.reconstruction.quantities),
+        purchase_savings=purchase_savings,
+        outage_costs=outage_costs,
     )
 
 
@@ -78,13 +94,35 @@ def run_stages(inputs: MonthInputs, solver: SolverName) -> Stages:
     """The method, on inputs that have passed their checks."""
     sequence, regulation = sequence_hours(inputs), regulate(inputs, solver=solver)
     result = reconstruct(inputs, sequence, regulation, solver=solver)
-    monthly = sum_over_hours(result.quantities)
+    monthly = sum_over_hours(inputs, result.quantities)
     adjustment = adjust(inputs, monthly)
     rates = {"estimated": estimated_rates(inputs)}
     if adjustment.rates is not None:
         rates["actual"] = adjustment.rates
-    exceptions = pd.concat([regulation.exceptions, result.exceptions, adjustment.exceptions])
-    return Stages(sequence, regulation, result, monthly, rates, exceptions)
+    doubts = doubt_month(
+        CostedMonth(inputs, solver, sequence, result.quantities, result.redispatch, result.steps, rates)
+    )
+    studies = study_month(inputs, result.final_levels)
+    raised = [regulation.exceptions, result.exceptions, adjustment.exceptions, doubts, studies.exceptions]
+    return Stages(sequence, regulation, result, monthly, rates, studies, pd.concat(raised))
+
+
+def result_tables(inputs: MonthInputs, stages: Stages) -> dict[str, pd.DataFrame]:
+    """What the database keeps of a month's hours, by the name of each table."""
+    return {
+        "hourly_sequence": stages.sequence,
+        "market_positions": market_positions(inputs),
+        "regulation_costs": stages.regulation.costs,
+        "dispatch_steps": stages.reconstruction.steps,
+        "quantities": stages.reconstruction.quantities,
+        "redispatch_quantities": stages.reconstruction.redispatch,
+        "output_quantities": output_quantities(inputs),
+        "source_shares": source_shares(inputs),
+        **rate_tables(stages.rates),
+        "study_turns": stages.studies.turns,
+        "study_quantities": stages.studies.quantities,
+        "exceptions": stages.exceptions,
+    }
 
 
 def _notice(finding: Finding) -> Notice:

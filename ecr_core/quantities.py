@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import Flags, Floats, Ints
-from ecr_core.money.pricing import QUANTITY_COLUMNS
+from ecr_core.market import schedules_of
 from ecr_core.month import MonthInputs
 from ecr_core.system.layout import PURCHASE, Layout
+from ecr_core.tables.results import QUANTITY_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class FixedCosts:
 
     @classmethod
     def of(cls, inputs: MonthInputs, layout: Layout) -> Self:
-        receipts = layout.grid(inputs.mho_schedules, "transaction")
+        receipts = layout.grid(schedules_of(inputs), "transaction")
         non_fuel, is_economy = receipts.values("non_fuel_usd_per_mwh"), layout.monthly("economy") > 0
         startups = layout.grid(inputs.startups, "unit")
         return cls(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ecr_core.exceptions import Notice, exceptions_table
 from ecr_core.month import MonthInputs
+from ecr_core.quantities import labels
 from ecr_core.regulation import Regulation
 from ecr_core.solvers import SolverName
 from ecr_core.solvers.choice import solver_named
@@ -25,11 +26,12 @@ Observer = Callable[[Fleet, State, Order, StepResult], None]
 
 @dataclass(frozen=True)
 class Reconstruction:
-    """What each delivery took; each step; the part that only corrects actual output; and the exceptions."""
+    """What each delivery took; each step; the part that only corrects actual output; the last levels."""
 
     quantities: pd.DataFrame
     steps: pd.DataFrame
     redispatch: pd.DataFrame
+    final_levels: pd.DataFrame
     exceptions: pd.DataFrame
 
 
@@ -66,6 +68,7 @@ def reconstruct(
         quantities=ledger.quantities(journal.entries, with_directs=True),
         steps=journal.steps(),
         redispatch=ledger.quantities(journal.redispatch, with_directs=False),
+        final_levels=_final_levels(layout, fleet, state),
         exceptions=exceptions_table(_notices(journal.faults, orders.members)),
     )
 
@@ -76,6 +79,13 @@ def _opening_state(layout: Layout, fleet: Fleet, orders: Orders, regulation: Reg
     return State.at_actual(
         fleet, is_capped, orders.opening_floor_mw, lambdas.to_numpy(dtype=float, copy=True)
     )
+
+
+def _final_levels(layout: Layout, fleet: Fleet, state: State) -> pd.DataFrame:
+    row, source = cells = np.nonzero(fleet.actual_mw > 0)
+    keys = {"hour_start_utc": layout.hours[row], "source_id": labels(source, layout.sources.index)}
+    levels = {"level_mw": state.level_mw, "allocated_mw": state.allocated_mw, "low_mw": state.low_mw()}
+    return pd.DataFrame({**keys, **{name: mw[cells] for name, mw in levels.items()}}, copy=False)
 
 
 def _steps(fleet: Fleet, orders: Orders) -> Iterator[tuple[int, slice]]:

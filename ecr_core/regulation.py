@@ -7,7 +7,8 @@ import pandas as pd
 
 from ecr_core.arrays import AT_LIMIT_MW, NOISE_MW, Flags
 from ecr_core.exceptions import Notice, exceptions_table
-from ecr_core.money.pricing import estimated_rates, price
+from ecr_core.money.pricing import price
+from ecr_core.money.rates import estimated_rates
 from ecr_core.month import MonthInputs
 from ecr_core.quantities import labels, quantity_columns
 from ecr_core.solvers import SolverName
@@ -48,7 +49,8 @@ def regulate(
 
     row, source = np.nonzero(np.abs(fleet.actual_mw - level) > NOISE_MW)
     heat = fleet.heat.between(fleet.actual_mw, level).fuel_mmbtu[row, source]
-    moved = {"source_id": labels(source, layout.sources.index), **quantity_columns(len(row), fuel_mmbtu=heat)}
+    keys = {"hour_start_utc": layout.hours[row], "source_id": labels(source, layout.sources.index)}
+    moved = {**keys, **quantity_columns(len(row), fuel_mmbtu=heat)}
     priced = price(pd.DataFrame(moved, copy=False).assign(is_taxed=False), estimated_rates(inputs))
     actual_losses, losses = (fleet.network.losses_mw(problem.axis_mw(mw)) for mw in (fleet.actual_mw, level))
     costs = pd.DataFrame({"hour_start_utc": layout.hours, "mwh": actual_losses - losses})

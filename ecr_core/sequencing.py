@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ecr_core.market import schedules_of
 from ecr_core.month import MonthInputs
 from ecr_core.system.layout import each_hour, hours_of
 from ecr_core.tables.declaration import conform
@@ -29,7 +30,7 @@ def sequence_hours(inputs: MonthInputs) -> pd.DataFrame:
     deliveries = inputs.transactions.loc[
         inputs.transactions["direction"] == "delivery", ["transaction", "type", "block"]
     ]
-    schedules = inputs.mho_schedules[[*_KEY, "mwh", "sequence", "price_usd_per_mwh"]]
+    schedules = schedules_of(inputs)[[*_KEY, "mwh", "sequence", "price_usd_per_mwh"]]
     entered = schedules[schedules["sequence"].notna()].merge(deliveries, on="transaction")
     entered = entered.assign(sequence=entered["sequence"] * 10, rule="entered")
 

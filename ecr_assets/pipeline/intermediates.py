@@ -10,7 +10,7 @@ import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import duckdb
@@ -18,6 +18,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
+from ecr_assets.inputs import content_hash
 from ecr_assets.pipeline.lineage import ENGINE_HASH, INTERMEDIATES, Loaded, Stage, Summary
 from ecr_assets.warehouse.connections import (
     check_database,
@@ -31,6 +32,7 @@ from ecr_assets.warehouse.paths import intermediates_file, lock_file
 from ecr_assets.warehouse.publishing import STAGED
 from ecr_assets.warehouse.sqltext import column_list, literal
 from ecr_assets.warehouse.waiting import Notify, taking_turns
+from ecr_core.money.rates import Rates
 from ecr_core.month import MonthInputs
 from ecr_core.tables.declaration import Table, conform
 from ecr_core.tables.inputs import INPUT_TABLES
@@ -84,6 +86,14 @@ class Intermediates:
             self._frames[name] = conform(INTERMEDIATES[name], self._read(name))
         return self._frames[name]
 
+    def rates(self) -> dict[str, Rates]:
+        """Each basis that the adjustment left the month with, the best last."""
+        monthly, hourly = self.frame("rates"), self.frame("hourly_rates")
+        return {
+            basis: Rates(*(rows[rows["basis"] == basis].drop(columns="basis") for rows in (monthly, hourly)))
+            for basis in monthly["basis"].unique()
+        }
+
     def query(self, sql: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
         """The result of SQL on the stored tables."""
         try:
@@ -107,6 +117,7 @@ class Intermediates:
             for name, table in INPUT_TABLES.items()
             if before is None or before.get(name) != loaded.hashes.get(name)
         }
+        loaded = replace(loaded, estimate_hashes=dict(_estimate_hashes(inputs)))
         self._store("inputs", loaded, {**changed, **frames})
         self._inputs = inputs
 
@@ -158,6 +169,12 @@ def open_intermediates(database: Path, month: str, notify: Notify | None = None)
         background = turn.enter_context(ThreadPoolExecutor(1))
         blank = None if database.exists() else background.submit(make_blank, scratch / "blank.duckdb")
         yield Intermediates(database, month, con, notify, blank)
+
+
+def _estimate_hashes(inputs: MonthInputs) -> Iterator[tuple[str, str]]:
+    for name, frame in inputs.tables().items():
+        if actual := [column for column in INPUT_TABLES[name].names if column.startswith("actual_")]:
+            yield name, content_hash(name, frame.drop(columns=actual))
 
 
 def _attach(con: DuckDBPyConnection, path: Path) -> None:

@@ -10,35 +10,48 @@ import ecr_core
 from ecr_assets.warehouse import tables
 from ecr_core.methods import Method
 from ecr_core.money.statements import MONTHLY_QUANTITIES, STATEMENTS
-from ecr_core.tables import results
+from ecr_core.tables import results, studies
 from ecr_core.tables.declaration import Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES
 
 # A stage has the name of its Dagster asset, so that a message can say what to materialise.
 Stage = Literal[
-    "hourly_sequence", "regulation_cost", "reconstruction", "actual_cost_adjustment", "statements"
+    "hourly_sequence", "regulation_cost", "reconstruction", "actual_cost_adjustment", "statements", "studies"
 ]
 
-_SEQUENCED_FROM = ("transactions", "mho_schedules", "direct_allocations", "pumping", "generation")
+_SEQUENCED_FROM = (
+    "transactions",
+    "mho_schedules",
+    "direct_allocations",
+    "pumping",
+    "generation",
+    "native_load",
+)
+_RATED_FROM = ("fuel_estimated", "fuel_prices", "emission_rates", "allowance_prices")
 _REGULATED_FROM = (
     *_SEQUENCED_FROM,
+    *_RATED_FROM,
     "units",
     "heat_rates",
     "loss_coefficients",
-    "fuel_estimated",
     "solver",
     "edition",
 )
-_EVERYTHING = (*INPUT_TABLES, "solver", "timezone", "method", "edition")
+_RECONSTRUCTED_FROM = (
+    *(name for name in INPUT_TABLES if name not in ("fuel_actual", "buyers", "outages")),
+    *("solver", "edition", "method", "timezone"),
+)
 
-# The stages in order, each with what it and those before it depend on.
+# The stages on the way to the statements, in order, each with what it and those before it depend on.
 STAGES: dict[Stage, tuple[str, ...]] = {
     "hourly_sequence": _SEQUENCED_FROM,
     "regulation_cost": _REGULATED_FROM,
-    "reconstruction": tuple(name for name in _EVERYTHING if name != "fuel_actual"),
-    "actual_cost_adjustment": _EVERYTHING,
-    "statements": _EVERYTHING,
+    "reconstruction": _RECONSTRUCTED_FROM,
+    "actual_cost_adjustment": (*_RECONSTRUCTED_FROM, "fuel_actual"),
+    "statements": (*_RECONSTRUCTED_FROM, "fuel_actual", "buyers"),
 }
+# The studies branch off the reconstruction.
+STUDIED_FROM = (*_RECONSTRUCTED_FROM, "outages")
 
 _LAMBDAS = Table(
     "regulation_lambdas",
@@ -55,6 +68,7 @@ INTERMEDIATES = {
         replace(results.EXCEPTIONS, name="input_exceptions"),
         replace(tables.HOURS, columns=tables.HOURS.columns[1:]),
         results.HOURLY_SEQUENCE,
+        results.MARKET_POSITIONS,
         results.REGULATION_COSTS,
         results.REGULATION_CAPS,
         _LAMBDAS,
@@ -66,17 +80,27 @@ INTERMEDIATES = {
         results.OUTPUT_QUANTITIES,
         results.SOURCE_SHARES,
         replace(results.RATES, name="estimated_rates"),
+        studies.FINAL_LEVELS,
         replace(results.EXCEPTIONS, name="reconstruction_exceptions"),
         replace(results.RATES, name="actual_rates"),
         replace(results.EXCEPTIONS, name="adjustment_exceptions"),
+        tables.by_basis(results.RATES),
+        tables.by_basis(results.HOURLY_RATES),
         STATEMENTS,
+        replace(results.EXCEPTIONS, name="doubt_exceptions"),
+        studies.STUDY_TURNS,
+        studies.STUDY_QUANTITIES,
+        replace(results.EXCEPTIONS, name="study_exceptions"),
     )
 }
 
 
 @dataclass(frozen=True)
 class Loaded:
-    """The record of the stored inputs. `hashes` has the content hash of each table."""
+    """The record of the stored inputs. `hashes` has the content hash of each table.
+
+    `estimate_hashes` has a second one for each table that also holds actual prices, which leaves those out.
+    """
 
     hashes: dict[str, str]
     pool_name: str
@@ -86,6 +110,7 @@ class Loaded:
     is_partial: bool
     hours: int
     warnings: int
+    estimate_hashes: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -18,14 +18,18 @@ import pandas as pd
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import Pool
 from ecr_assets.pipeline.intermediates import Intermediates, StaleError, open_intermediates
-from ecr_assets.pipeline.lineage import STAGES, Stage, Summary
+from ecr_assets.pipeline.lineage import STAGES, STUDIED_FROM, Stage, Summary
 from ecr_assets.pipeline.loading import load_inputs
 from ecr_assets.warehouse.connections import NoDatabaseError, reading, writing
 from ecr_assets.warehouse.publishing import Draft, publish_month
 from ecr_assets.warehouse.waiting import BusyError
-from ecr_core import reconstruction, regulation
+from ecr_core import reconstruction, regulation, studies
+from ecr_core.doubts import doubt_month
+from ecr_core.doubts.costed import CostedMonth
+from ecr_core.market import market_positions
 from ecr_core.money import adjustment, statements
-from ecr_core.money.pricing import estimated_rates, price
+from ecr_core.money.pricing import price
+from ecr_core.money.rates import estimated_rates, rate_tables
 from ecr_core.money.shares import source_shares
 from ecr_core.sequencing import sequence_hours
 from ecr_core.solvers import SOLVERS, SolverName
@@ -57,6 +61,7 @@ def run_month(database: Path, pool: Pool, month: str, solver: SolverName | None 
         reconstruct(work)
         adjust(work)
         make_statements(work)
+        study(work)
         return publish(work)
 
 
@@ -66,7 +71,13 @@ def sequence(work: Intermediates) -> Summary:
         return reused
     order = sequence_hours(work.inputs())
     summary = Summary(made_from, mwh=float(order["scheduled_mwh"].sum()))
-    return _store(work, "hourly_sequence", summary, hourly_sequence=order)
+    return _store(
+        work,
+        "hourly_sequence",
+        summary,
+        hourly_sequence=order,
+        market_positions=market_positions(work.inputs()),
+    )
 
 
 def regulate(work: Intermediates, solver: SolverName | None = None) -> Summary:
@@ -101,7 +112,7 @@ def reconstruct(work: Intermediates, progress: Callable[[int, int], None] | None
     )
     order = work.frame("hourly_sequence")
     result = reconstruction.reconstruct(inputs, order, regulated, solver=solver, progress=progress)
-    monthly, rates = statements.sum_over_hours(result.quantities), estimated_rates(inputs)
+    monthly, rates = statements.sum_over_hours(inputs, result.quantities), estimated_rates(inputs)
     return _store(
         work,
         "reconstruction",
@@ -112,7 +123,8 @@ def reconstruct(work: Intermediates, progress: Callable[[int, int], None] | None
         redispatch_quantities=result.redispatch,
         output_quantities=output_quantities(inputs),
         source_shares=source_shares(inputs),
-        estimated_rates=rates,
+        estimated_rates=rates.monthly,
+        final_levels=result.final_levels,
         reconstruction_exceptions=result.exceptions,
     )
 
@@ -124,36 +136,69 @@ def adjust(work: Intermediates) -> Summary:
         return reused
     inputs, monthly = work.inputs(), work.frame("monthly_quantities")
     result = adjustment.adjust(inputs, monthly)
+    rates = {"estimated": estimated_rates(inputs)}
     if result.rates is None:
-        rates = conform(RATES, None)
         summary = Summary(made_from, status="waiting" if inputs.fuel_actual is None else "withheld")
     else:
-        rates = result.rates
-        summary = replace(_totals(made_from, price(monthly, rates)), status="adjusted")
+        rates["actual"] = result.rates
+        summary = replace(_totals(made_from, price(monthly, result.rates)), status="adjusted")
     return _store(
-        work, "actual_cost_adjustment", summary, actual_rates=rates, adjustment_exceptions=result.exceptions
+        work,
+        "actual_cost_adjustment",
+        summary,
+        **rate_tables(rates),
+        actual_rates=result.rates.monthly if result.rates else conform(RATES, None),
+        adjustment_exceptions=result.exceptions,
     )
 
 
 def make_statements(work: Intermediates) -> Summary:
-    """The summary's totals are those of the month's best basis."""
+    """The statements, and the doubts about them. The summary's totals are those of the best basis."""
     adjusted = upstream_of(work, "statements")["actual_cost_adjustment"]
-    if reused := _reusable(work, "statements", adjusted.made_from):
+    made_from = _sources(work, "statements")
+    if reused := _reusable(work, "statements", made_from):
         return reused
-    bases = ["estimated", "actual"] if adjusted.status == "adjusted" else ["estimated"]
-    rates = {basis: work.frame(f"{basis}_rates") for basis in bases}
+    inputs, rates = work.inputs(), work.rates()
     try:
-        made = statements.make_statements(work.inputs(), work.frame("monthly_quantities"), rates)
+        made = statements.make_statements(inputs, work.frame("monthly_quantities"), rates)
     except OverflowError as error:
         raise UserError(f"{work.month} has no statements: {error}. Check the sizes of the inputs.") from error
-    summary = _totals(adjusted.made_from, made[made["basis"] == bases[-1]])
+    costed = CostedMonth(
+        inputs=inputs,
+        solver=cast(SolverName, made_from["solver"]),
+        sequence=work.frame("hourly_sequence"),
+        quantities=work.frame("quantities"),
+        redispatch=work.frame("redispatch_quantities"),
+        steps=work.frame("dispatch_steps"),
+        rates=rates,
+    )
+    summary = _totals(made_from, made[made["basis"] == list(rates)[-1]])
     summary = replace(summary, status=adjusted.status, total_usd=round(summary.total_usd or 0.0, 2))
-    return _store(work, "statements", summary, statements=made)
+    return _store(work, "statements", summary, statements=made, doubt_exceptions=doubt_month(costed))
+
+
+def study(work: Intermediates) -> Summary:
+    """What purchases saved and outages cost. A study that fails leaves a warning, and holds nothing up."""
+    upstream_of(work, "actual_cost_adjustment")
+    made_from = _sources(work, "studies")
+    if reused := _reusable(work, "studies", made_from):
+        return reused
+    result = studies.study_month(work.inputs(), work.frame("final_levels"))
+    summary = Summary(made_from, mwh=float(result.turns["valued_mwh"].sum()))
+    return _store(
+        work,
+        "studies",
+        summary,
+        study_turns=result.turns,
+        study_quantities=result.quantities,
+        study_exceptions=result.exceptions,
+    )
 
 
 def publish(work: Intermediates) -> Publication:
     """Replace the month in the users' database, in one transaction."""
     loaded, stages = work.loaded(), upstream_of(work, "published_month")
+    stages["studies"] = study(work)  # a run that was launched without them must not publish stale ones
     draft = Draft(
         month=work.month,
         status=str(stages["statements"].status),
@@ -200,7 +245,10 @@ def _sources(work: Intermediates, stage: Stage, solver: str | None = None) -> di
         "method": loaded.method,
         "edition": str(loaded.edition),
     }
-    return {name: known[name] for name in STAGES[stage] if name in known}
+    names = STUDIED_FROM if stage == "studies" else STAGES[stage]
+    if "fuel_actual" not in names:  # nor do any other actual prices bear on it
+        known |= loaded.estimate_hashes
+    return {name: known[name] for name in names if name in known}
 
 
 def upstream_of(work: Intermediates, asset: str) -> dict[Stage, Summary]:

@@ -1,7 +1,6 @@
 """Making the tables and views from their declarations, and keeping an older file up to date."""
 
 from collections.abc import Iterable
-from functools import cache
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -10,12 +9,9 @@ from ecr_assets.errors import UserError
 from ecr_assets.warehouse.catalog import TABLES, VIEWS
 from ecr_assets.warehouse.migrations import MIGRATIONS
 from ecr_assets.warehouse.sqltext import column_list, identifier, literal, read_sql
-from ecr_assets.warehouse.tables import FORMAT, HOUR_COLUMNS, STORED_INPUTS
-from ecr_assets.warehouse.views import INPUT_VIEWS, UNTAXED_ITEMS
-from ecr_core.money.statements import CENTS
-from ecr_core.tables.costs import ITEMS, CostItem
+from ecr_assets.warehouse.tables import FORMAT
+from ecr_assets.warehouse.view_sql import view_query
 from ecr_core.tables.declaration import Column, Table
-from ecr_core.tables.results import COST_ITEMS, ENERGY, TOTAL
 
 FORMAT_VERSION = 2  # any change to a table or a view raises it
 
@@ -78,38 +74,8 @@ def _add_columns(con: DuckDBPyConnection, table: Table, columns: Iterable[Column
 
 def _create_views(con: DuckDBPyConnection, views: Iterable[Table]) -> None:
     for view in views:
-        query = f"SELECT {column_list(view.columns)} FROM ({_query(view)})"
+        query = f"SELECT {column_list(view.columns)} FROM (\n{view_query(view)}\n)"
         con.execute(f"CREATE OR REPLACE VIEW {view.name} AS {query}; {_comments('VIEW', view)}")
-
-
-def _query(view: Table) -> str:
-    columns, input_name = column_list(view.columns), view.name.removeprefix("input_")
-    if input_name not in INPUT_VIEWS:
-        return read_sql(f"views/{view.name}", columns=columns, **_fragments())
-    clock = "LEFT JOIN hours USING (month, hour_start_utc)" if "hour_start_utc" in view.names else ""
-    stored = STORED_INPUTS[input_name].name
-    return read_sql("views/input", columns=columns, stored=stored, name=literal(input_name), clock=clock)
-
-
-@cache
-def _fragments() -> dict[str, str]:
-    """The lists of columns that the views' SQL would otherwise spell out again and again."""
-    return {
-        "hour": column_list(HOUR_COLUMNS),
-        "cost_items": ", ".join(map(_priced, ITEMS)),
-        "total": " + ".join(column.name for column in COST_ITEMS),
-        "shared_amounts": column_list((*ENERGY, *COST_ITEMS, TOTAL), "share * {name} AS {name}"),
-        "summed_items": column_list(COST_ITEMS, "sum({name}) AS {name}"),
-        "signed_shared_items": column_list(UNTAXED_ITEMS, "sum(sign * share * {name}) AS {name}"),
-        "summed_cents": column_list(CENTS, "sum({name})::{type} AS {name}"),
-        "signed_cents": column_list(CENTS, "sum(sign * {name})::{type} AS {name}"),
-        "any_amount": " OR ".join(f"{column.name} <> 0" for column in (ENERGY[0], *CENTS)),
-    }
-
-
-def _priced(item: CostItem) -> str:
-    usd = " + ".join(f"{quantity} * {rate}" if rate else quantity for quantity, rate in item.terms)
-    return f"{f'if(is_taxed, tax_rate * ({usd}), 0)' if item.is_tax else usd} AS {item.name}"
 
 
 def _comments(kind: str, table: Table) -> str:

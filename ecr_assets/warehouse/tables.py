@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ecr_core.methods import METHODS
 from ecr_core.money.statements import BASIS, STATEMENTS
-from ecr_core.tables import results
+from ecr_core.tables import results, studies
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES
 
@@ -26,7 +26,7 @@ def monthly(table: Table) -> Table:
     for column in table.columns:
         columns.append(column)
         if column.name == results.HOUR.name:
-            columns += [replace(part, required=column.required) for part in CLOCK]
+            columns += [replace(part, required=column.required, since=column.since) for part in CLOCK]
     return replace(table, key=("month", *table.key) if table.key else (), columns=tuple(columns))
 
 
@@ -113,9 +113,12 @@ PUBLICATIONS = Table(
     ),
 )
 
-RATES = replace(
-    results.RATES, key=("month", "basis", "source_id"), columns=(MONTH, BASIS, *results.RATES.columns)
-)
+
+def by_basis(table: Table) -> Table:
+    return replace(table, key=("basis", *table.key), columns=(BASIS, *table.columns))
+
+
+RATES = monthly(by_basis(results.RATES))
 EXCEPTIONS = monthly(results.EXCEPTIONS)
 
 # What the dispatch gives, and so what a new actual fuel file leaves as it is.
@@ -123,6 +126,7 @@ DISPATCH_TABLES = tuple(
     monthly(table)
     for table in (
         results.HOURLY_SEQUENCE,
+        results.MARKET_POSITIONS,
         results.REGULATION_COSTS,
         results.DISPATCH_STEPS,
         results.QUANTITIES,
@@ -130,6 +134,14 @@ DISPATCH_TABLES = tuple(
         results.OUTPUT_QUANTITIES,
         results.SOURCE_SHARES,
     )
+)
+
+# What can change with no new dispatch.
+REPRICED_TABLES = (
+    RATES,
+    monthly(by_basis(results.HOURLY_RATES)),
+    monthly(studies.STUDY_TURNS),
+    monthly(studies.STUDY_QUANTITIES),
 )
 
 STORED_INPUTS = {
@@ -144,7 +156,7 @@ STORED_INPUTS = {
 
 TABLES = (
     *DISPATCH_TABLES,
-    RATES,
+    *REPRICED_TABLES,
     EXCEPTIONS,
     HOURS,
     STATEMENT_HISTORY,

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from ecr_assets.warehouse.fuel_clause import FUEL_CLAUSE, FUEL_CLAUSE_TOTALS
 from ecr_assets.warehouse.tables import HOUR_COLUMNS, MONTH, monthly
 from ecr_core.money import statements
 from ecr_core.money.statements import BASIS, CENTS, COMPANY
-from ecr_core.tables import results
+from ecr_core.tables import results, studies
 from ecr_core.tables.costs import ITEMS
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES
@@ -157,4 +158,9 @@ VIEWS = (
     MARGINS,
     RETAINED_COSTS,
     REDISPATCH_COSTS,
+    monthly(results.EMISSIONS),
+    monthly(studies.PURCHASE_SAVINGS),
+    monthly(studies.OUTAGE_COSTS),
+    FUEL_CLAUSE,
+    FUEL_CLAUSE_TOTALS,
 )

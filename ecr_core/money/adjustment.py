@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ecr_core.exceptions import Notice, exceptions_table
-from ecr_core.money.pricing import FIXED_RATES, price, rates_from
+from ecr_core.money.pricing import price
+from ecr_core.money.rates import FIXED_RATES, Rates, rates_from
 from ecr_core.month import MonthInputs
 from ecr_core.tables.inputs import PUMPING_PREFIX
 
@@ -14,7 +15,7 @@ from ecr_core.tables.inputs import PUMPING_PREFIX
 class Adjustment:
     """The actual rates, or None while the month waits for its actual fuel costs or they are incomplete."""
 
-    rates: pd.DataFrame | None
+    rates: Rates | None
     exceptions: pd.DataFrame
 
 
@@ -33,7 +34,7 @@ def adjust(inputs: MonthInputs, quantities: pd.DataFrame) -> Adjustment:
     stated = actual.reindex(storage)[FIXED_RATES].notna().any(axis=1)
     notices += [_stated_rate_unused(unit) for unit in storage[stated]]
     fuel = actual.drop(storage, errors="ignore").combine_first(inputs.fuel_estimated.set_index("unit"))
-    rates = rates_from(inputs, fuel)
+    rates = rates_from(inputs, fuel, is_actual=True)
     for unit in storage:
         generation = inputs.generation.loc[inputs.generation["unit"] == unit, "mwh"]
         generated_mwh = generation.clip(lower=0).sort_values().sum()
@@ -41,14 +42,22 @@ def adjust(inputs: MonthInputs, quantities: pd.DataFrame) -> Adjustment:
         if generated_mwh > 0 and pumping.empty:
             notices.append(_no_pumping(unit))
         elif generated_mwh > 0:
-            rates.loc[rates["source_id"] == unit, FIXED_RATES] = _storage_rates(pumping, generated_mwh)
+            is_unit = rates.monthly["source_id"] == unit
+            rates.monthly.loc[is_unit, FIXED_RATES] = _storage_rates(pumping, generated_mwh)
     return Adjustment(rates, exceptions_table(notices))
 
 
 def _storage_rates(pumping: pd.DataFrame, generated_mwh: float) -> list[float]:
-    """The 151 and 152 rates: pumping's 152 costs, oil's too, give the one, and all the rest the other."""
+    """The 151 and 152 rates: pumping's 152 costs, oil's too, give the one, and the rest the other.
+
+    Allowances and reagents are not fuel, so they are left out of both.
+    """
     account_152 = pumping["fuel_152_usd"].sum() + pumping["oil_152_usd"].sum()
-    return [(pumping["total_usd"].sum() - account_152) / generated_mwh, account_152 / generated_mwh]
+    left_out = pumping["allowance_usd"].sum() + pumping["reagent_usd"].sum()
+    return [
+        (pumping["total_usd"].sum() - account_152 - left_out) / generated_mwh,
+        account_152 / generated_mwh,
+    ]
 
 
 def _withheld(unit: str) -> Notice:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ecr_core.money.pricing import price
+from ecr_core.money.rates import Rates
 from ecr_core.month import MonthInputs
 from ecr_core.tables.results import COST_ITEMS, ENERGY, SOURCE_SHARES, TOTAL
 
@@ -18,7 +19,7 @@ def source_shares(inputs: MonthInputs) -> pd.DataFrame:
     return shares[SOURCE_SHARES.names]
 
 
-def allocate(quantities: pd.DataFrame, rates: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
+def allocate(quantities: pd.DataFrame, rates: Rates, shares: pd.DataFrame) -> pd.DataFrame:
     """The priced quantities, with each row divided among the members that have a share of its source."""
     amounts = [column.name for column in (*ENERGY, *COST_ITEMS, TOTAL)]
     priced = price(quantities, rates)

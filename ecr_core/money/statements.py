@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ecr_core.money.rates import Rates, dated_from
 from ecr_core.money.shares import allocate, source_shares
 from ecr_core.month import MonthInputs
 from ecr_core.tables.declaration import Column, Table, conform
-from ecr_core.tables.results import COST_ITEMS, ENERGY, MEMBER, QUANTITIES, TOTAL, TRANSACTION
+from ecr_core.tables.results import BASIS as BASIS
+from ecr_core.tables.results import COST_ITEMS, DATED_HOUR, ENERGY, MEMBER, QUANTITIES, TOTAL, TRANSACTION
 
 PUMPING_COMPANY = "(pumping)"
 
-BASIS = Column("basis", "text", "The fuel rates used.", choices=("estimated", "actual"))
 COMPANY = Column("company", "text", f"The buyer; `{PUMPING_COMPANY}` for pumping.")
 CENTS = tuple(replace(column, kind="cents") for column in (*COST_ITEMS, TOTAL))
 
@@ -29,9 +30,9 @@ STATEMENTS = Table(
 
 MONTHLY_QUANTITIES = Table(
     "monthly_quantities",
-    "The quantities, summed over the month's hours.",
-    ("transaction_id", "component", "source_id", "is_taxed"),
-    tuple(column for column in QUANTITIES.columns if column.name not in ("hour_start_utc", "step")),
+    "The quantities, summed over the month's hours, but for those under a dated fuel price.",
+    ("transaction_id", "component", "source_id", "is_taxed", "hour_start_utc"),
+    (*(column for column in QUANTITIES.columns if column.name not in ("hour_start_utc", "step")), DATED_HOUR),
 )
 
 # Amounts are read to a millionth of a dollar, so that 1.005 is a half cent although its float is just under.
@@ -39,18 +40,23 @@ _TICKS_PER_CENT = 10_000
 _TICKS_PER_USD = 100 * _TICKS_PER_CENT
 
 
-def sum_over_hours(quantities: pd.DataFrame) -> pd.DataFrame:
+def sum_over_hours(inputs: MonthInputs, quantities: pd.DataFrame) -> pd.DataFrame:
     """MONTHLY_QUANTITIES. Pricing is linear, so these few rows cost what the hourly ones do."""
-    key = list(MONTHLY_QUANTITIES.key)
-    summed = quantities[MONTHLY_QUANTITIES.names].groupby(key, observed=True).sum(skipna=False)
+    key, rows = list(MONTHLY_QUANTITIES.key), quantities[MONTHLY_QUANTITIES.names]
+    if inputs.fuel_prices.empty:
+        key, rows = key[:-1], rows.drop(columns=DATED_HOUR.name)
+    else:
+        first = dated_from(inputs).reindex(pd.Index(rows["source_id"])).to_numpy()
+        rows = rows.assign(hour_start_utc=rows[DATED_HOUR.name].where(rows[DATED_HOUR.name] >= first))
+    summed = rows.groupby(key, observed=True, dropna=False).sum(skipna=False)
     return conform(MONTHLY_QUANTITIES, summed.reset_index()).sort_values(key, ignore_index=True)
 
 
 def make_statements(
-    inputs: MonthInputs, quantities: pd.DataFrame, rates: Mapping[str, pd.DataFrame]
+    inputs: MonthInputs, quantities: pd.DataFrame, rates: Mapping[str, Rates]
 ) -> pd.DataFrame:
     """STATEMENTS for hourly or summed `quantities`, on each basis that `rates` has."""
-    monthly, shares = sum_over_hours(quantities), source_shares(inputs)
+    monthly, shares = sum_over_hours(inputs, quantities), source_shares(inputs)
     statements = pd.concat(
         [round_ledger(allocate(monthly, table, shares)).assign(basis=name) for name, table in rates.items()],
         ignore_index=True,

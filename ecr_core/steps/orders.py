@@ -104,8 +104,12 @@ class Orders:
 
 
 def deliveries_of(inputs: MonthInputs) -> pd.DataFrame:
-    """Each delivery's `state` and `losses`, by id. Pumping has losses, and is in its unit's state."""
+    """Each delivery's `state` and `losses`, by id.
+
+    Pumping has losses, and is in its unit's state. The market's delivery has none, since the load has them.
+    """
     sales = inputs.transactions[inputs.transactions["direction"] == "delivery"]
+    sales = sales.assign(losses=sales["losses"] & ~sales["balancing"])
     storage = inputs.units[inputs.units["kind"] == "pumped_storage"]
     pumping = storage.assign(transaction=PUMPING_PREFIX + storage["unit"], losses=True)
     columns = ["transaction", "state", "losses"]

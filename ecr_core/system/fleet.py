@@ -9,7 +9,8 @@ import pandas as pd
 
 from ecr_core.arrays import ByHour, Flags, Floats
 from ecr_core.editions import EDITIONS, Rulings
-from ecr_core.money.pricing import dispatch_rate, estimated_rates
+from ecr_core.market import schedules_of
+from ecr_core.money.rates import dispatch_rate, estimated_rates
 from ecr_core.month import MonthInputs
 from ecr_core.solvers.network import Network
 from ecr_core.solvers.problem import Offers
@@ -42,15 +43,12 @@ class Fleet(ByHour):
     @classmethod
     def of(cls, inputs: MonthInputs, layout: Layout) -> Self:
         generation = layout.grid(inputs.generation, "unit")
-        receipts = layout.grid(inputs.mho_schedules, "transaction")
+        receipts = layout.grid(schedules_of(inputs), "transaction")
         actual = np.maximum(generation.values("mwh"), 0) + receipts.values("mwh")
         is_thermal = layout.is_kind("thermal") & (actual > 0)
         is_fixed = layout.is_kind(*FIXED_RATE_KINDS, PURCHASE) & (actual > 0)
 
-        monthly = estimated_rates(inputs).set_index("source_id")
-        rates = {
-            str(name): np.tile(monthly[name].to_numpy(dtype=float), (len(actual), 1)) for name in monthly
-        }
+        rates = estimated_rates(inputs).by_hour(layout)
         fuel, oil, fixed = (dispatch_rate(rates, name) for name in ("fuel_mmbtu", "oil_mmbtu", "mwh"))
         for column in ("fuel_usd_per_mwh", "non_fuel_usd_per_mwh", "other_usd_per_mwh"):
             fixed += receipts.values(column)

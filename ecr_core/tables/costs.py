@@ -26,10 +26,13 @@ class CostItem:
     meaning: str
     terms: tuple[Term, ...]
     is_tax: bool = False
+    since: int = 1
 
     @property
     def column(self) -> Column:
-        return Column(self.name, "number", self.meaning)
+        """Rows that were stored before the item existed had none of it."""
+        default = 0 if self.since > 1 else None
+        return Column(self.name, "number", self.meaning, default=default, since=self.since)
 
 
 _FUEL_151 = Term("fuel_mmbtu", "fuel_151_usd_per_mmbtu")
@@ -84,4 +87,18 @@ ITEMS = (
         "includable_usd", "Includable", "The non-fuel part of economy purchases.", (Term("includable_usd"),)
     ),
     CostItem("other_usd", "Other", "The rest of purchases, and other start-up costs.", (Term("other_usd"),)),
+    CostItem(
+        "allowance_usd",
+        "Allowances",
+        "Emission allowances, on fuel and oil alike.",
+        (Term("fuel_mmbtu", "allowance_usd_per_mmbtu"), Term("oil_mmbtu", "allowance_usd_per_mmbtu")),
+        since=2,
+    ),
+    CostItem(
+        "reagent_usd",
+        "Reagents",
+        "Reagents for the pollution controls, on fuel and oil alike.",
+        (Term("fuel_mmbtu", "reagent_usd_per_mmbtu"), Term("oil_mmbtu", "reagent_usd_per_mmbtu")),
+        since=2,
+    ),
 )

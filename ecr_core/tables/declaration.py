@@ -52,6 +52,10 @@ def optional(name: str, kind: Kind, meaning: str, **limits: Any) -> Column:
     return Column(name, kind, meaning, required=False, **limits)
 
 
+def numbers(**meanings: str) -> tuple[Column, ...]:
+    return tuple(Column(name, "number", meaning) for name, meaning in meanings.items())
+
+
 def conform(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
     """`frame` with exactly the declared columns, types and defaults, and with its own index.
 

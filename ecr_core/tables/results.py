@@ -1,7 +1,7 @@
 """The tables that the engine returns."""
 
 from ecr_core.tables.costs import ITEMS, Term
-from ecr_core.tables.declaration import Column, Table, optional
+from ecr_core.tables.declaration import Column, Table, numbers, optional
 
 COMPONENTS = ("direct", "startup", "incremental", "minimum_credit", "spinning")
 LOW_LOAD_TIERS = ("none", "oil_point", "emergency_min", "below_emergency_min")
@@ -22,6 +22,7 @@ SOURCE_STATUSES = (
 )
 
 HOUR = Column("hour_start_utc", "hour", "The start of the hour, in UTC.")
+BASIS = Column("basis", "text", "The fuel rates used.", choices=("estimated", "actual"))
 STEP = Column("step", "integer", "The place in the hour's order: 1 is taken off first.")
 TRANSACTION = Column("transaction_id", "text", "The delivery; pumping is `pumping:<unit>`.")
 COMPONENT = Column("component", "text", "Which rule of the method gave the row.", choices=COMPONENTS)
@@ -29,11 +30,7 @@ SOURCE = Column("source_id", "text", "The unit or purchase.")
 MEMBER = Column("member", "text", "The member company that owns this share of the source.")
 
 
-def _numbers(**meanings: str) -> tuple[Column, ...]:
-    return tuple(Column(name, "number", meaning) for name, meaning in meanings.items())
-
-
-ENERGY = _numbers(
+ENERGY = numbers(
     mwh="Energy. A charge is positive and a credit negative.",
     fuel_mmbtu="Heat from the primary fuel.",
     oil_mmbtu="Heat from supplemental oil.",
@@ -41,15 +38,40 @@ ENERGY = _numbers(
 COST_ITEMS = tuple(item.column for item in ITEMS)
 TOTAL = Column("total_usd", "number", "The sum of the cost items.")
 
-_UNPRICED = (
+UNPRICED = (
     Column("is_taxed", "flag", "Whether the source's tax applies."),
     *ENERGY,
-    *_numbers(
+    *numbers(
         oil_gallons="Oil for a minimum credit; negative.",
         startup_fuel_usd="Start-up fuel, which keeps its cost.",
         startup_oil_usd="Start-up oil, which keeps its cost.",
     ),
     *(item.column for item in ITEMS if item.terms == (Term(item.name),)),
+)
+QUANTITY_COLUMNS = [column.name for column in UNPRICED[1:]]
+DATED_HOUR = optional(
+    "hour_start_utc", "hour", "The hour, under a dated fuel price; blank for the sum of the others.", since=2
+)
+
+MARKET_POSITIONS = Table(
+    "market_positions",
+    "What the pool sold to the market or bought from it, in each hour that has a load.",
+    ("hour_start_utc",),
+    (
+        HOUR,
+        *numbers(
+            output_mwh="The units' output; a negative one counts as none.",
+            receipts_mwh="The scheduled purchases.",
+            deliveries_mwh="The scheduled sales.",
+            pumping_mwh="Energy used for pumping.",
+            load_mwh="The load of the pool's own customers.",
+            position_mwh="Output + receipts − deliveries − pumping − load: sold above zero, bought below.",
+        ),
+        optional("transaction_id", "text", "The balancing delivery or receipt; blank if in balance."),
+        optional("entered_sequence", "integer", "The balancing delivery's: 1 more than the hour's highest."),
+        optional("price_usd_per_mwh", "number", "The market's price."),
+    ),
+    since=2,
 )
 
 HOURLY_SEQUENCE = Table(
@@ -73,12 +95,13 @@ REGULATION_COSTS = Table(
     ("hour_start_utc",),
     (
         HOUR,
-        *_numbers(
+        *numbers(
             mwh="Actual less dispatched losses.",
             fuel_151_usd="Primary fuel, account 151.",
             fuel_152_usd="Primary fuel, account 152.",
             maintenance_usd="Incremental maintenance.",
         ),
+        *(item.column for item in ITEMS if item.name in ("allowance_usd", "reagent_usd")),
         TOTAL,
     ),
 )
@@ -94,7 +117,7 @@ QUANTITIES = Table(
     "quantities",
     "What each delivery took from each source, before rates and owners' shares.",
     ("hour_start_utc", "transaction_id", "component", "source_id"),
-    (HOUR, STEP, TRANSACTION, COMPONENT, SOURCE, *_UNPRICED),
+    (HOUR, STEP, TRANSACTION, COMPONENT, SOURCE, *UNPRICED),
 )
 
 REDISPATCH_QUANTITIES = Table(
@@ -107,12 +130,13 @@ REDISPATCH_QUANTITIES = Table(
 OUTPUT_QUANTITIES = Table(
     "output_quantities",
     "Each source's whole output in the month, with heat from zero, start-ups and purchase costs; no tax.",
-    ("source_id",),
+    ("source_id", "hour_start_utc"),
     (
+        DATED_HOUR,
         SOURCE,
         Column("kind", "text", "The unit's kind, or `purchase`."),
         Column("has_cost_data", "flag", "Whether the inputs give a cost for all of the source's output."),
-        *_UNPRICED,
+        *UNPRICED,
     ),
 )
 
@@ -122,7 +146,7 @@ RATES = Table(
     ("source_id",),
     (
         SOURCE,
-        *_numbers(
+        *numbers(
             fuel_151_usd_per_mmbtu="Primary fuel, account 151.",
             fuel_152_usd_per_mmbtu="Primary fuel, account 152.",
             maintenance_usd_per_mmbtu="Incremental maintenance on primary fuel.",
@@ -134,7 +158,31 @@ RATES = Table(
             fixed_152_usd_per_mwh="Fixed-rate energy, account 152.",
             tax_rate="Tax, as a fraction of fuel and maintenance.",
         ),
+        Column("allowance_usd_per_mmbtu", "number", "Allowances, on all heat.", default=0, since=2),
+        Column("reagent_usd_per_mmbtu", "number", "Reagents, on all heat.", default=0, since=2),
     ),
+)
+
+HOURLY_RATES = Table(
+    "hourly_rates",
+    "The dated fuel price in each hour that has one. It takes the place of the same column of `rates`.",
+    ("hour_start_utc", "source_id"),
+    (HOUR, SOURCE, RATES.columns[1]),
+    since=2,
+)
+
+EMISSIONS = Table(
+    "emissions",
+    "The pollutants that go with each delivery's heat, whether or not they have a price.",
+    ("hour_start_utc", "transaction_id", "source_id", "pollutant"),
+    (
+        HOUR,
+        TRANSACTION,
+        SOURCE,
+        Column("pollutant", "text", "The pollutant, as emission_rates names it."),
+        Column("tons", "number", "Tons of 2,000 lb. Like the heat, they are negative where a unit rose."),
+    ),
+    since=2,
 )
 
 SOURCE_SHARES = Table(
@@ -159,10 +207,10 @@ DISPATCH_STEPS = Table(
         HOUR,
         STEP,
         Column("sequence", "integer", "The internal sequence of the step's deliveries."),
-        *_numbers(scheduled_mwh="The step's schedule.", direct_mwh="The energy allocated directly."),
+        *numbers(scheduled_mwh="The step's schedule.", direct_mwh="The energy allocated directly."),
         Column("with_losses", "flag", "Whether load fell by the schedule; if not, generation did."),
         Column("is_dispatched", "flag", "Whether the step needed a dispatch."),
-        *_numbers(
+        *numbers(
             load_before_mw="Generation less losses, before the step.",
             load_after_mw="Generation less losses, after the step.",
             losses_before_mw="Losses before the step.",
@@ -175,7 +223,7 @@ DISPATCH_STEPS = Table(
         ),
         optional("lambda_after_usd_per_mwh", "number", "The same after the step; blank if nothing can move."),
         Column("low_load_tier", "text", "How far the step lowered the lows.", choices=LOW_LOAD_TIERS),
-        *_numbers(
+        *numbers(
             uncovered_mwh="Scheduled energy that no source could give up.",
             unreplaced_mwh="Direct energy beyond the schedule that no source could rise to replace.",
         ),
@@ -191,7 +239,7 @@ WORKINGS = Table(
         STEP,
         SOURCE,
         Column("status", "text", "What stopped or held the source.", choices=SOURCE_STATUSES),
-        *_numbers(
+        *numbers(
             level_before_mw="The level before the step.",
             level_after_mw="The level after the step.",
             low_mw="The low in the step's dispatch.",

@@ -11,11 +11,12 @@ import pandas as pd
 import pytest
 
 from ecr_core import InputError, cost_month
+from ecr_core.market import schedules_of
 from ecr_core.system import fleet
 from tests.core.support import CASES, THREE_UNITS, case_costs, case_inputs
 
 KEYS = ["hour_start_utc", "transaction_id", "component", "source_id", "member"]
-TOLERANCE = {"mwh": 0.005, "mmbtu": 0.05, "usd": 0.10, "sequence": 0}
+TOLERANCE = {"mwh": 0.005, "mw": 0.005, "tons": 0.005, "mmbtu": 0.05, "usd": 0.10, "sequence": 0}
 ALL_RULES = CASES / "all-rules"
 OWN_CASES = sorted(folder for folder in CASES.iterdir() if folder.is_dir())
 # Too big to keep here, or not ours to keep.
@@ -23,7 +24,8 @@ OTHER_CASES = Path(os.environ.get("ECR_MORE_CASES", CASES.parents[2] / "shared" 
 
 
 @pytest.fixture(
-    params=[*OWN_CASES, OTHER_CASES / "large", OTHER_CASES / "rts-gmlc-area-1"], ids=lambda path: path.name
+    params=[*OWN_CASES, *(OTHER_CASES / name for name in ("large", "rts-gmlc-area-1", "aep-2017-07"))],
+    ids=lambda path: path.name,
 )
 def case(request):
     if not request.param.exists():
@@ -33,7 +35,7 @@ def case(request):
 
 def gaps(got, expected):
     """The differences, in the expected table's columns. A missing row counts as zeros."""
-    keys = [key for key in KEYS if key in expected]
+    keys = [key for key in [*KEYS, "basis", "pollutant"] if key in expected]
     want = expected.groupby(keys).sum(numeric_only=True)
     return got.groupby(keys)[list(want)].sum().sub(want, fill_value=0)
 
@@ -66,7 +68,7 @@ def test_energy_balances_at_every_step(case):
 
 def test_no_source_gives_more_than_it_made(case):
     inputs, ledger = case_inputs(case), case_costs(case).allocations
-    made = pd.concat([inputs.generation, inputs.mho_schedules.rename(columns={"transaction": "unit"})])
+    made = pd.concat([inputs.generation, schedules_of(inputs).rename(columns={"transaction": "unit"})])
     taken = ledger.groupby(["hour_start_utc", "source_id"])["mwh"].sum()
     assert (taken <= made.groupby(["hour_start_utc", "unit"])["mwh"].sum().reindex(taken.index) + 1e-5).all()
 

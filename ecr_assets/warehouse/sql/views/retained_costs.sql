@@ -1,7 +1,7 @@
 WITH signed AS (
-    SELECT month, basis, source_id, 1 AS sign, mwh, ${cost_items}
-    FROM output_quantities
-    JOIN rates USING (month, source_id)
+    SELECT month, basis, source_id, 1 AS sign, sum(mwh) AS mwh, ${summed_items}
+    FROM (${priced_output_quantities})
+    GROUP BY month, basis, source_id
     UNION ALL
     SELECT month, basis, source_id, -1 AS sign, sum(mwh), ${summed_items}
     FROM source_costs
@@ -21,5 +21,5 @@ SELECT
     sum(sign * share * total_usd) AS total_usd
 FROM untaxed
 JOIN source_shares USING (month, source_id)
-JOIN (SELECT month, source_id, kind, has_cost_data FROM output_quantities) USING (month, source_id)
+JOIN (SELECT DISTINCT month, source_id, kind, has_cost_data FROM output_quantities) USING (month, source_id)
 GROUP BY month, basis, source_id, member, kind, has_cost_data
