@@ -18,10 +18,8 @@ _LINES = {
 }
 _AMOUNTS = (
     *(Column(name, "cents", meaning) for name, meaning in _LINES.items()),
-    optional(
-        "load_mwh", "number", "The load, or a member's load ratio of it; blank unless every hour has one."
-    ),
-    optional("usd_per_mwh", "number", "The net for each MWh of that load."),
+    Column("retained_mwh", "number", "Output and purchases, less the energy allocated to sales and pumping."),
+    optional("usd_per_retained_mwh", "number", "The net for each MWh of that energy."),
     Column("uncosted_mwh", "number", "Output of sources that have no cost data, and so add nothing."),
 )
 
@@ -38,5 +36,11 @@ FUEL_CLAUSE_TOTALS = replace(
     name="fuel_clause_totals",
     meaning="The working paper `fuel_clause`, summed for the pool.",
     key=("month", "basis"),
-    columns=(MONTH, BASIS, *_AMOUNTS),
+    columns=(
+        MONTH,
+        BASIS,
+        *_AMOUNTS,
+        optional("load_mwh", "number", "The pool's own load; blank unless every costed hour has one."),
+        optional("usd_per_mwh", "number", "The net for each MWh of that load."),
+    ),
 )
