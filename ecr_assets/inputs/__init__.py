@@ -11,16 +11,25 @@ from ecr_assets.inputs.pool import Pool, open_pool
 if TYPE_CHECKING:
     from ecr_assets.inputs.folders import check_folders
     from ecr_assets.inputs.hashing import content_hash
-    from ecr_assets.inputs.reading import FileRecord, MonthReading, MonthRefused, read_month
+    from ecr_assets.inputs.reading import (
+        FileRecord,
+        MonthReading,
+        MonthRefused,
+        ParsedMonth,
+        parse_month,
+        read_month,
+    )
 
 __all__ = [
     "FileRecord",
     "MonthReading",
     "MonthRefused",
+    "ParsedMonth",
     "Pool",
     "check_folders",
     "content_hash",
     "open_pool",
+    "parse_month",
     "read_month",
 ]
 

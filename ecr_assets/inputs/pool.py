@@ -81,6 +81,10 @@ class Pool:
         entries = self.entries(self.path) + self.entries(self.path / month)
         return [entry for entry in entries if not entry.is_dir()]
 
+    def watched_files(self, month: str) -> list[Path]:
+        """Every file whose content can bear on the month: any that could hold a table or a setting."""
+        return [path for path in self.all_files(month) if path.suffix.lower() in (*SUFFIXES, ".toml")]
+
     def entries(self, folder: Path) -> list[Path]:
         """What a folder holds, less lock files, hidden files and what the settings say to ignore."""
         if not folder.is_dir():

@@ -4,6 +4,8 @@ import hashlib
 import re
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +16,7 @@ from ecr_assets.inputs import coverage
 from ecr_assets.inputs.folders import check_files
 from ecr_assets.inputs.formats.grid import Unreadable
 from ecr_assets.inputs.layout.opening import check_header, check_size, open_table, read_bytes
-from ecr_assets.inputs.pool import Pool
+from ecr_assets.inputs.pool import Pool, table_of
 from ecr_assets.inputs.settings import MONTH_PATTERN
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.tables import read_tables
@@ -34,6 +36,7 @@ class FileRecord:
     path: str
     sha256: str
     ignored_columns: tuple[str, ...] = ()
+    how_read: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +69,58 @@ class MonthRefused(UserError):
         return "\n".join([heading, *(f"  {finding.severity}: {finding}" for finding in self.findings)])
 
 
+@dataclass(frozen=True, eq=False)
+class ParsedMonth:
+    """A month's tables as their files give them, before the rules on their values are checked."""
+
+    pool: Pool
+    month: str
+    frames: dict[str, pd.DataFrame]
+    files: dict[str, FileRecord]
+    origins: dict[str, str]
+    findings: list[Finding]
+    opened: dict[str, TableFile]
+    unread: set[tuple[str, str]]
+
+    def with_table(self, name: str, frame: pd.DataFrame | None, record: FileRecord | None) -> "ParsedMonth":
+        def without(held: dict[str, Any]) -> dict[str, Any]:
+            return {table: value for table, value in held.items() if table != name}
+
+        return replace(
+            self,
+            frames=without(self.frames) | ({} if frame is None else {name: frame}),
+            files=without(self.files) | ({} if record is None else {name: record}),
+            findings=[finding for finding in self.findings if finding.table != name],
+            opened=without(self.opened),
+            unread={pair for pair in self.unread if pair[0] != name},
+        )
+
+    def check(self) -> MonthReading:
+        pool, month, frames, files, unread = self.pool, self.month, self.frames, self.opened, self.unread
+        found = list(coverage.sizes_are_within_limits(frames, month, pool.timezone))
+        if found:
+            located = [_locate(one, files, frames, pool, month) for one in found]
+            raise MonthRefused(month, _in_order(self.findings + located))
+        blanks = {name: pd.DataFrame() for name in INPUT_TABLES if name != "fuel_actual"}
+        inputs = MonthInputs(**blanks | frames, method=pool.method(month), edition=NEWEST_EDITION)
+        found = check_month(inputs, unread=unread)
+        gaps = []
+        if ("generation", "hour_start_utc") not in unread:
+            hours = inputs.generation["hour_start_utc"]
+            gaps = list(coverage.hours_are_all_there(hours, month, pool.timezone))
+        located = [_locate(one, files, frames, pool, month) for one in found + gaps]
+        findings = _in_order(self.findings + located)
+        if any(finding.severity == "error" for finding in findings):
+            raise MonthRefused(month, findings)
+        return MonthReading(inputs, findings, self.files, is_partial=bool(gaps))
+
+
 def read_month(pool: Pool, month: str) -> MonthReading:
     """A month's checked inputs. Raises MonthRefused if there is any error."""
+    return parse_month(pool, month).check()
+
+
+def parse_month(pool: Pool, month: str, changes: Path | None = None) -> ParsedMonth:
     if not re.fullmatch(MONTH_PATTERN, month) or not (pool.path / month).is_dir():
         remedy = f"The pool's months are: {', '.join(pool.months()) or 'none'}."
         raise MonthRefused(
@@ -76,40 +129,29 @@ def read_month(pool: Pool, month: str) -> MonthReading:
         )
     findings = list(check_files(pool, month))
     at_fault = {finding.table for finding in findings if finding.severity == "error"}
-    files, hashes = _open_files(pool, month, at_fault, findings)
+    changed = {name: path for path in (pool.entries(changes) if changes else ()) if (name := table_of(path))}
+    paths = pool.files(month) | changed
+    origins = {name: "root" if path.parent == pool.path else "month" for name, path in paths.items()}
+    files, hashes = _open_files(pool, paths, at_fault, findings)
     frames = read_tables(files, month, {month, *pool.months()}, pool.settings)
     findings += [finding for file in files.values() for finding in file.findings]
-
-    found = list(coverage.sizes_are_within_limits(frames, month, pool.timezone))
-    if found:
-        raise MonthRefused(
-            month, _in_order(findings + [_locate(one, files, frames, pool, month) for one in found])
-        )
     unread = {(name, column) for name, file in files.items() for column in file.unread}
-    for name in {*at_fault, *pool.files(month)} - set(files):
+    for name in {*at_fault, *paths} - set(files):
         unread |= {(name or "", column) for column in INPUT_TABLES[name or ""].names}
-    blanks = {name: pd.DataFrame() for name in INPUT_TABLES if name != "fuel_actual"}
-    inputs = MonthInputs(**blanks | frames, method=pool.method(month), edition=NEWEST_EDITION)
-    found = check_month(inputs, unread=unread)
-    gaps = []
-    if ("generation", "hour_start_utc") not in unread:
-        gaps = list(coverage.hours_are_all_there(inputs.generation["hour_start_utc"], month, pool.timezone))
-    findings = _in_order(findings + [_locate(one, files, frames, pool, month) for one in found + gaps])
-    if any(finding.severity == "error" for finding in findings):
-        raise MonthRefused(month, findings)
     records = {name: FileRecord(file.path, hashes[name], tuple(file.ignored)) for name, file in files.items()}
-    return MonthReading(inputs, findings, records, is_partial=bool(gaps))
+    origins |= dict.fromkeys(changed, "changes")
+    return ParsedMonth(pool, month, frames, records, origins, findings, files, unread)
 
 
 def _open_files(
-    pool: Pool, month: str, passed_over: set[str | None], findings: list[Finding]
+    pool: Pool, paths: dict[str, Path], passed_over: set[str | None], findings: list[Finding]
 ) -> tuple[dict[str, TableFile], dict[str, str]]:
     """The files whose rows can be read, and their hashes. The others' faults are added to `findings`."""
     files, hashes = {}, {}
-    for name, path in pool.files(month).items():
+    for name, path in paths.items():
         if name in passed_over:
             continue
-        within = path.relative_to(pool.path).as_posix()
+        within = (path.relative_to(pool.path) if path.is_relative_to(pool.path) else path).as_posix()
         try:
             data = read_bytes(path)
             file = open_table(INPUT_TABLES[name], within, data, pool.settings)

@@ -66,6 +66,17 @@ class TableFile:
         if not is_kept.all():
             self.rows = self.rows.only(is_kept)
 
+    def fill(self, name: str, text: str) -> None:
+        """Gives that text to a column's blanks, and adds the column if the file lacks it."""
+        rows = self.rows
+        if name not in self.places:
+            self.places[name] = rows.codes.shape[1]
+            self.layout.headers.append(name)
+            rows = replace(rows, codes=np.column_stack([rows.codes, np.zeros(len(self), np.int32)]))
+        column = rows.codes[:, self.places[name]]
+        column[column == 0] = len(rows.cells)
+        self.rows = replace(rows, cells=[*rows.cells, text])
+
     def melt(self, places: list[int], header_name: str, value_name: str) -> None:
         """Makes a row of each cell in those columns that is not blank."""
         rows = self.rows

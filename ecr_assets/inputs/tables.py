@@ -69,6 +69,8 @@ def _isolate_data(file: TableFile, known_ids: Mapping[str, set[str]], settings: 
     elif file.layout.hours:
         rows.check_daily_totals(file)
         melt_hours(file, settings.timezone)
+    if file.table.name == "fuel_prices" and not any("stamp" in n or "beginning" in n for n in file.places):
+        file.fill("hour_ending", "1")
 
 
 def _within_the_month(
@@ -88,6 +90,8 @@ def _within_the_month(
         is_elsewhere = is_outside & (
             np.any([touch(other) for other in pool_months], axis=0) | (first == _FROM)
         )
+    if file.table.name == "fuel_prices":
+        is_elsewhere = is_outside
     is_stray = is_outside & ~is_elsewhere
     if is_stray.any():
         place = file.place_of_hour(first, prefer_date=True)

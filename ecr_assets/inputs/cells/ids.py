@@ -15,6 +15,7 @@ _HOMES = {
     "source": [("units", "unit"), ("transactions", "transaction")],
     "member": [("load_ratios", "member")],
     "company": [("transactions", "company")],
+    "pollutant": [("emission_rates", "pollutant")],
     "axis": [("loss_coefficients", "axis")],
     "term": [("loss_coefficients", "axis")],
 }

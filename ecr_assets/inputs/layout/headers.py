@@ -110,6 +110,8 @@ class HeaderLayout:
         if day and labels:
             return day, labels[0]
         stamps.sort(key=lambda name: ("ing" not in name, "utc" not in name))
+        if day and not stamps and self.table.name == "fuel_prices":
+            return day, None
         return (day, [*stamps, *labels][0]) if stamps or labels else None
 
     def lookalike(self, header: str) -> str | None:
