@@ -10,13 +10,10 @@ from ecr_assets.warehouse import billing_tables, tables
 from ecr_assets.warehouse.revisions import Revision
 from ecr_assets.warehouse.schema import bring_up_to_date
 from ecr_assets.warehouse.sqltext import identifier
-from ecr_core.costing import run_stages
-from ecr_core.money.shares import source_shares
+from ecr_core.costing import result_tables, run_stages
 from ecr_core.month import MonthInputs
-from ecr_core.solvers import SolverName
-from ecr_core.total_output import output_quantities
 
-_KEPT = (tables.REVISIONS, tables.REVISION_INPUTS, tables.STATEMENT_HISTORY, billing_tables.CLOSINGS)
+_KEPT = (tables.REVISIONS, tables.REVISION_INPUTS, tables.STATEMENT_HISTORY, *billing_tables.TABLES)
 
 
 def replay(con: DuckDBPyConnection, revision: Revision, inputs: MonthInputs) -> None:
@@ -41,24 +38,9 @@ def replay(con: DuckDBPyConnection, revision: Revision, inputs: MonthInputs) -> 
     hours = month_hours(month, revision.timezone)
     costed = hours["hour_start_utc"].isin(inputs.generation["hour_start_utc"])
     _insert(con, "hours", month, hours.assign(is_costed=costed))
-    for name, frame in _results(inputs, revision.known_solver()).items():
+    for name, frame in result_tables(inputs, run_stages(inputs, revision.known_solver())).items():
         is_hourly = "hour_start_utc" in frame
         _insert(con, name, month, frame.merge(hours, on="hour_start_utc", how="left") if is_hourly else frame)
-
-
-def _results(inputs: MonthInputs, solver: SolverName) -> dict[str, pd.DataFrame]:
-    stages = run_stages(inputs, solver)
-    return {
-        "hourly_sequence": stages.sequence,
-        "regulation_costs": stages.regulation.costs,
-        "dispatch_steps": stages.reconstruction.steps,
-        "quantities": stages.reconstruction.quantities,
-        "redispatch_quantities": stages.reconstruction.redispatch,
-        "output_quantities": output_quantities(inputs),
-        "source_shares": source_shares(inputs),
-        "rates": pd.concat([rates.assign(basis=basis) for basis, rates in stages.rates.items()]),
-        "exceptions": stages.exceptions,
-    }
 
 
 def _insert(con: DuckDBPyConnection, table: str, month: str, frame: pd.DataFrame) -> None:
