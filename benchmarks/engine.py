@@ -11,7 +11,8 @@ import numpy as np
 from benchmarks import yardstick
 from ecr_assets.inputs import open_pool, read_month
 from ecr_core.arrays import Floats
-from ecr_core.money.pricing import estimated_rates, price
+from ecr_core.money.pricing import price
+from ecr_core.money.rates import estimated_rates
 from ecr_core.month import MonthInputs
 from ecr_core.reconstruction import Reconstruction, reconstruct
 from ecr_core.regulation import regulate

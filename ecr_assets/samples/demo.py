@@ -54,7 +54,8 @@ def write_demo_pool(folder: Path, size: PoolSize | None = None) -> None:
     settings_path = folder / "pool.toml"
     if not (settings_path.is_file() and settings_path.read_bytes().startswith(settings)):
         require_empty(folder)
-    write_new_files(folder, {"pool.toml": settings} | {name: as_csv(frame) for name, frame in _tables(size)})
+    files = {"pool.toml": settings + b'closed_months = "frozen"\n'}
+    write_new_files(folder, files | {name: as_csv(frame) for name, frame in _tables(size)})
 
 
 def _tables(size: PoolSize) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -13,10 +13,26 @@ from ecr_core.tables.inputs import INPUT_TABLES, LOSS_COEFFICIENTS
 
 MONTH = "2025-07"
 
-_IN_THE_ROOT = ("units", "owners", "heat_rates", "transactions", "exclusions", "loss_coefficients")
+_IN_THE_ROOT = (
+    "units",
+    "owners",
+    "heat_rates",
+    "emission_rates",
+    "loss_coefficients",
+    "transactions",
+    "buyers",
+    "exclusions",
+)
 _SETTINGS = """\
 name = "Starter pool"  # its data is synthetic
 timezone = "America/New_York"
+
+# "redispatch" suits units that ran close to their best dispatch. Choose "stack" for units that did not,
+# and for a pool that gives its native_load.
+method = "redispatch"
+
+# A closed month keeps its figures, whatever happens to the files, until you run `ecr run --restate`.
+closed_months = "frozen"
 
 # Needed only if `ecr check` finds a form that can be read two ways, and names one of them:
 # decimal_mark = "."        # or ","
@@ -26,7 +42,7 @@ timezone = "America/New_York"
 
 
 def write_starter_pool(folder: Path, file_format: Literal["csv", "xlsx"] = "csv") -> None:
-    """Writes the pool into a new or empty folder. The optional tables, but for one, have only a header."""
+    """Writes the pool into a new or empty folder. Most optional tables have only a header."""
     require_empty(folder)
     files = {"pool.toml": _SETTINGS.encode()}
     rows = _rows()
@@ -89,13 +105,21 @@ def _rows() -> dict[str, Any]:
             "company": ["Company A", "Company B"],
             "state": "PA",
             "type": "short_term",
+            "billed_at": "cost",
+        },
+        "buyers": {
+            "company": ["Company A", "Company B"],
+            "address": ["1 Sample Street, Anytown, PA", "2 Sample Street, Anytown, PA"],
+            "terms": "Net 30 days",
         },
         "generation": [
             hour | {"unit": unit, "mwh": mwh}
             for hour, is_peak in hours
             for unit, mwh in zip(units, (600, 400, 100) if is_peak else (600, 380, 50), strict=True)
         ],
-        "mho_schedules": [hour | sale for hour, is_peak in hours for sale in [sale_a] * is_peak + [sale_b]],
+        "mho_schedules": [
+            hour | sale for hour, is_peak in hours for sale in ([sale_a, sale_b] if is_peak else [sale_b])
+        ],
         "fuel_estimated": {
             "unit": units,
             "fuel_151_cents_per_mmbtu": [180, 180, 230],
