@@ -1,11 +1,20 @@
 """`ecr explain`."""
 
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from ecr_assets.cli.options import db_option, month_option, resolve_database, revision_option
+from ecr_assets.cli.output import plain, print_table
+from ecr_assets.cli.quoting import quoted
+
+if TYPE_CHECKING:
+    from ecr_assets.explain.text.blocks import Blocks
+
+_WIDTH = 100
 
 
 @click.command("explain")
@@ -30,13 +39,13 @@ def command(
     """Show why a delivery cost what it did.
 
     With --hour, every step from the hour's order to the ledger's figure, for checking with a calculator.
-    Without, the delivery's month and its dearest hours. Pumping is the delivery pumping:UNIT.
+    Without, the delivery's month and its most expensive hours. Pumping is the delivery pumping:UNIT.
     """
-    from ecr_assets.cli.explanation.hour import print_hour
-    from ecr_assets.cli.explanation.month import print_month
     from ecr_assets.cli.hour_option import choose_month_and_hour
-    from ecr_assets.reports.books import Books
-    from ecr_assets.reports.explain import HourExplanation, explain_hour, explain_month, to_json
+    from ecr_assets.explain import HourExplanation, explain_hour, explain_month, to_json
+    from ecr_assets.explain.text.outline import tell_hour
+    from ecr_assets.explain.text.summary import tell_month
+    from ecr_assets.reports.stored_month import StoredMonth
     from ecr_assets.warehouse.connections import reading
 
     if len(words) > 2:
@@ -46,15 +55,39 @@ def command(
     *pool, delivery = words
     with reading(resolve_database(Path(pool[0]) if pool else None, db)) as con:
         month, start = choose_month_and_hour(con, month, revision, hour)
-        books = Books.open(con, month, revision)
-        told = explain_month(books, delivery) if start is None else explain_hour(books, delivery, start)
+        stored = StoredMonth.open(con, month, revision)
+        told = explain_month(stored, delivery) if start is None else explain_hour(stored, delivery, start)
+
+    def command_for(hour: str) -> str:
+        place = ["--db", db] if db else pool
+        earlier = ["--revision", revision] if revision else []
+        name = told.subject.transaction_id
+        rest = ["--hour", hour, "--", name] if name.startswith("-") else [name, "--hour", hour]
+        return " ".join(map(quoted, ["ecr", "explain", *place, *earlier, *rest]))
 
     if as_json:
         click.echo(to_json(told))
-    elif isinstance(told, HourExplanation):
-        print_hour(told)
     else:
-        place = ["--db", str(db)] if db else pool
-        print_month(told, ["ecr", "explain", *place, *(["--revision", str(revision)] if revision else [])])
+        print_blocks(tell_hour(told) if isinstance(told, HourExplanation) else tell_month(told, command_for))
     if not told.is_tied:
         raise click.ClickException("These figures do not tie. Do not bill; `ecr verify` shows what differs.")
+
+
+def print_blocks(blocks: "Blocks") -> None:
+    from ecr_assets.explain.text.blocks import Bold, Heading, Table, Verbatim
+
+    for block in blocks:
+        if isinstance(block, Table | Heading):
+            click.echo()
+        if isinstance(block, Table):
+            titles = block.titles
+            *rows, total = ([row.get(title) for title in titles] for row in (*block.rows, block.total))
+            right = {column for column, title in enumerate(titles) if title.startswith(">")}
+            headers = [title.removeprefix(">") for title in titles]
+            print_table(headers, rows, total=total if block.total else None, right=right)
+        elif isinstance(block, Heading | Bold):
+            click.secho(plain(block), bold=True)
+        elif isinstance(block, Verbatim):
+            click.echo(f"  {plain(block)}")
+        else:
+            click.echo(textwrap.fill(plain(block), _WIDTH, break_on_hyphens=False, break_long_words=False))

@@ -6,7 +6,8 @@ from typing import Any, Self
 
 import pandas as pd
 
-from ecr_assets.reports.explain.heat import SourceHeat
+from ecr_assets.explain.heat import SourceHeat
+from ecr_assets.explain.rows import Row, rows_of
 from ecr_core.arrays import BALANCE_MW, Floats
 from ecr_core.month import MonthInputs
 from ecr_core.quantities import FixedCosts
@@ -15,12 +16,10 @@ from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import Layout, each_hour
 from ecr_core.workings import work_hours
 
-Row = dict[str, Any]
-
 
 @dataclass(frozen=True)
-class WorkedStep:
-    """`order` is the whole hour's. The other rows are the step's; `booked` has the delivery's alone."""
+class ReplayedStep:
+    """`order` is the whole hour's. The other rows are the step's; `quantities` has the delivery's alone."""
 
     delivery: str
     order: list[Row]
@@ -29,17 +28,17 @@ class WorkedStep:
     sources: dict[str, Row]
     directs: list[Row]
     spinning_requests: list[Row]
-    booked: list[Row]
+    quantities: list[Row]
     layout: Layout
     fleet: Fleet
     fixed_costs: FixedCosts
 
     @classmethod
     def of(cls, inputs: MonthInputs, solver: SolverName, delivery: str, hour: datetime) -> Self:
-        worked = work_hours(inputs, [hour], solver=solver)
+        redone = work_hours(inputs, [hour], solver=solver)
         layout = Layout.of(inputs, pd.DatetimeIndex([hour]))
         kinds = inputs.transactions.set_index("transaction")[["type", "block"]]
-        order = rows_of(worked.sequence.astype({"transaction_id": "str"}).join(kinds, on="transaction_id"))
+        order = rows_of(redone.sequence.astype({"transaction_id": "str"}).join(kinds, on="transaction_id"))
         [number] = [row["step"] for row in order if row["transaction_id"] == delivery]
         group = [row for row in order if row["step"] == number]
 
@@ -47,16 +46,16 @@ class WorkedStep:
             own = spans[spans["transaction"].isin([row["transaction_id"] for row in group])]
             return rows_of(each_hour(own, layout.hours).sort_values([source, "transaction"]))
 
-        workings = rows_of(worked.workings[worked.workings["step"] == number])
+        workings = rows_of(redone.workings[redone.workings["step"] == number])
         return cls(
             delivery=delivery,
             order=order,
             group=group,
-            step=rows_of(worked.steps[worked.steps["step"] == number])[0],
+            step=rows_of(redone.steps[redone.steps["step"] == number])[0],
             sources={row["source_id"]: row for row in workings},
             directs=of_group(inputs.direct_allocations, "source"),
             spinning_requests=of_group(inputs.spinning_requests, "unit"),
-            booked=rows_of(worked.quantities[worked.quantities["transaction_id"] == delivery]),
+            quantities=rows_of(redone.quantities[redone.quantities["transaction_id"] == delivery]),
             layout=layout,
             fleet=Fleet.of(inputs, layout),
             fixed_costs=FixedCosts.of(inputs, layout),
@@ -94,10 +93,4 @@ class WorkedStep:
         return None if pd.isna(value) else value
 
     def _column(self, source: str) -> int:
-        return int(self.layout.sources.index.get_indexer(pd.Index([source]))[0])
-
-
-def rows_of(frame: pd.DataFrame) -> list[Row]:
-    """Plain values, with None for a blank."""
-    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return [dict(zip(frame.columns, row, strict=True)) for row in values]
+        return self.layout.sources.index.tolist().index(source)

@@ -7,12 +7,14 @@ from collections import Counter
 import pandas as pd
 import pytest
 
-from ecr_assets.cli.explanation.hour import print_hour
-from ecr_assets.reports.books import Books
-from ecr_assets.reports.explain import explain_hour, to_json, worked
+from ecr_assets.cli.commands.explain import print_blocks
+from ecr_assets.explain import explain_hour, replayed_step, to_json
+from ecr_assets.explain.text.outline import tell_hour
+from ecr_assets.reports.stored_month import StoredMonth
 from ecr_assets.warehouse.connections import reading
 from ecr_core.workings import work_hours
-from tests.reports.support import number, printed_tables
+from tests.explain.support import printed_tables
+from tests.reports.support import number
 from tests.warehouse.support import CASES, Site, stack_site
 
 LEDGERS = {"estimated": "allocations", "actual": "adjusted_allocations"}
@@ -22,11 +24,11 @@ SMALL_CASES = sorted(case.name for case in CASES.iterdir() if case.is_dir() and 
 def every_explanation(site, monkeypatch):
     """Each hour is dispatched once for all its deliveries, which only saves time."""
     with reading(site.database) as con:
-        books = Books.open(con, site.month)
-        once = functools.cache(lambda hour: work_hours(books.inputs, [hour], solver=books.solver))
-        monkeypatch.setattr(worked, "work_hours", lambda inputs, hours, solver: once(*hours))
+        stored = StoredMonth.open(con, site.month)
+        once = functools.cache(lambda hour: work_hours(stored.inputs, [hour], solver=stored.solver))
+        monkeypatch.setattr(replayed_step, "work_hours", lambda inputs, hours, solver: once(*hours))
         places = con.execute("SELECT transaction_id, hour_start_utc FROM hourly_sequence").fetchall()
-        return [explain_hour(books, delivery, hour) for delivery, hour in places]
+        return [explain_hour(stored, delivery, hour) for delivery, hour in places]
 
 
 def add_up(told, items, members):
@@ -104,7 +106,7 @@ def test_every_delivery_and_hour_of_all_rules_sums_to_the_ledger(all_rules, monk
     assert_ties(explanations, published_ledger(all_rules), within_usd=1e-3)
     assert_ties(explanations, expected_ledger("all-rules"), within_usd=0.05)
     for told in explanations[::5]:
-        print_hour(told)
+        print_blocks(tell_hour(told))
         assert_a_calculator_agrees(capsys.readouterr().out)
 
 
@@ -115,7 +117,7 @@ def test_each_rule_is_explained_to_the_cent(case, tmp_path, monkeypatch, capsys)
     explanations = every_explanation(site, monkeypatch)
     assert_ties(explanations, expected_ledger(case), within_usd=0.01)
     for told in explanations:
-        print_hour(told)
+        print_blocks(tell_hour(told))
         assert_a_calculator_agrees(capsys.readouterr().out)
 
 
@@ -132,7 +134,7 @@ def test_a_group_with_no_schedule_keeps_its_own_direct_allocations(tmp_path, mon
     # Direct energy is 30 and 10 MWh.
     assert {told.subject.transaction_id: told.step.share for told in explanations} == {"A": 0.75, "B": 0.25}
     assert_ties(explanations, published_ledger(site), within_usd=1e-3)
-    print_hour(explanations[0])
+    print_blocks(tell_hour(explanations[0]))
     assert "which has no schedule" in capsys.readouterr().out
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from ecr_assets.errors import UserError
-from ecr_assets.reports.books import Books
 from ecr_assets.reports.names import find_name
-from ecr_assets.reports.standing import labels
+from ecr_assets.reports.status_labels import labels
+from ecr_assets.reports.stored_month import StoredMonth
 from ecr_core.money.statements import PUMPING_COMPANY
 from ecr_core.steps.orders import deliveries_of
 
@@ -24,14 +24,14 @@ class Subject:
     notices: list[str]
 
     @classmethod
-    def find(cls, books: Books, written: str) -> Self:
-        revision, transactions = books.revision, books.inputs.transactions.set_index("transaction")
-        deliveries = deliveries_of(books.inputs)
+    def find(cls, stored: StoredMonth, written: str) -> Self:
+        revision, transactions = stored.revision, stored.inputs.transactions.set_index("transaction")
+        deliveries = deliveries_of(stored.inputs)
         if written in transactions.index and written not in deliveries.index:
             raise UserError(f"{written!r} is a purchase. Only a delivery has a cost to explain.")
         name = find_name(written, deliveries.index.tolist(), "delivery", revision.month)
         # An earlier revision's ledger is worked out again, so only its statements can vouch for it.
-        is_tied = not books.is_superseded or name not in books.untied_deliveries
+        is_tied = not stored.is_superseded or name not in stored.untied_deliveries
         return cls(
             transaction_id=name,
             company=str(transactions["company"].get(name, PUMPING_COMPANY)),
@@ -41,7 +41,7 @@ class Subject:
             solver=revision.solver,
             notices=[
                 f"{label.title}. {label.text}"
-                for label in labels(books, is_tied=is_tied)
+                for label in labels(stored, is_tied=is_tied)
                 if label.level != "note"
             ],
         )

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ecr_assets.reports.books import Books
+from ecr_assets.explain.rows import Row, query, rows_of
+from ecr_assets.explain.subject import Subject
 from ecr_assets.reports.cents import apportion, rounded
-from ecr_assets.reports.explain.subject import Subject
-from ecr_assets.reports.explain.worked import Row, rows_of
+from ecr_assets.reports.stored_month import StoredMonth
 from ecr_core.tables.results import COMPONENTS, COST_ITEMS
 
-_DEAREST = 5
+_HOURS_LISTED = 5
 _TIE_USD = 0.00501  # the statement is the ledger, rounded once
 
 
 @dataclass(frozen=True)
-class MonthCosts:
+class MonthCharge:
     """The month on one basis. Each breakdown is in whole cents, and adds up to `statement_usd`."""
 
     basis: str
@@ -44,27 +44,27 @@ class MonthExplanation:
     unpriced_cost_usd: float
     margin_usd: float | None
     hours_below_cost: int
-    dearest_hours: list[Row]
-    dearest_hours_per_mwh: list[Row]
+    most_expensive_hours: list[Row]
+    most_expensive_hours_per_mwh: list[Row]
     exceptions: list[Row]
-    costs: list[MonthCosts]
+    costs: list[MonthCharge]
 
     @property
     def is_tied(self) -> bool:
         return all(costs.is_tied for costs in self.costs)
 
 
-def explain_month(books: Books, delivery: str) -> MonthExplanation:
-    subject = Subject.find(books, delivery)
+def explain_month(stored: StoredMonth, delivery: str) -> MonthExplanation:
+    subject = Subject.find(stored, delivery)
     delivery = subject.transaction_id
-    hours = books.query("explain/month_hours", delivery=delivery)
-    hours = books.calendar[["hour", "hour_start_utc"]].merge(hours, on="hour_start_utc")
-    costs = [_costs(books, basis, delivery) for basis in books.bases]
-    margin = next(iter(rows_of(books.query("explain/month_margin", delivery=delivery))), {})
+    hours = query(stored, "month_hours", delivery=delivery)
+    hours = stored.calendar[["hour", "hour_start_utc"]].merge(hours, on="hour_start_utc")
+    costs = [_costs(stored, basis, delivery) for basis in stored.bases]
+    margin = next(iter(rows_of(query(stored, "month_margin", delivery=delivery))), {})
 
-    def dearest(by: str) -> list[Row]:
-        ranked = hours.dropna(subset=by).sort_values(by, ascending=False, kind="stable", key=_to_the_cent)
-        return rows_of(ranked.head(_DEAREST))
+    def most_expensive(by: str) -> list[Row]:
+        """To the cent, so that equal hours come in the order of time, and not of floating-point noise."""
+        return rows_of(hours.loc[hours[by].dropna().round(2).nlargest(_HOURS_LISTED).index])
 
     return MonthExplanation(
         subject=subject,
@@ -75,21 +75,21 @@ def explain_month(books: Books, delivery: str) -> MonthExplanation:
         unpriced_cost_usd=margin.get("unpriced_cost_usd", costs[-1].statement_usd),
         margin_usd=margin.get("margin_usd"),
         hours_below_cost=margin.get("hours_below_cost", 0),
-        dearest_hours=dearest("cost_usd"),
-        dearest_hours_per_mwh=dearest("cost_usd_per_mwh"),
-        exceptions=rows_of(books.query("explain/month_exceptions", delivery=delivery)),
+        most_expensive_hours=most_expensive("cost_usd"),
+        most_expensive_hours_per_mwh=most_expensive("cost_usd_per_mwh"),
+        exceptions=rows_of(query(stored, "month_exceptions", delivery=delivery)),
         costs=costs,
     )
 
 
-def _costs(books: Books, basis: str, delivery: str) -> MonthCosts:
-    ledger = books.query("explain/month_ledger", basis=basis, delivery=delivery)
-    stated = books.query("statements")
+def _costs(stored: StoredMonth, basis: str, delivery: str) -> MonthCharge:
+    ledger = query(stored, "month_ledger", basis=basis, delivery=delivery)
+    stated = stored.query("statements")
     stated = stated[(stated["basis"] == basis) & (stated["transaction_id"] == delivery)]
-    redispatch = books.query("redispatch", basis=basis)
+    redispatch = stored.query("redispatch", basis=basis)
     components = ledger.groupby("component")["total_usd"].sum().reindex(COMPONENTS).dropna()
     items = stated[[column.name for column in COST_ITEMS]]
-    return MonthCosts(
+    return MonthCharge(
         basis=basis,
         components=_in_cents(components),
         sources=_in_cents(ledger.groupby("source_id")["total_usd"].sum()),
@@ -103,8 +103,3 @@ def _costs(books: Books, basis: str, delivery: str) -> MonthCosts:
 
 def _in_cents(usd: "pd.Series[float]") -> dict[str, float]:
     return dict(zip(usd.index, apportion(usd).tolist(), strict=True))
-
-
-def _to_the_cent(usd: "pd.Series[float]") -> "pd.Series[float]":
-    """So that equal hours come in the order of time, and not of floating-point noise."""
-    return usd.round(2)

@@ -10,7 +10,8 @@ import pytest
 from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
-from tests.reports.support import HOUR, NAMES, explained, printed_tables
+from tests.explain.support import explained, printed_tables
+from tests.reports.support import HOUR, NAMES
 from tests.warehouse.support import Site
 
 

@@ -1,1 +1,0 @@
-"""What `ecr explain` prints for people."""

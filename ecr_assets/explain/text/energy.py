@@ -1,0 +1,83 @@
+"""From each source's move to its MWh and MMBtu."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from ecr_assets.explain import HourExplanation
+from ecr_assets.explain.moves import Move
+from ecr_assets.explain.text.blocks import Blocks, Cells, Table, figure, given, percent
+
+_TITLES = ("Source", "Heat", ">From MW", ">To MW", ">a", ">b", ">c", ">MWh", ">MMBtu")
+
+
+def moves(told: HourExplanation) -> Blocks:
+    if any(move.heat for move in told.moves):
+        yield (
+            "On each curve, MMBtu = a + (from − to) × (b + c × (from + to) / 2). The constant a counts only "
+            "where a unit is costed from zero. A fall is charged, and a rise is credited."
+        )
+    yield from dict.fromkeys(_special_heat(told))
+    for cause, of_cause in groupby(told.moves, key=lambda move: move.cause):
+        yield ""
+        yield _introduction(told, cause)
+        yield _table(list(of_cause))
+
+
+def _special_heat(told: HourExplanation) -> Iterator[str]:
+    oil_from_mw = {source.source_id: source.oil_from_mw for source in told.sources}
+    for move in told.moves:
+        name = move.source_id
+        for term in move.heat:
+            if end := term.line_to:
+                low, curve = given(end.from_mw), f"{given(end.b)} + {given(end.c, 12)}"
+                yield (
+                    f"Below its monthly normal low of {low} MW, {name} is on a straight line, whose b is "
+                    f"({given(end.a)} + {low} × ({curve} × {low} / 2)) / {low}."
+                )
+            if term.fuel == "oil":
+                yield (
+                    f"{name} burned supplemental oil. Its heat is oil above {given(oil_from_mw[name] or 0)} "
+                    "MW, the whole MW that its primary fuel alone would have reached."
+                )
+
+
+def _introduction(told: HourExplanation, cause: str) -> str:
+    step = told.step
+    if cause == "direct":
+        is_pooled = step.share < 1 and step.scheduled_mwh > 0
+        share = "the group's percentage × the delivery's share" if is_pooled else "the delivery's percentage"
+        return f"Direct: each basic amount, costed from zero, × {share}."
+    if cause == "dispatch":
+        return f"{'Implied spinning' if step.is_implied_spinning else 'Incremental'}: the step's dispatch."
+    after_mw = step.load_after_mw + step.losses_after_mw
+    spinning_mwh = step.spinning_mwh or 0.0
+    return (
+        f"Requested spinning of {', '.join(step.spinning_units)}: the generation after the step + the "
+        f"schedule − the spinning energy, {figure(after_mw)} + {given(step.scheduled_mwh, 4)} − "
+        f"{given(spinning_mwh, 4)} = {figure(after_mw + step.scheduled_mwh - spinning_mwh)} MW, is "
+        "dispatched with the named units (from) and without them (to)."
+    )
+
+
+def _table(moved: Sequence[Move]) -> Table:
+    """The last three columns repeat the amounts after the delivery's share, unless it has the whole."""
+    rows = [row for move in moved for row in _rows(move)]
+    if all(move.share == 1 for move in moved):
+        rows = [{title: row[title] for title in _TITLES} for row in rows]
+    mwh, own_mwh = sum(move.from_mw - move.to_mw for move in moved), sum(move.mwh for move in moved)
+    return Table(rows, {"Source": "Total", ">MWh": figure(mwh), ">= MWh": figure(own_mwh)})
+
+
+def _rows(move: Move) -> Iterator[Cells]:
+    """A row for each term of the heat; the source's MWh are on the first."""
+    blank = dict.fromkeys(_TITLES, "") | {">× Share": percent(move.share)}
+    cells = blank | {"Source": move.source_id, ">MWh": figure(move.from_mw - move.to_mw)}
+    cells[">= MWh"] = figure(move.mwh)
+    if not move.heat:
+        yield cells | {">From MW": figure(move.from_mw), ">To MW": figure(move.to_mw)}
+    for term in move.heat:
+        cells["Heat"] = ("oil" if term.fuel == "oil" else "fuel") + (", line" if term.line_to else "")
+        cells |= {">From MW": figure(term.from_mw), ">To MW": figure(term.to_mw)}
+        cells |= {">a": given(term.a) if term.a else "", ">b": given(term.b), ">c": given(term.c, 12)}
+        yield cells | {">MMBtu": figure(term.mmbtu), ">= MMBtu": figure(term.mmbtu * move.share)}
+        cells = dict(blank)

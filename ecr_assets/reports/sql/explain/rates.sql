@@ -1,1 +1,0 @@
-SELECT * FROM rates WHERE month = $month AND basis = $basis
