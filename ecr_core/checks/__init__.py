@@ -7,7 +7,21 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ecr_core.checks import curves, limits, losses, ownership, rates, references, schedules, spans, values
+from ecr_core.checks import (
+    curves,
+    fuel,
+    limits,
+    losses,
+    market,
+    outages,
+    ownership,
+    rates,
+    references,
+    schedules,
+    spans,
+    terms,
+    values,
+)
 from ecr_core.checks.facts import Facts, Rule
 from ecr_core.checks.finding import Finding, InputError
 from ecr_core.month import MonthInputs
@@ -15,12 +29,21 @@ from ecr_core.tables.inputs import INPUT_TABLES
 
 __all__ = ["Finding", "InputError", "check_month"]
 
-RULES = tuple(
-    member
-    for module in (references, ownership, limits, curves, rates, losses, schedules, spans)
-    for member in vars(module).values()
-    if isinstance(member, Rule)
+_SUBJECTS = (
+    references,
+    ownership,
+    limits,
+    curves,
+    rates,
+    fuel,
+    losses,
+    schedules,
+    terms,
+    market,
+    spans,
+    outages,
 )
+RULES = tuple(member for module in _SUBJECTS for member in vars(module).values() if isinstance(member, Rule))
 
 
 def check_month(inputs: MonthInputs, *, unread: Collection[tuple[str, str]] = ()) -> list[Finding]:
@@ -29,14 +52,15 @@ def check_month(inputs: MonthInputs, *, unread: Collection[tuple[str, str]] = ()
     `unread` names each (table, column) in which a blank may stand for a value that could not be read.
     """
     findings: list[Finding] = []
-    for name, frame in inputs.tables().items():
+    filled = {name: frame for name, frame in inputs.tables().items() if not frame.empty}
+    for name, frame in filled.items():
         table = INPUT_TABLES[name]
         blanks = values.values_are_given(table, frame)
         findings += [finding for finding in blanks if (name, finding.column) not in unread]
         findings += values.values_fit_their_columns(table, frame)
         findings += values.hours_are_whole(table, frame)
     unsound = {*unread, *((finding.table, finding.column) for finding in findings)}
-    for name, frame in inputs.tables().items():
+    for name, frame in filled.items():
         table = INPUT_TABLES[name]
         if not any(
             (name, column.name) in unsound
@@ -48,6 +72,6 @@ def check_month(inputs: MonthInputs, *, unread: Collection[tuple[str, str]] = ()
     facts = Facts(inputs)
     with np.errstate(all="ignore"):  # an infinite value has been reported already
         for rule in RULES:
-            if not rule.needs & unsound:
+            if (rule.about is None or rule.about in filled) and not rule.needs & unsound:
                 findings += rule.check(facts)
     return sorted(findings, key=lambda finding: finding.severity)

@@ -105,6 +105,17 @@ def curves_have_the_temperature_asked_for(facts: Facts) -> Iterator[Finding]:
                 "Give one that it has in heat_rates ({offered}), or add a curve there.",
                 by=["unit", "water_temp_f"],
             )
+    unlisted = by_month.intersection(facts.priced_by_date).difference(facts.estimates.index)
+    yield from report(
+        pd.DataFrame({"unit": [unit for unit in unlisted if len(temperatures.get(unit, ())) > 1]}),
+        "fuel_estimated",
+        "unit",
+        "missing_temperature",
+        "There is no row for {unit}, which has curves for several water temperatures.",
+        "Add one, with its water_temp_f.",
+        by=["unit"],
+        lacking=True,
+    )
 
 
 @rule("heat_rates.a", "heat_rates.b", "heat_rates.c", "heat_rates.from_mw")

@@ -12,11 +12,14 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.checks.finding import Finding
+from ecr_core.market import market_positions, schedules_of
 from ecr_core.month import MonthInputs
 from ecr_core.system.layout import runs
-from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.declaration import conform
+from ecr_core.tables.inputs import FUEL_ACTUAL, INPUT_TABLES
 
 HOUR = "hour_start_utc"
+FROM, TO = f"from_{HOUR}", f"to_{HOUR}"
 
 
 class Facts:
@@ -43,6 +46,35 @@ class Facts:
     @cached_property
     def estimates(self) -> pd.DataFrame:
         return _by_id(self.inputs.fuel_estimated, "unit")
+
+    @cached_property
+    def actuals(self) -> pd.DataFrame:
+        """With no rows while the month waits for its actual fuel costs."""
+        actual = self.inputs.fuel_actual
+        return _by_id(conform(FUEL_ACTUAL, None) if actual is None else actual, "unit")
+
+    @cached_property
+    def first_priced(self) -> "pd.Series[pd.Timestamp]":
+        """The hour of each unit's first dated price."""
+        return self.inputs.fuel_prices.groupby("unit")[HOUR].min()
+
+    @cached_property
+    def priced_by_date(self) -> "pd.Index[Any]":
+        """The units that have a dated price in every hour in which they run, and so need no monthly one."""
+        first = self.first_priced
+        if first.empty or self.hours.empty:
+            return first.index
+        first_run = self.hours[(self.output_mwh[:-1] > 0).argmax(axis=0)]
+        return first.index[first.to_numpy() <= first_run[self.units.index.get_indexer(first.index)]]
+
+    @cached_property
+    def balancing(self) -> pd.DataFrame:
+        return self.inputs.transactions[self.inputs.transactions["balancing"]]
+
+    @cached_property
+    def deliveries_at_price(self) -> "pd.Index[Any]":
+        rows = self.transactions
+        return rows.index[(rows["billed_at"] == "price") & (rows["direction"] == "delivery")]
 
     @cached_property
     def hours(self) -> pd.DatetimeIndex:
@@ -86,13 +118,21 @@ class Facts:
     @cached_property
     def schedules(self) -> pd.DataFrame:
         """With each row's `place` in `transactions`, `is_delivery` and `is_receipt`."""
-        rows = self.inputs.mho_schedules
-        place = self.transactions.index.get_indexer(pd.Index(rows["transaction"]))
-        ways = {
-            f"is_{way}": np.append(self.transactions["direction"] == way, False)[place]
-            for way in ("delivery", "receipt")
-        }
-        return rows.assign(place=place, **ways)
+        return self._with_directions(self.inputs.mho_schedules)
+
+    @cached_property
+    def positions(self) -> pd.DataFrame:
+        """The rows of `native_load` for the month's hours, each with the arithmetic of its position."""
+        positions = market_positions(self.inputs).drop(columns="price_usd_per_mwh").drop_duplicates(HOUR)
+        load = self.inputs.native_load
+        return load[load[HOUR].isin(self.hours)].join(positions.set_index(HOUR), on=HOUR)
+
+    @cached_property
+    def traded(self) -> pd.DataFrame:
+        """`schedules` with the market's rows too, and so without row numbers."""
+        if self.inputs.native_load.empty:
+            return self.schedules
+        return self._with_directions(schedules_of(self.inputs))
 
     @cached_property
     def direct(self) -> pd.DataFrame:
@@ -104,6 +144,10 @@ class Facts:
         """A row for each hour of each spinning request."""
         return self._each_hour(self.inputs.spinning_requests)
 
+    def with_a_rate(self, units: "pd.Index[Any]") -> "pd.Index[Any]":
+        """Those of the units that have a row of estimates, or dated prices in its place."""
+        return units[units.isin(self.estimates.index) | units.isin(self.priced_by_date)]
+
     def output_at(self, rows: pd.DataFrame, unit_column: str) -> np.ndarray:
         """The output of each row's unit in its hour; NaN if there is none."""
         hour = self.hours.get_indexer(pd.Index(rows[HOUR]))
@@ -113,10 +157,18 @@ class Facts:
         """A column of `units`, for each row of `generation`."""
         return np.asarray(self.units[column].to_numpy()[self.generation["place"]])
 
+    def _with_directions(self, rows: pd.DataFrame) -> pd.DataFrame:
+        place = self.transactions.index.get_indexer(pd.Index(rows["transaction"]))
+        ways = {
+            f"is_{way}": np.append(self.transactions["direction"] == way, False)[place]
+            for way in ("delivery", "receipt")
+        }
+        return rows.assign(place=place, **ways)
+
     def _each_hour(self, spans: pd.DataFrame) -> pd.DataFrame:
-        spans = spans.dropna(subset=[f"from_{HOUR}", f"to_{HOUR}"])
-        first = np.searchsorted(self.hours, spans[f"from_{HOUR}"].to_numpy())
-        end = np.searchsorted(self.hours, spans[f"to_{HOUR}"].to_numpy(), side="right")
+        spans = spans.dropna(subset=[FROM, TO])
+        first = np.searchsorted(self.hours, spans[FROM].to_numpy())
+        end = np.searchsorted(self.hours, spans[TO].to_numpy(), side="right")
         span, hour = runs(first, np.maximum(end - first, 0))
         return spans.take(span).assign(**{HOUR: self.hours[hour]})
 
@@ -139,15 +191,17 @@ class Rule:
 
     check: Check
     needs: frozenset[tuple[str, str]]
+    about: str | None
 
 
-def rule(*needs: str) -> Callable[[Check], Rule]:
+def rule(*needs: str, about: str | None = None) -> Callable[[Check], Rule]:
     """Makes a rule of a check. Each need is `table.column`, or `table` for all of its columns.
 
-    The rule is passed over while one of them has a fault, so that one fault is not reported as many.
+    The rule is passed over while one of them has a fault, so that one fault is not reported as many. It is
+    also passed over while the table that it is `about` has no rows.
     """
     columns = set()
     for table, _, column in (need.partition(".") for need in needs):
         declared = INPUT_TABLES[table].names
         columns |= {(table, name) for name in ([declared[declared.index(column)]] if column else declared)}
-    return lambda check: Rule(check, frozenset(columns))
+    return lambda check: Rule(check, frozenset(columns), about)

@@ -16,7 +16,7 @@ _RISING_LIMITS = (
     "normal_high_mw",
     "regulation_high_mw",
 )
-_METER_MW = 0.5  # output this near a limit is within it
+METER_MW = 0.5  # output this near a limit is within it
 _STATION_SERVICE_MW = 10.0  # or, if more, the part of a unit's size that follows
 _STATION_SERVICE_PART = 0.1
 
@@ -111,8 +111,8 @@ def output_is_within_limits(facts: Facts) -> Iterator[Finding]:
     is_ramping[:-1] |= is_off[1:]
     is_held = is_thermal & ~is_ramping[rows["hour"], rows["place"]]
     for is_beyond, limit, side in (
-        (mwh > high + _METER_MW, high, "above its highest"),
-        (is_held & (mwh > 0) & (mwh < low - _METER_MW), low, "below its lowest"),
+        (mwh > high + METER_MW, high, "above its highest"),
+        (is_held & (mwh > 0) & (mwh < low - METER_MW), low, "below its lowest"),
     ):
         yield from report(
             rows[is_beyond].assign(limit=limit[is_beyond]),
@@ -149,7 +149,7 @@ def running_units_skip_no_row(facts: Facts) -> Iterator[Finding]:
     )
 
 
-@rule("generation.hour_start_utc", "generation.unit", "generation.mwh")
+@rule("generation.hour_start_utc", "generation.unit", "generation.mwh", about="startups")
 def startups_have_output(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.startups
     has_cost = rows[["fuel_usd", "oil_usd", "other_usd"]].sum(axis=1) > 0

@@ -33,7 +33,7 @@ def _coefficients(facts: Facts) -> tuple[np.ndarray, np.ndarray, float]:
     return (full[:-1, :-1] + full[:-1, :-1].T) / 2, linear[:-1], float(linear[-1])
 
 
-@rule(_TABLE)
+@rule(_TABLE, about=_TABLE)
 def matrix_is_square(facts: Facts) -> Iterator[Finding]:
     given, axes = facts.inputs.loss_coefficients, _axes(facts)
     code, remedy = (
@@ -65,7 +65,7 @@ def matrix_is_square(facts: Facts) -> Iterator[Finding]:
     yield from report(short, _TABLE, "axis", code, "This row has a blank in the matrix.", remedy)
 
 
-@rule(_TABLE)
+@rule(_TABLE, about=_TABLE)
 def matrix_is_positive_semidefinite(facts: Facts) -> Iterator[Finding]:
     matrix, _, _ = _coefficients(facts)
     if not matrix.size or np.isnan(matrix).any():
@@ -85,7 +85,7 @@ def matrix_is_positive_semidefinite(facts: Facts) -> Iterator[Finding]:
         )
 
 
-@rule(_TABLE)
+@rule(_TABLE, about=_TABLE)
 def matrix_has_both_halves(facts: Facts) -> Iterator[Finding]:
     """Books print half of a symmetric matrix, and averaging that with zeros would halve its terms."""
     given = facts.inputs.loss_coefficients
@@ -104,13 +104,13 @@ def matrix_has_both_halves(facts: Facts) -> Iterator[Finding]:
         )
 
 
-@rule("loss_coefficients.axis", "units.axis", "transactions.axis")
+@rule("loss_coefficients.axis", "units.axis", "transactions.axis", about=_TABLE)
 def sources_have_axes(facts: Facts) -> Iterator[Finding]:
     axes, transactions = _axes(facts), facts.inputs.transactions
     if axes.empty:
         return
     receipts = transactions[transactions["direction"] == "receipt"]
-    scheduled = facts.schedules.loc[facts.schedules["mwh"] > 0, "transaction"].unique()
+    scheduled = facts.traded.loc[facts.traded["mwh"] > 0, "transaction"].unique()
     for table, column, rows, in_use in (
         ("units", "unit", facts.inputs.units, facts.running.index),
         ("transactions", "transaction", receipts, scheduled),
@@ -125,9 +125,21 @@ def sources_have_axes(facts: Facts) -> Iterator[Finding]:
             "Fill in its axis.",
             by=[column],
         )
+    units = facts.inputs.units
+    idle = units[units["unit"].isin(facts.inputs.outages["unit"]) & ~units["unit"].isin(facts.running.index)]
+    yield from report(
+        idle[idle["axis"].isna()],
+        "units",
+        "axis",
+        "missing_axis",
+        "{unit} has an outage and no axis in the loss matrix, so the outage's cost has the wrong losses.",
+        "Fill in its axis.",
+        by=["unit"],
+        severity="warning",
+    )
 
 
-@rule(_TABLE, "generation.mwh", "mho_schedules.mwh")
+@rule(_TABLE, "generation.mwh", "mho_schedules.mwh", "native_load.mwh", about=_TABLE)
 def losses_are_plausible(facts: Facts) -> Iterator[Finding]:
     matrix, linear, constant = _coefficients(facts)
     if not matrix.size or np.isnan(matrix).any() or facts.hours.empty:
@@ -169,7 +181,7 @@ def losses_are_plausible(facts: Facts) -> Iterator[Finding]:
 def _output_by_axis(facts: Facts) -> np.ndarray:
     """Actual output by hour and axis, per unit."""
     axes = _axes(facts)
-    receipts = facts.schedules[facts.schedules["is_receipt"]]
+    receipts = facts.traded[facts.traded["is_receipt"]]
     bought = np.zeros((len(facts.hours) + 1, len(axes) + 1))
     axis = axes.get_indexer(pd.Index(facts.transactions["axis"]))[receipts["place"]]
     place = (facts.hours.get_indexer(pd.Index(receipts[HOUR])), axis)

@@ -38,9 +38,7 @@ def ownership_is_whole(facts: Facts) -> Iterator[Finding]:
 @rule("owners.unit", "units.kind")
 def costed_units_have_owners(facts: Facts) -> Iterator[Finding]:
     running = facts.running
-    has_rates = running.index.isin(facts.estimates.index) & running.index.isin(
-        facts.inputs.heat_rates["unit"]
-    )
+    has_rates = running.index.isin(facts.with_a_rate(pd.Index(facts.inputs.heat_rates["unit"])))
     costed = running[running.index.isin(facts.costed.index) | (has_rates & (running["kind"] == "base_load"))]
     yield from report(
         costed[~costed.index.isin(facts.inputs.owners["unit"])].reset_index(),
@@ -77,7 +75,7 @@ def taxes_have_their_states(facts: Facts) -> Iterator[Finding]:
     if taxed.empty:
         return
     units, transactions, pumping = facts.inputs.units, facts.inputs.transactions, facts.inputs.pumping
-    in_use = facts.schedules.loc[facts.schedules["mwh"] > 0, "transaction"].unique()
+    in_use = facts.traded.loc[facts.traded["mwh"] > 0, "transaction"].unique()
     in_use = transactions["transaction"].isin([*in_use, *facts.direct["transaction"].unique()])
     for table, column, rows in (
         (

@@ -31,10 +31,16 @@ _MOST_USD_PER_MWH = {
 _WRONG_UNIT = "Check for dollars in place of cents, or the reverse, or a factor of 1,000."
 
 
-@rule("fuel_estimated.unit", "fuel_estimated.fuel_151_cents_per_mmbtu", "units.kind")
+@rule("fuel_estimated.unit", "fuel_estimated.fuel_151_cents_per_mmbtu", "units.kind", "fuel_prices")
 def fuelled_units_have_a_rate(facts: Facts) -> Iterator[Finding]:
     units = facts.costed.index[facts.costed["kind"].isin(FUELLED_KINDS)]
-    yield from _lacking(facts, units, "fuel_151_cents_per_mmbtu", "missing_rate", "runs in this month")
+    units = units[~units.isin(facts.priced_by_date)]
+    is_dated = units.isin(facts.first_priced.index)
+    for some, reason in (
+        (units[~is_dated], "runs in this month"),
+        (units[is_dated], "runs before its first row in fuel_prices"),
+    ):
+        yield from _lacking(facts, some, "fuel_151_cents_per_mmbtu", "missing_rate", reason)
 
 
 @rule("fuel_estimated.unit", "fuel_estimated.fixed_151_usd_per_mwh", "units.kind")
@@ -46,7 +52,7 @@ def fixed_rate_units_have_a_rate(facts: Facts) -> Iterator[Finding]:
 @rule("fuel_estimated.unit", "fuel_estimated.oil_151_cents_per_mmbtu", "fuel_estimated.oil_mmbtu_per_gallon")
 def oil_has_a_rate_and_a_heat_content(facts: Facts) -> Iterator[Finding]:
     burners = facts.units.iloc[facts.generation.loc[facts.generation["oil_gallons"] > 0, "place"].unique()]
-    units = facts.estimates.index.intersection(burners.index[burners["kind"].isin(FUELLED_KINDS)])
+    units = facts.with_a_rate(burners.index[burners["kind"].isin(FUELLED_KINDS)])
     for column in ("oil_151_cents_per_mmbtu", "oil_mmbtu_per_gallon"):
         yield from _lacking(facts, units, column, "missing_oil_rate", "burns supplemental oil")
     estimates = facts.inputs.fuel_estimated
@@ -64,7 +70,7 @@ def oil_has_a_rate_and_a_heat_content(facts: Facts) -> Iterator[Finding]:
 @rule("fuel_estimated.unit", "fuel_estimated.oil_usd_per_gallon")
 def minimum_credits_have_an_oil_price(facts: Facts) -> Iterator[Finding]:
     thermal = facts.running[facts.running["kind"] == "thermal"]
-    units = thermal.index[thermal["oil_point_gallons_per_hour"] > 0].intersection(facts.estimates.index)
+    units = facts.with_a_rate(thermal.index[thermal["oil_point_gallons_per_hour"] > 0])
     reason = "burns oil below its oil point; any minimum credit will be zero"
     yield from _lacking(facts, units, "oil_usd_per_gallon", "missing_oil_price", reason, "warning")
 
@@ -72,6 +78,8 @@ def minimum_credits_have_an_oil_price(facts: Facts) -> Iterator[Finding]:
 def _lacking(
     facts: Facts, units: "pd.Index[Any]", column: str, code: str, reason: str, severity: Severity = "error"
 ) -> Iterator[Finding]:
+    if units.empty:
+        return
     estimates = facts.inputs.fuel_estimated
     yield from report(
         estimates[estimates["unit"].isin(units) & estimates[column].isna()],
@@ -91,6 +99,7 @@ def _lacking(
         f"There is no row for {{unit}}, which {reason}.",
         f"Add one, with its {column}.",
         by=["unit"],
+        severity=severity,
         lacking=True,
     )
 
@@ -174,7 +183,11 @@ def actual_rates_cover_the_thermal_units(facts: Facts) -> Iterator[Finding]:
         severity="warning",
         lacking=True,
     )
-    if actual[FUEL_ACTUAL.names[1:]].isna().all(axis=None):
+    elsewhere = (
+        facts.inputs.fuel_prices["actual_151_cents_per_mmbtu"],
+        facts.inputs.allowance_prices["actual_usd_per_ton"],
+    )
+    if actual[FUEL_ACTUAL.names[1:]].isna().all(axis=None) and not any(one.count() for one in elsewhere):
         yield from report(
             actual,
             "fuel_actual",

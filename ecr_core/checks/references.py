@@ -9,16 +9,6 @@ from ecr_core.checks.facts import Facts, look_up, rule
 from ecr_core.checks.finding import MAX_GROUPS, Finding, nearest, report
 from ecr_core.tables.inputs import PUMPING_PREFIX
 
-_NAMING_UNITS = (
-    "owners",
-    "heat_rates",
-    "generation",
-    "fuel_estimated",
-    "fuel_actual",
-    "spinning_requests",
-    "startups",
-    "pumping",
-)
 _NAMING_DELIVERIES = ("exclusions", "direct_allocations", "spinning_requests")
 _NAMING_SOURCES = ("exclusions", "direct_allocations")
 
@@ -30,10 +20,8 @@ def unknown_names(
     strangers = [name for name in rows[column].unique() if pd.notna(name) and name not in known]
     if not strangers:
         return
-    rows = rows[rows[column].isin(strangers)]
-    hints = {name: _hint(name, known) for name in strangers[: MAX_GROUPS + 1]}
     yield from report(
-        rows.assign(hint=rows[column].map(hints)),
+        with_hints(rows[rows[column].isin(strangers)], column, known),
         table,
         column,
         "unknown_name",
@@ -41,6 +29,12 @@ def unknown_names(
         f"{{hint}}Correct the name, or add it to {home}{addition}.",
         by=[column],
     )
+
+
+def with_hints(rows: pd.DataFrame, column: str, known: "pd.Index[Any]") -> pd.DataFrame:
+    """The rows, each with a `hint` at the known name that its own is like, or a blank one."""
+    hints = {name: _hint(name, known.dropna()) for name in rows[column].unique()[: MAX_GROUPS + 1]}
+    return rows.assign(hint=rows[column].map(hints))
 
 
 def _hint(name: str, known: "pd.Index[Any]") -> str:
@@ -54,7 +48,7 @@ def _hint(name: str, known: "pd.Index[Any]") -> str:
 @rule("units.unit")
 def units_are_known(facts: Facts) -> Iterator[Finding]:
     for table, rows in facts.inputs.tables().items():
-        if table in _NAMING_UNITS:
+        if table != "units" and "unit" in rows:
             yield from unknown_names(rows, table, "unit", facts.units.index, "units")
 
 
@@ -141,7 +135,7 @@ def sources_are_not_deliveries(facts: Facts) -> Iterator[Finding]:
         )
 
 
-@rule("units.kind")
+@rule("units.kind", about="pumping")
 def only_storage_pumps(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.pumping
     rows = rows.assign(kind=look_up(facts.units["kind"], rows["unit"]))

@@ -23,9 +23,9 @@ def scheduled_hours_have_generation(facts: Facts) -> Iterator[Finding]:
         )
 
 
-@rule("mho_schedules.mwh")
+@rule("mho_schedules.mwh", "native_load.mwh")
 def something_is_scheduled(facts: Facts) -> Iterator[Finding]:
-    if facts.inputs.mho_schedules.empty:
+    if facts.inputs.mho_schedules.empty and facts.inputs.native_load.empty:
         yield Finding(
             severity="warning",
             code="no_schedules",

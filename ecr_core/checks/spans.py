@@ -5,48 +5,50 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ecr_core.checks.facts import HOUR, Facts, look_up, rule
+from ecr_core.checks.facts import FROM, HOUR, TO, Facts, look_up, rule
 from ecr_core.checks.finding import Finding, report
 
 _DIRECT, _SPINNING = "direct_allocations", "spinning_requests"
-_FROM, _TO = f"from_{HOUR}", f"to_{HOUR}"
+_OWNERS_OF_SPANS = {
+    _DIRECT: ["transaction", "source"],
+    _SPINNING: ["transaction", "unit"],
+    "outages": ["unit"],
+}
 _BASES = ("direct_allocations.basis", "direct_allocations.amount_mwh")
 
 
 @rule()
-def spans_run_forwards(facts: Facts) -> Iterator[Finding]:
-    for table in (_DIRECT, _SPINNING):
+def spans_run_forwards_and_do_not_overlap(facts: Facts) -> Iterator[Finding]:
+    for table, key in _OWNERS_OF_SPANS.items():
         rows = getattr(facts.inputs, table)
+        if rows.empty:
+            continue
         yield from report(
-            rows[rows[_TO] < rows[_FROM]],
+            rows[rows[TO] < rows[FROM]],
             table,
-            _TO,
+            TO,
             "span_ends_before_start",
             "The span ends before it starts.",
             "Correct its dates or hours. Both ends are included.",
         )
-
-
-@rule()
-def spans_do_not_overlap(facts: Facts) -> Iterator[Finding]:
-    for table, column in ((_DIRECT, "source"), (_SPINNING, "unit")):
-        rows = getattr(facts.inputs, table)
-        rows = rows[rows[_FROM] <= rows[_TO]].dropna(subset=["transaction", column])
-        rows = rows.drop_duplicates(["transaction", column, _FROM]).sort_values(_FROM)  # those are reported
-        rows = rows.assign(reach=rows.groupby(["transaction", column])[_TO].cummax().to_numpy())
-        earlier_reach = rows.groupby(["transaction", column])["reach"].shift().to_numpy()
+        rows = rows[rows[FROM] <= rows[TO]].dropna(subset=key)
+        rows = rows.drop_duplicates([*key, FROM]).sort_values(FROM)  # those are reported
+        rows = rows.assign(reach=rows.groupby(key)[TO].cummax().to_numpy())
+        earlier_reach = rows.groupby(key)["reach"].shift().to_numpy()
+        names = " and ".join(f"{{{column}}}" for column in key)
         yield from report(
-            rows[rows[_FROM] <= earlier_reach].sort_index(),
+            rows[rows[FROM] <= earlier_reach].sort_index(),
             table,
-            _FROM,
+            FROM,
             "spans_overlap",
-            f"Another row for {{transaction}} and {{{column}}} covers the first hour of this span.",
-            "Shorten one of them. Both ends of a span are included.",
-            by=["transaction", column],
+            f"Another row for {names} covers the first hour of this span.",
+            "Both ends of a span are included. If both rows hold in the hours that they share, give those "
+            "hours one row of their own, with the sum. Otherwise shorten the one that is wrong.",
+            by=key,
         )
 
 
-@rule(*_BASES)
+@rule(*_BASES, about=_DIRECT)
 def amounts_go_with_their_basis(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.direct_allocations
     is_stated, amount = rows["basis"] == "amount", rows["amount_mwh"]
@@ -68,7 +70,7 @@ def amounts_go_with_their_basis(facts: Facts) -> Iterator[Finding]:
     )
 
 
-@rule(*_BASES)
+@rule(*_BASES, about=_DIRECT)
 def amounts_are_within_the_normal_high(facts: Facts) -> Iterator[Finding]:
     """A derate does not lower the bar: the basic amount is never more than the output anyway."""
     rows = facts.direct[facts.direct["basis"] == "amount"]
@@ -85,7 +87,7 @@ def amounts_are_within_the_normal_high(facts: Facts) -> Iterator[Finding]:
     )
 
 
-@rule(*_BASES)
+@rule(*_BASES, about=_DIRECT)
 def allocations_of_a_source_agree(facts: Facts) -> Iterator[Finding]:
     rows = facts.direct.dropna(subset="source")
     rows = rows[rows.duplicated([HOUR, "source"], keep=False)]
@@ -105,7 +107,7 @@ def allocations_of_a_source_agree(facts: Facts) -> Iterator[Finding]:
         rows, first = rows[~differs], first[~differs]
 
 
-@rule("direct_allocations.percent")
+@rule("direct_allocations.percent", about=_DIRECT)
 def allocations_total_at_most_100(facts: Facts) -> Iterator[Finding]:
     rows = facts.direct.drop_duplicates([HOUR, "source", "transaction"])
     rows = rows.assign(total=rows.groupby([HOUR, "source"])["percent"].transform("sum").to_numpy())
@@ -120,7 +122,7 @@ def allocations_total_at_most_100(facts: Facts) -> Iterator[Finding]:
     )
 
 
-@rule("direct_allocations.percent")
+@rule("direct_allocations.percent", about=_DIRECT)
 def percentages_are_not_fractions(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.direct_allocations
     yield from report(
@@ -134,7 +136,14 @@ def percentages_are_not_fractions(facts: Facts) -> Iterator[Finding]:
     )
 
 
-@rule(*_BASES, "units.normal_low_mw", "generation.normal_low_mw", "units.unit", "transactions.transaction")
+@rule(
+    *_BASES,
+    "units.normal_low_mw",
+    "generation.normal_low_mw",
+    "units.unit",
+    "transactions.transaction",
+    about=_DIRECT,
+)
 def normal_low_bases_come_to_something(facts: Facts) -> Iterator[Finding]:
     rows = facts.direct[(facts.direct["basis"] == "normal_low") & ~(facts.direct["amount_mwh"] > 0)]
     is_receipt = look_up(facts.transactions["direction"], rows["source"]) == "receipt"
@@ -152,7 +161,7 @@ def normal_low_bases_come_to_something(facts: Facts) -> Iterator[Finding]:
     )
 
 
-@rule()
+@rule(about=_SPINNING)
 def spinning_energy_agrees(facts: Facts) -> Iterator[Finding]:
     rows = facts.spinning.dropna(subset=["transaction", "mwh"])
     rows = rows.assign(other=rows.groupby([HOUR, "transaction"])["mwh"].transform("first").to_numpy())
@@ -167,13 +176,13 @@ def spinning_energy_agrees(facts: Facts) -> Iterator[Finding]:
     )
 
 
-@rule("spinning_requests.unit", "spinning_requests.transaction", "mho_schedules.sequence")
+@rule("spinning_requests.unit", "spinning_requests.transaction", "mho_schedules.sequence", about=_SPINNING)
 def spinning_requests_name_a_unit(facts: Facts) -> Iterator[Finding]:
     """In an hour, the deliveries that have a direct allocation and no entered sequence count as one group."""
     if facts.spinning["unit"].notna().all():
         return
     key = [HOUR, "transaction"]
-    entered = facts.schedules.dropna(subset="sequence")[[*key, "sequence"]]
+    entered = facts.traded.dropna(subset="sequence")[[*key, "sequence"]]
     groups = pd.concat([entered, facts.direct[key].assign(sequence=0)]).drop_duplicates(key)
     rows = facts.spinning.join(groups.set_index(key), on=key).dropna(subset="sequence")
     yield from report(
@@ -187,7 +196,7 @@ def spinning_requests_name_a_unit(facts: Facts) -> Iterator[Finding]:
     )
 
 
-@rule()
+@rule(about=_SPINNING)
 def spinning_units_are_not_allocated(facts: Facts) -> Iterator[Finding]:
     rows = facts.spinning.dropna(subset="unit")
     allocated = pd.MultiIndex.from_frame(facts.direct[[HOUR, "source"]])

@@ -1,0 +1,95 @@
+"""Rules on how each delivery is billed, and to whom."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ecr_core.checks.facts import Facts, rule
+from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.references import with_hints
+
+USUAL_ADDER_PERCENT = (1, 50)
+
+
+@rule("transactions.billed_at", "mho_schedules.price_usd_per_mwh", "native_load.price_usd_per_mwh")
+def sales_at_price_have_one(facts: Facts) -> Iterator[Finding]:
+    at_price = facts.deliveries_at_price
+    if at_price.empty:
+        return
+    sold = facts.positions[facts.positions["position_mwh"] > 0]
+    for table, rows in (
+        ("mho_schedules", facts.schedules[facts.schedules["mwh"] > 0]),
+        ("native_load", sold.rename(columns={"transaction_id": "transaction"})),
+    ):
+        yield from report(
+            rows[rows["transaction"].isin(at_price) & rows["price_usd_per_mwh"].isna()],
+            table,
+            "price_usd_per_mwh",
+            "missing_price",
+            "{transaction} is billed at its price, and has energy and no price in this hour.",
+            "Fill in the price that was agreed.",
+            by=["transaction"],
+        )
+
+
+@rule("transactions.billed_at", "transactions.direction", "transactions.balancing")
+def terms_are_used(facts: Facts) -> Iterator[Finding]:
+    rows = facts.inputs.transactions
+    is_receipt, is_at_price = (rows["direction"] == "receipt").to_numpy(), rows["billed_at"] == "price"
+    cases = (
+        (
+            is_receipt,
+            "is a receipt",
+            "Put a charge on a purchase in other_usd_per_mwh in mho_schedules, or correct the direction.",
+        ),
+        (
+            ~is_receipt & is_at_price,
+            "is billed at its price",
+            "If the buyer owes it, add it to the prices, or set billed_at to cost. Then clear it.",
+        ),
+    )
+    for column in ("adder_percent", "adder_usd_per_mwh"):
+        for is_unused, reason, remedy in cases if (rows[column] > 0).any() else ():
+            yield from report(
+                rows[is_unused & (rows[column] > 0)],
+                "transactions",
+                column,
+                "unused_value",
+                f"{{transaction}} {reason}, so this adder is not used.",
+                remedy,
+                by=["transaction"],
+                severity="warning",
+            )
+
+
+@rule("transactions.adder_percent")
+def adders_are_in_percent(facts: Facts) -> Iterator[Finding]:
+    rows, (least, most) = facts.inputs.transactions, USUAL_ADDER_PERCENT
+    percent = rows["adder_percent"].to_numpy()
+    yield from report(
+        rows[(percent > 0) & ((percent < least) | (percent > most))],
+        "transactions",
+        "adder_percent",
+        "doubtful_percent",
+        f"This adds {{adder_percent}}% to the cost of {{transaction}}; {least} to {most} is usual.",
+        "Cost plus a tenth is written 10 or 10%, not 0.1 or 110.",
+        by=["transaction"],
+        severity="warning",
+    )
+
+
+@rule("transactions.company", about="buyers")
+def buyers_are_known(facts: Facts) -> Iterator[Finding]:
+    """The table may serve months that have other transactions, and it changes no figure."""
+    rows, companies = facts.inputs.buyers, pd.Index(facts.inputs.transactions["company"].dropna().unique())
+    unlisted = companies.difference(rows["company"])
+    yield from report(
+        with_hints(rows[rows["company"].notna() & ~rows["company"].isin(companies)], "company", unlisted),
+        "buyers",
+        "company",
+        "unknown_buyer",
+        "No transaction has this company, so no invoice will print this row.",
+        "{hint}Write the company as transactions has it, and the name to print under name.",
+        by=["company"],
+        severity="warning",
+    )
