@@ -50,6 +50,9 @@ class Settings(BaseModel):
     dst_flag: Literal["repeated", "daylight"] | None = Field(None, description='"repeated" or "daylight"')
     encoding: str | None = Field(None, description='the name of a code page, such as "windows-1250"')
     ignore: tuple[str, ...] = Field((), description='a list of names, such as ["notes.csv", "Net MW"]')
+    accounts: dict[str, str | int | list[str]] = Field(
+        {}, description='a table of accounts, such as [accounts] and then fuel = "501.1"'
+    )
 
     @field_validator("timezone")
     @classmethod
