@@ -1,11 +1,12 @@
 """The first stage: from a month's files to the inputs that it is costed from."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
 from ecr_assets.clock import month_hours
-from ecr_assets.inputs import Pool, content_hash, read_month
+from ecr_assets.inputs import MonthReading, Pool, content_hash, read_month
 from ecr_assets.pipeline.intermediates import Intermediates
 from ecr_assets.pipeline.lineage import Loaded
 
@@ -20,9 +21,14 @@ class InputFile:
     rows: int
 
 
-def load_inputs(work: Intermediates, pool: Pool) -> dict[str, InputFile]:
+def month_inputs(database: Path, pool: Pool, month: str, *, restate: bool = False) -> MonthReading:
+    """The inputs that a run would cost the month from now. Raises MonthRefused if there is any error."""
+    return read_month(pool, month)
+
+
+def load_inputs(work: Intermediates, pool: Pool, *, restate: bool = False) -> dict[str, InputFile]:
     """Read, check and store all the month's tables. If they are refused, what was stored stays."""
-    read = read_month(pool, work.month)
+    read = month_inputs(work.database, pool, work.month, restate=restate)
     inputs = read.inputs
     files = {}
     for name, frame in inputs.tables().items():

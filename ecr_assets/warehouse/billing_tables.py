@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ecr_assets.warehouse.tables import MONTH, PUBLICATIONS, REVISION, REVISIONS
 from ecr_assets.warehouse.views import STATEMENTS
+from ecr_core.money.dues import DUES
 from ecr_core.money.statements import BASIS, CENTS, COMPANY
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.results import ENERGY, MEMBER, TRANSACTION
@@ -11,12 +12,104 @@ from ecr_core.tables.results import ENERGY, MEMBER, TRANSACTION
 _AMOUNTS = (ENERGY[0], *CENTS)
 _CLOSED = Column("closed_revision", "integer", "The revision that was billed.")
 _LATEST = replace(REVISION, meaning="The month's latest revision.")
+_DELIVERY, _BUYER = DUES.columns[:2]
+_BILLING = Column("billing", "integer", "The billing's number within its month: 1, 2, …")
+_KIND = Column(
+    "kind",
+    "text",
+    "A month's first billing, a later one, or the cancellation of one.",
+    choices=("close", "correction", "void"),
+)
+_INVOICE = Column(
+    "invoice", "text", "The invoice's number: its month, its billing and a count of the buyers."
+)
+_BILLED_AMOUNTS = (
+    Column("before_usd", "cents", "What stood billed before this billing."),
+    Column("after_usd", "cents", "What stood billed after it."),
+    Column("amount_usd", "cents", "The difference, which it billed. A refund is negative."),
+)
 
 CLOSINGS = Table(
     "closings",
-    "The revision that was billed, for each closed month.",
+    "The revision of each closed month's first billing. A month whose billings are all voided has no row.",
     ("month",),
-    (MONTH, REVISION, Column("closed_at_utc", "hour", "When the month was closed, in UTC.")),
+    (
+        MONTH,
+        REVISION,
+        Column("closed_at_utc", "hour", "When the month was closed, in UTC."),
+        optional("restated_revision", "integer", "The revision of the last run with --restate.", since=2),
+    ),
+)
+
+DUE_HISTORY = Table(
+    "due_history",
+    "What was due for each sale by every revision, on the revision's best basis.",
+    ("month", "revision", *DUES.key),
+    (MONTH, REVISION, *DUES.columns),
+    since=2,
+)
+
+BILLING_LOG = Table(
+    "billing_log",
+    "Every close, correction and void. Rows are added and never changed. The view `billings` says more.",
+    ("month", "billing"),
+    (
+        MONTH,
+        _BILLING,
+        _KIND,
+        replace(REVISION, meaning="The revision that was billed; for a void, the one that is canceled."),
+        replace(BASIS, meaning="That revision's best basis."),
+        Column("recorded_at_utc", "hour", "When the billing was recorded, in UTC."),
+        optional("user_name", "text", "Who recorded it; blank for a close from before users were kept."),
+        optional("note", "text", "Why, in the user's words."),
+        optional("previous_billing", "integer", "The billing that a correction follows or a void cancels."),
+    ),
+    since=2,
+)
+
+BILLING_LINES = Table(
+    "billing_lines",
+    "What each billing billed, by delivery and buyer. A sale that changed buyers has a row for each.",
+    ("month", "billing", "transaction_id", "company"),
+    (
+        MONTH,
+        _BILLING,
+        _DELIVERY,
+        _BUYER,
+        replace(_INVOICE, meaning="Blank for the market, and for a buyer with no change.", required=False),
+        *_BILLED_AMOUNTS,
+    ),
+    since=2,
+)
+
+BILLINGS = Table(
+    "billings",
+    "Each month's list of billings, which only grows.",
+    BILLING_LOG.key,
+    (
+        *BILLING_LOG.columns,
+        Column("stands", "flag", "Whether this is a close or a correction that has not been voided."),
+        optional("voided_by", "integer", "The void that canceled it."),
+        replace(_BILLED_AMOUNTS[2], meaning="What it billed in all. A refund is negative."),
+    ),
+    since=2,
+)
+
+INVOICES = Table(
+    "invoices",
+    "Each buyer's invoice in each billing. That of a void cancels an earlier one.",
+    ("invoice",),
+    (
+        MONTH,
+        _BILLING,
+        _INVOICE,
+        _BUYER,
+        Column("name", "text", "The name to print: that in `buyers`, or else the company."),
+        optional("address", "text", "The address to print."),
+        optional("terms", "text", "The terms of payment."),
+        *_BILLED_AMOUNTS,
+    ),
+    since=2,
 )
 
 MONTHS = Table(
@@ -30,8 +123,17 @@ MONTHS = Table(
         *REVISIONS.columns[3:],
         Column("warnings", "integer", "The number of exceptions of severity warning."),
         PUBLICATIONS.columns[2],
-        replace(_CLOSED, meaning="The revision that was billed; blank while open.", required=False),
+        replace(_CLOSED, meaning="The revision of the first billing; blank while open.", required=False),
         optional("closed_at_utc", "hour", "When the month was closed, in UTC."),
+        optional("last_billing", "integer", "The last billing that stands; blank while open.", since=2),
+        optional("billed_revision", "integer", "The revision of that billing.", since=2),
+        Column(
+            "due_revision",
+            "integer",
+            "The revision that says what is due: the latest, or the billed one while a month that was "
+            "billed at actual rates lacks them.",
+            since=2,
+        ),
     ),
 )
 
@@ -44,11 +146,27 @@ PRIOR_PERIOD_ADJUSTMENTS = Table(
 
 BILLING_CORRECTIONS = Table(
     "billing_corrections",
-    "What is left to bill or refund in a closed month: the latest revision less the closed one, each on its "
-    "best basis. Unchanged rows are left out.",
+    "The cost that is left to bill or refund: the latest revision less the last billing that stands, "
+    "each on its best basis. It has costs; `amounts_due` has what buyers owe. Unchanged rows are left out.",
     ("month", "transaction_id", "member", "company"),
     (MONTH, TRANSACTION, MEMBER, COMPANY, *_AMOUNTS, _CLOSED, _LATEST),
 )
 
-TABLES = (CLOSINGS,)
-VIEWS = (MONTHS, PRIOR_PERIOD_ADJUSTMENTS, BILLING_CORRECTIONS)
+AMOUNTS_DUE = Table(
+    "amounts_due",
+    "What is due for each sale, what has been billed and what is left. A sale that changed buyers after it "
+    "was billed has a row for each.",
+    ("month", "transaction_id", "company"),
+    (
+        MONTH,
+        _DELIVERY,
+        _BUYER,
+        replace(DUES.columns[-1], meaning="By the month's `due_revision`, and the delivery's terms."),
+        Column("billed_usd", "cents", "The sum of the billings that stand."),
+        Column("left_usd", "cents", "What is left to bill. A refund is negative."),
+    ),
+    since=2,
+)
+
+TABLES = (CLOSINGS, DUE_HISTORY, BILLING_LOG, BILLING_LINES)
+VIEWS = (BILLINGS, INVOICES, MONTHS, AMOUNTS_DUE, PRIOR_PERIOD_ADJUSTMENTS, BILLING_CORRECTIONS)

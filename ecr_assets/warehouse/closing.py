@@ -1,35 +1,86 @@
-"""Marking a revision as billed."""
+"""A month's list of billings: reading it, and adding to it within the caller's transaction."""
 
-from pathlib import Path
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.errors import UserError
-from ecr_assets.warehouse.connections import writing
-from ecr_assets.warehouse.publishing import utc_now
-from ecr_assets.warehouse.revisions import Revision, closed_revision
+from ecr_assets.warehouse.billing_tables import BILLING_LOG, BILLINGS
+from ecr_assets.warehouse.inserting import insert_row
+from ecr_assets.warehouse.revisions import Revision
+from ecr_assets.warehouse.sqltext import column_list, read_sql
 
 
-def close_revision(database: Path, revision: Revision, *, despite_errors: bool = False) -> bool:
-    """Close the month at `revision`, for good. False if it was closed at that revision already."""
-    with writing(database) as con:
-        if _is_closed_at(con, revision):
-            return False
-        if revision.errors and not despite_errors:
-            raise UserError(
-                f"Revision {revision.revision} of {revision.month} has exceptions of severity error "
-                f"({revision.errors}), so it was not closed. See the table `exceptions` and correct the "
-                "inputs, or add --despite-errors if it was billed as it is."
-            )
-        con.execute("INSERT INTO closings VALUES (?, ?, ?)", [revision.month, revision.revision, utc_now()])
-    return True
+@dataclass(frozen=True)
+class Billing:
+    """A row of `billings`."""
+
+    month: str
+    billing: int
+    kind: Literal["close", "correction", "void"]
+    revision: int
+    basis: str
+    recorded_at_utc: datetime
+    user_name: str | None
+    note: str | None
+    previous_billing: int | None
+    stands: bool
+    voided_by: int | None
+    amount_usd: Decimal
 
 
-def _is_closed_at(con: DuckDBPyConnection, revision: Revision) -> bool:
-    closed = closed_revision(con, revision.month)
-    if closed not in (None, revision.revision):
-        raise UserError(
-            f"{revision.month} is already closed at revision {closed}, and a close is never altered. "
-            "What has changed since is in `prior_period_adjustments` and `billing_corrections`."
-        )
-    return closed is not None
+@dataclass(frozen=True)
+class Signature:
+    """When a billing was recorded, by whom and why."""
+
+    recorded_at_utc: datetime
+    user_name: str | None = None
+    note: str | None = None
+
+
+def list_billings(con: DuckDBPyConnection, month: str) -> list[Billing]:
+    """In order, so that billing n is item n − 1."""
+    query = f"SELECT {column_list(BILLINGS.columns)} FROM billings WHERE month = ? ORDER BY billing"
+    return [Billing(*row) for row in con.execute(query, [month]).fetchall()]
+
+
+def last_standing(con: DuckDBPyConnection, month: str) -> Billing | None:
+    """The billing that corrections count from, or None while the month is open."""
+    return next((billing for billing in reversed(list_billings(con, month)) if billing.stands), None)
+
+
+def add_billing(con: DuckDBPyConnection, revision: Revision, signature: Signature) -> Billing:
+    """Bill what `revision` makes due, less what stands billed."""
+    last = last_standing(con, revision.month)
+    entry = {
+        "kind": "correction" if last else "close",
+        "revision": revision.revision,
+        "basis": revision.basis,
+    }
+    con.execute(
+        "INSERT INTO closings (month, revision, closed_at_utc) SELECT $1, $2, $3 "
+        "WHERE $1 NOT IN (SELECT month FROM closings)",
+        [revision.month, revision.revision, signature.recorded_at_utc],
+    )
+    return _add(con, revision.month, entry | asdict(signature), last, revision.revision)
+
+
+def add_void(con: DuckDBPyConnection, last: Billing, signature: Signature) -> Billing:
+    """Cancel the last billing that stands. If that is the close, the month is open again."""
+    entry = {"kind": "void", "revision": last.revision, "basis": last.basis}
+    earlier = {billing.billing: billing.revision for billing in list_billings(con, last.month)}
+    if last.kind == "close":
+        con.execute("DELETE FROM closings WHERE month = ?", [last.month])
+    return _add(con, last.month, entry | asdict(signature), last, earlier.get(last.previous_billing or 0))
+
+
+def _add(
+    con: DuckDBPyConnection, month: str, entry: dict[str, object], last: Billing | None, after: int | None
+) -> Billing:
+    """`after` is the revision that stands billed from now on."""
+    key = {"month": month, "billing": len(list_billings(con, month)) + 1}
+    insert_row(con, BILLING_LOG, key | entry | {"previous_billing": last and last.billing})
+    con.execute(read_sql("bill_lines"), key | {"before": last and last.revision, "after": after})
+    return list_billings(con, month)[-1]

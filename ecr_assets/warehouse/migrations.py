@@ -8,4 +8,18 @@ from collections.abc import Callable
 
 from duckdb import DuckDBPyConnection
 
-MIGRATIONS: dict[int, Callable[[DuckDBPyConnection], None]] = {}
+from ecr_assets.warehouse.closing import Signature, add_billing
+from ecr_assets.warehouse.revisions import find_revision
+from ecr_assets.warehouse.sqltext import read_sql
+
+
+def _bill_the_closings(con: DuckDBPyConnection) -> None:
+    """Format 1 knew no terms, so every sale was due at cost, and a closing was the month's only billing."""
+    con.execute(read_sql("dues_at_cost"))
+    for month, number, closed_at in con.execute(
+        "SELECT month, revision, closed_at_utc FROM closings"
+    ).fetchall():
+        add_billing(con, find_revision(con, month, number), Signature(closed_at))
+
+
+MIGRATIONS: dict[int, Callable[[DuckDBPyConnection], None]] = {2: _bill_the_closings}

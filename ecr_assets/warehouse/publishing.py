@@ -9,11 +9,14 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse import tables
+from ecr_assets.warehouse.billing_tables import DUE_HISTORY
+from ecr_assets.warehouse.inserting import insert_frame, insert_row
 from ecr_assets.warehouse.revisions import closed_revision, find_revision, latest_revision
 from ecr_assets.warehouse.sqltext import column_list, literal, read_sql
+from ecr_core.money.dues import amounts_due
 from ecr_core.money.statements import CENTS, STATEMENTS
-from ecr_core.tables.declaration import Table
-from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.declaration import Table, conform
+from ecr_core.tables.inputs import INPUT_TABLES, TRANSACTIONS
 
 STAGED = "staged"  # the name under which the month's intermediates are attached
 
@@ -65,7 +68,7 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
         revision += 1
         _add_revision(con, draft, revision)
     con.execute("DELETE FROM publications WHERE month = ?", [month])
-    _insert_row(
+    insert_row(
         con, tables.PUBLICATIONS, asdict(draft) | {"revision": revision, "published_at_utc": utc_now()}
     )
     return PublishedRevision(revision, is_new, closed_revision(con, month))
@@ -134,10 +137,16 @@ def _add_revision(con: DuckDBPyConnection, draft: Draft, revision: int) -> None:
         f"INSERT INTO statement_history BY NAME SELECT {key}, {column_list(STATEMENTS.columns)} "
         f"FROM {STAGED}.statements"
     )
+    _add_dues(con, draft, revision)
     made = {"created_at_utc": utc_now(), "product_version": version("energy-cost-reconstruction")}
-    _insert_row(con, tables.REVISIONS, asdict(draft) | made | {"revision": revision})
+    insert_row(con, tables.REVISIONS, asdict(draft) | made | {"revision": revision})
 
 
-def _insert_row(con: DuckDBPyConnection, table: Table, values: dict[str, object]) -> None:
-    columns, blanks = column_list(table.columns), column_list(table.columns, "?")
-    con.execute(f"INSERT INTO {table.name} ({columns}) VALUES ({blanks})", [values[n] for n in table.names])
+def _add_dues(con: DuckDBPyConnection, draft: Draft, revision: int) -> None:
+    chosen = [draft.month, "actual" if draft.status == "adjusted" else "estimated"]
+    transactions = conform(TRANSACTIONS, con.execute(f"FROM {STAGED}.input_transactions").df())
+    statements = con.execute(f"FROM {STAGED}.statements WHERE basis = ?", chosen[1:]).df()
+    sequence = con.execute(f"FROM {STAGED}.hourly_sequence").df()
+    ledger_usd = dict(con.execute(read_sql("ledger_totals"), chosen).fetchall())
+    dues = amounts_due(transactions, sequence, statements, ledger_usd)
+    insert_frame(con, DUE_HISTORY, dues.assign(month=draft.month, revision=revision))

@@ -5,36 +5,36 @@ from pathlib import Path
 import click
 
 from ecr_assets.cli.options import choose_month, database_options, month_option, revision_option
-from ecr_assets.cli.output import money
+from ecr_assets.cli.output import dollars
 
 
 @click.command("close")
 @database_options
 @month_option
 @revision_option
+@click.option("--correction", is_flag=True, help="Bill what is left in a month that is already closed.")
+@click.option("--note", metavar="TEXT", help="Why. It is kept with the billing.")
 @click.option("--despite-errors", is_flag=True, help="Close even with exceptions of severity error.")
-def command(database: Path, month: str | None, revision: int | None, despite_errors: bool) -> None:
-    """Mark a revision as the one that was billed.
-
-    A month is closed once, for good. It can still be run again: corrections become new revisions, and show
-    against the closed one in `prior_period_adjustments` and `billing_corrections`.
-    """
-    from ecr_assets.warehouse.closing import close_revision
+def command(
+    database: Path,
+    month: str | None,
+    revision: int | None,
+    correction: bool,
+    note: str | None,
+    despite_errors: bool,
+) -> None:
+    """Record that a month has been billed."""
+    from ecr_assets.billing import recording
     from ecr_assets.warehouse.connections import reading
-    from ecr_assets.warehouse.revisions import find_revision, latest_revision, load_statements
+    from ecr_assets.warehouse.revisions import find_revision
 
     with reading(database) as con:
         chosen = find_revision(con, choose_month(con, month), revision)
-        latest, statements = latest_revision(con, chosen.month), load_statements(con, chosen)
-    is_newly_closed = close_revision(database, chosen, despite_errors=despite_errors)
-    total_usd = statements.loc[statements["basis"] == chosen.basis, "total_usd"].sum()
-    click.echo(
-        f"{chosen.month} {'is now' if is_newly_closed else 'was already'} closed at revision "
-        f"{chosen.revision}: ${money(total_usd)} at {chosen.basis} rates."
-    )
-    if chosen.is_partial:
-        click.echo(f"Note: it covers only part of the month ({chosen.hours} of its hours).")
-    if chosen.basis == "estimated":
-        click.echo("Note: it has no actual fuel costs. Their true-up will show in `billing_corrections`.")
-    if latest != chosen.revision:
-        click.echo(f"Note: the latest revision is {latest}. `billing_corrections` has what is left to bill.")
+    record = recording.correct if correction else recording.close
+    billing = record(database, chosen, note=note, despite_errors=despite_errors)
+    if billing is None:
+        click.echo(f"{chosen.month} was already closed at revision {chosen.revision}.")
+    else:
+        click.echo(
+            f"{chosen.month} is now closed at revision {chosen.revision}: {dollars(billing.amount_usd)}."
+        )

@@ -1,7 +1,7 @@
 WITH compared AS (
-    SELECT month, closed_revision, revision AS latest_revision
+    SELECT month, billed_revision AS closed_revision, due_revision AS latest_revision
     FROM months
-    WHERE closed_revision < revision
+    WHERE billed_revision < due_revision
 ),
 signed AS (
     SELECT *, CASE WHEN revision = latest_revision THEN 1 ELSE -1 END AS sign

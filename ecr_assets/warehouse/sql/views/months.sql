@@ -16,7 +16,13 @@ SELECT
     c.revision AS closed_revision,
     c.closed_at_utc,
     r.method,
-    r.edition
+    r.edition,
+    b.billing AS last_billing,
+    b.revision AS billed_revision,
+    CASE WHEN b.basis = 'actual' AND r.status <> 'adjusted' THEN b.revision ELSE p.revision END AS due_revision
 FROM publications AS p
 JOIN revisions AS r ON r.month = p.month AND r.revision = p.revision
 LEFT JOIN closings AS c ON c.month = p.month
+LEFT JOIN (
+    SELECT * FROM billings WHERE stands QUALIFY billing = max(billing) OVER (PARTITION BY month)
+) AS b ON b.month = p.month

@@ -1,0 +1,72 @@
+"""What each buyer owes for each delivery, by the delivery's terms."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+
+from ecr_core.money.statements import round_cents
+from ecr_core.tables.declaration import Column, Table, conform, optional
+
+DUES = Table(
+    "dues",
+    "What is due for each sale that has a schedule or a cost. Pumping has no buyer, and is left out.",
+    ("transaction_id",),
+    (
+        Column("transaction_id", "text", "The delivery."),
+        Column("company", "text", "The buyer."),
+        Column("billed_at", "text", "What the buyer pays.", choices=("cost", "price")),
+        Column("is_invoiced", "flag", "False for the balancing delivery, since the market bills for itself."),
+        Column("scheduled_mwh", "number", "The delivery's schedule."),
+        Column("cost_usd", "cents", "The delivery's total in the statements."),
+        optional("adder_percent", "number", "At cost, the percentage that is added."),
+        optional("adder_usd_per_mwh", "number", "At cost, what is added for each scheduled MWh."),
+        Column("due_usd", "cents", "What the buyer owes for the month, rounded once."),
+    ),
+)
+
+
+def amounts_due(
+    transactions: pd.DataFrame,
+    sequence: pd.DataFrame,
+    statements: pd.DataFrame,
+    ledger_usd: Mapping[str, float],
+) -> pd.DataFrame:
+    """DUES, from one basis's statements and each hour's schedule and price.
+
+        at price:  due = Σ MWh × price
+        at cost:   due = cost × (1 + adder_percent / 100) + Σ MWh × adder_usd_per_mwh
+
+    An amount is rounded once, so a delivery with an adder starts from its unrounded cost in `ledger_usd`.
+    """
+    costs = statements.groupby("transaction_id")["total_usd"].sum()
+    schedules = dict(iter(sequence[sequence["scheduled_mwh"] > 0].groupby("transaction_id", observed=True)))
+    sold = transactions[transactions["transaction"].isin([*costs.index, *schedules])]
+    rows = []
+    for terms in sold.sort_values("transaction").to_dict("records"):
+        name = terms["transaction"]
+        hours = schedules.get(name, sequence.iloc[:0])
+        mwh, cost_usd = math.fsum(hours["scheduled_mwh"]), float(costs.get(name, 0.0))
+        adders = {key: terms[key] for key in ("adder_percent", "adder_usd_per_mwh") if terms[key] > 0}
+        if terms["billed_at"] == "price":
+            due_usd, adders = math.fsum(hours["scheduled_mwh"] * hours["price_usd_per_mwh"]), {}
+        elif adders:
+            due_usd = ledger_usd.get(name, 0.0) * (1 + adders.get("adder_percent", 0) / 100)
+            due_usd += mwh * adders.get("adder_usd_per_mwh", 0)
+        else:
+            due_usd = cost_usd
+        if math.isnan(due_usd):
+            raise ValueError(f"{name} is billed at price, and has an hour with energy and no price")
+        rows.append(
+            {
+                "transaction_id": name,
+                "company": terms["company"],
+                "billed_at": terms["billed_at"],
+                "is_invoiced": not terms["balancing"],
+                "scheduled_mwh": round(mwh, 6),
+                "cost_usd": round_cents(cost_usd) / 100,
+                "due_usd": round_cents(due_usd) / 100,
+                **adders,
+            }
+        )
+    return conform(DUES, pd.DataFrame(rows))
