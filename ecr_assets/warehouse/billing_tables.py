@@ -5,9 +5,9 @@ from dataclasses import replace
 from ecr_assets.warehouse.tables import MONTH, PUBLICATIONS, REVISION, REVISIONS
 from ecr_assets.warehouse.views import STATEMENTS
 from ecr_core.money.dues import DUES
-from ecr_core.money.statements import BASIS, CENTS, COMPANY
+from ecr_core.money.statements import CENTS, COMPANY
 from ecr_core.tables.declaration import Column, Table, optional
-from ecr_core.tables.results import ENERGY, MEMBER, TRANSACTION
+from ecr_core.tables.results import BASIS, ENERGY, MEMBER, TRANSACTION
 
 _AMOUNTS = (ENERGY[0], *CENTS)
 _CLOSED = Column("closed_revision", "integer", "The revision that was billed.")

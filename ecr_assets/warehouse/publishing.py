@@ -62,7 +62,8 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
         for table in tables.DISPATCH_TABLES:
             _replace(con, table, month, f"{STAGED}.{table.name}")
     _replace(con, tables.HOURS, month, f"{STAGED}.hours")
-    _replace(con, tables.RATES, month, f"({read_sql('built_rates')})")
+    for table in tables.REPRICED_TABLES:
+        _replace(con, table, month, f"{STAGED}.{table.name}")
     _replace(con, tables.EXCEPTIONS, month, _staged_exceptions(con))
     if is_new:
         revision += 1
