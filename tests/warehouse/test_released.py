@@ -29,3 +29,22 @@ def test_it_keeps_its_history_and_takes_a_new_run(stack, published_once, version
     assert stack.value("FROM notes") == "checked"
     # This fails if a table or view changes with no new format version.
     assert set(stack.rows(COLUMNS)) == {*published_once.rows(COLUMNS), ("notes", "note", "VARCHAR")}
+
+
+def test_an_older_format_is_read_whole_and_left_as_it_is(stack):
+    stored = lzma.decompress((Path(__file__).parent / "released" / "format-1.duckdb.xz").read_bytes())
+    stack.database.write_bytes(stored)
+    assert [stack.ecr("verify", "--revision", number).exit_code for number in (1, 2)] == [0, 0]
+    query = "SELECT note, method, edition, sum(allowance_usd) FROM notes, months, statements GROUP BY ALL"
+    assert stack.ecr("sql", query, "--format", "csv").output.splitlines()[1] == "checked,redispatch,1,0.00"
+    assert stack.database.read_bytes() == stored
+
+
+def test_released_columns_keep_their_places(stack, published_once):
+    stack.database.write_bytes(
+        lzma.decompress((Path(__file__).parent / "released" / "format-1.duckdb.xz").read_bytes())
+    )
+    placed = (
+        "SELECT table_name, column_name, data_type, column_index FROM duckdb_columns() WHERE NOT internal"
+    )
+    assert set(stack.rows(placed)) - set(published_once.rows(placed)) == {("notes", "note", "VARCHAR", 1)}

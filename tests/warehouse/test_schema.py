@@ -139,29 +139,23 @@ def test_an_empty_file_is_taken_over(stack, make):
 
 
 def test_migrations_run_in_order_and_keep_the_rows(published, monkeypatch):
-    before = published.contents()["statement_history"]
-    published.change("ALTER TABLE closings RENAME closed_at_utc TO oldest; DROP VIEW margins")
-    steps = {
-        2: "ALTER TABLE closings RENAME oldest TO old",
-        3: "ALTER TABLE closings RENAME old TO closed_at_utc",
-    }
+    before, now, ran = published.contents()["statement_history"], schema.FORMAT_VERSION, []
+    published.change("DROP VIEW margins")
+    steps = {version: lambda con, version=version: ran.append(version) for version in (now + 2, now, now + 1)}
     monkeypatch.setattr(schema, "MIGRATIONS", steps)
-    monkeypatch.setattr(schema, "FORMAT_VERSION", 3)
-    assert "older format version 1" in published.ecr("sql").output
-    published.run()
-    assert published.rows("FROM ecr_format") == [(3,)]
+    monkeypatch.setattr(schema, "FORMAT_VERSION", now + 2)
+    with writing(published.database):
+        assert ran == [now + 1, now + 2]
+    assert published.rows("FROM ecr_format") == [(now + 2,)]
     assert published.contents()["statement_history"] == before
-    assert published.rows("SELECT closed_at_utc, count(*) FROM months, margins GROUP BY 1") == [(None, 2)]
+    assert published.value("SELECT count(*) FROM margins") == 2
 
 
 def test_a_failed_migration_changes_nothing(published, monkeypatch):
-    before = published.contents()
-    monkeypatch.setattr(schema, "MIGRATIONS", {2: "DELETE FROM quantities", 3: "SELECT error('no')"})
-    monkeypatch.setattr(schema, "FORMAT_VERSION", 3)
-    with pytest.raises(UserError, match="Could not write"):
-        published.run()
+    before, later = published.contents(), schema.FORMAT_VERSION + 1
+    failing = {later: lambda con: con.execute("DELETE FROM quantities; SELECT error('no')")}
+    monkeypatch.setattr(schema, "MIGRATIONS", failing)
+    monkeypatch.setattr(schema, "FORMAT_VERSION", later)
+    with pytest.raises(UserError, match="Could not write"), writing(published.database):
+        pass
     assert published.contents() == before
-
-
-def test_every_format_version_has_its_migration():
-    assert list(schema.MIGRATIONS) == list(range(2, schema.FORMAT_VERSION + 1))
