@@ -12,17 +12,20 @@ from ecr_core.solvers.choice import solver_named
 from tests.core.random_months import HOURS, UNITS, awkward_month, each_hour, plain_month
 from tests.core.support import CASES, HOUR, THREE_UNITS, case_inputs, cost, outputs, plus, sales, sums, table
 
+# Its regulation high is out of reach, so regulation does not cap it.
+ALDER_HELD_BACK = outputs(alder=500, regulation_high_mw=[2000, None, None])
+
 
 def test_a_stacked_sale_takes_the_most_expensive_energy_that_was_really_made():
     # Alder has 100 MW of room at $20.00, which redispatch fills from Cedar and Birch at the sale's expense.
-    changes = {"generation": outputs(alder=500), "mho_schedules": sales("A 10 1")}
+    changes = {"generation": ALDER_HELD_BACK, "mho_schedules": sales("A 10 1")}
     assert sums(cost(**changes).allocations, "source_id", "mwh") == {"Alder": -100, "Birch": 60, "Cedar": 50}
     # Stacked, Cedar falls from 100 to 90 MW: 10 × (10 + 0.01 × 95) MMBtu × $2.50.
     assert sums(cost(**changes, method="stack").allocations, "source_id") == {"Cedar": 273.75}
 
 
 def test_the_argument_overrides_the_method_of_the_inputs():
-    month = replace(THREE_UNITS, generation=outputs(alder=500), method="stack")
+    month = replace(THREE_UNITS, generation=ALDER_HELD_BACK, method="stack")
     assert len(sums(cost_month(month).allocations, "source_id")) == 1
     assert len(sums(cost_month(month, method="redispatch").allocations, "source_id")) == 2
     with pytest.raises(ValueError, match="no method 'stacked'"):
@@ -89,9 +92,10 @@ def by_edition(**changes):
 
 
 def test_a_unit_that_is_starting_does_not_rise():
-    # Alder, at 80 MW, is below its low of 200 and is the cheapest. Cedar has 50 MW above its low, Birch 300.
+    # Alder, at 80 MW, is below its low of 200 and is the cheapest. Free to rise, it meets Birch where
+    # 8 + 0.004 × MW = 9 + 0.005 × (480 − MW), at 3.4 / 0.009 MW.
     first, second = by_edition(generation=outputs(alder=80))
-    assert first == {"Alder": -300, "Birch": 300, "Cedar": 50}
+    assert first == pytest.approx({"Alder": 80 - 3.4 / 0.009, "Birch": 3.4 / 0.009 - 80, "Cedar": 50})
     assert second == {"Cedar": 50}
 
 
