@@ -1,0 +1,125 @@
+"""A unit's limits and heat-rate curve, from the hours that it ran."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ecr_core.arrays import Floats
+
+Shape = Literal["quadratic", "line", "average"]
+
+_POWERS: dict[Shape, list[int]] = {"quadratic": [0, 1, 2], "line": [0, 1], "average": [1]}
+_LOW_QUANTILE = 0.05
+_WARMING_UP = 0.15  # of the high; a steam unit can take a day at 1 MW to start
+_HOURS_HELD = 24  # a level that a unit keeps this long is not a start or a stop
+_SPARE_HOURS = 4  # beyond one for each coefficient
+_LEAST_RANGE = 0.1  # of the unit's high; hours closer together than this do not show a slope
+# An incremental rate is believed if it lies in this range and its standard error is no more than what
+# follows. Both are parts of the unit's average heat rate.
+_BELIEVABLE_RATE = (0.4, 1.6)
+_MOST_STANDARD_ERROR = 0.1
+_METER_NOISE = 0.003  # of an hour's heat; misses smaller than this all weigh the same
+_ROUNDS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class HeatFit:
+    """MMBtu an hour = a + b × MW + c / 2 × MW². `used` is the index of the hours that it was fitted to."""
+
+    shape: Shape
+    a: float
+    b: float
+    c: float
+    used: "pd.Index[int]"
+
+    def heat_mmbtu(self, mw: Floats) -> Floats:
+        return self.a + self.b * mw + self.c / 2 * mw**2
+
+    def incremental_rate(self, mw: float) -> float:
+        return self.b + self.c * mw
+
+    def error(self, hours: pd.DataFrame) -> float:
+        """The mean miss in the fitted hours, as a part of their mean heat."""
+        mw, heat = _points(hours.loc[self.used])
+        return float(np.abs(self.heat_mmbtu(mw) - heat).sum() / heat.sum())
+
+
+def limits_mw(hours: pd.DataFrame) -> tuple[float, float]:
+    """The normal low and high of a unit that ran. `hours` are its own, in order.
+
+    The high is its greatest load. The low is the load that it exceeded in 95% of its steady hours, or any
+    lower one that it stayed at for a day. An hour is steady if it, and the hours on each side, were whole.
+    Hours of warming up do not count.
+    """
+    load = hours["load_mw"].where(hours["mwh"] > 0)
+    load = load.where(load >= _WARMING_UP * load.max())
+    whole = load.where(hours["time_on"] == 1)
+    steady = whole.where(whole.shift(1).notna() & whole.shift(-1).notna())
+    usual = next(loads for loads in (steady, whole, load) if loads.notna().any())
+    low = np.fmin(usual.quantile(_LOW_QUANTILE, "lower"), whole.rolling(_HOURS_HELD).max().min())
+    return float(low), float(load.max())
+
+
+def fit_heat(hours: pd.DataFrame, low_mw: float, high_mw: float) -> HeatFit | None:
+    """The most detailed curve that the unit's hours support, or None if no heat was reported with a load.
+
+    Starts and stops burn fuel that no curve explains, so only whole hours at or above the low are used,
+    if there are any.
+    """
+    measured = hours[(hours["mwh"] > 0) & (hours["heat_mmbtu"] > 0)]
+    if measured.empty:
+        return None
+    usable = measured[(measured["time_on"] == 1) & (measured["load_mw"] >= low_mw)]
+    if usable.empty:
+        rate = measured["heat_mmbtu"].sum() / measured["mwh"].sum()
+        return HeatFit("average", 0, round(rate, 5), 0, measured.index)
+    mw, _ = _points(usable)
+    for shape in ("quadratic", "line") if np.ptp(mw) >= _LEAST_RANGE * high_mw else ():
+        terms = len(_POWERS[shape])
+        if len(mw) >= terms + _SPARE_HOURS and len(set(mw)) >= terms:
+            fit, covariance = _least_misses(usable, shape)
+            if _is_believable(fit, covariance, usable, (low_mw, high_mw)):
+                return fit
+    return _least_misses(usable, "average")[0]
+
+
+def _least_misses(hours: pd.DataFrame, shape: Shape) -> tuple[HeatFit, Floats]:
+    """The curve with the least sum of absolute misses, and roughly the covariance of its a, b and c.
+
+    Unlike least squares, this is not pulled aside by a monitor's bad days or by EPA's substitute readings.
+    It is found by least squares in rounds, each of which weights an hour by one over its last miss.
+    """
+    mw, heat = _points(hours)
+    powers = _POWERS[shape]
+    terms = np.column_stack([np.ones(len(mw)), mw, mw**2 / 2])[:, powers]
+    miss = np.ones(len(mw))
+    for _ in range(_ROUNDS):
+        found = np.linalg.lstsq(terms / np.sqrt(miss)[:, None], heat / np.sqrt(miss))[0]
+        miss = np.maximum(np.abs(heat - terms @ found), _METER_NOISE * heat)
+    coefficients, inverse = np.zeros(3), np.zeros((3, len(mw)))
+    coefficients[powers], inverse[powers] = found, np.linalg.pinv(terms)
+    a, b, c = (
+        round(value, places) + 0.0 for value, places in zip(coefficients.tolist(), (3, 5, 9), strict=True)
+    )
+    return HeatFit(shape, a, b, c, hours.index), inverse @ inverse.T * np.mean(miss) ** 2 * np.pi / 2
+
+
+def _is_believable(
+    fit: HeatFit, covariance: Floats, hours: pd.DataFrame, limits: tuple[float, float]
+) -> bool:
+    """Whether the incremental rate never falls, and at both limits is plausible and well determined."""
+    mw, heat = _points(hours)
+    average = heat.sum() / mw.sum()
+    least, most = _BELIEVABLE_RATE
+    for limit in limits:
+        gradient = np.array([0, 1, limit])
+        is_determined = gradient @ covariance @ gradient <= (_MOST_STANDARD_ERROR * average) ** 2
+        if not is_determined or not least <= fit.incremental_rate(limit) / average <= most:
+            return False
+    return bool(fit.c >= 0 and fit.heat_mmbtu(np.array(limits)).min() > 0)
+
+
+def _points(hours: pd.DataFrame) -> tuple[Floats, Floats]:
+    return hours["mwh"].to_numpy(), hours["heat_mmbtu"].to_numpy()

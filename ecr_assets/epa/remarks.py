@@ -1,0 +1,141 @@
+"""What an import assumed, and what it found that the user should know before trusting a cost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from ecr_assets.epa.fleet import MonitoredFleet, MonitoredUnit
+from ecr_assets.epa.hourly import POUNDS_PER_MASS
+from ecr_assets.epa.pool_files import MEMBER
+from ecr_assets.epa.zones import IN_TWO_ZONES
+
+_POOR_FIT = 0.05
+_FEWEST_SHARED_HOURS = 12
+_SAME_RATE = 0.001  # two units whose heat per MWh is this close, hour after hour, share a meter
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A sentence, and the units or plants that it is about."""
+
+    text: str
+    names: list[str]
+
+
+def assumptions(fleet: MonitoredFleet) -> list[str]:
+    clock = f"Hours are in {fleet.zone.title()} Standard Time all year, with no daylight saving."
+    guessed = {unit.state for unit in fleet.units if unit.plant not in fleet.stated_zones}
+    if split := sorted(guessed.intersection(IN_TWO_ZONES)):
+        clock += (
+            f" A plant in {' or '.join(split)} is taken to be in its state's main time zone; "
+            "if it is not, give --zone."
+        )
+    return [
+        "Output is gross. It includes what the plant uses itself, so a net MWh costs more than is shown.",
+        "Limits are how each unit ran in these files, not its ratings. One curve and one set of emission "
+        "rates serve for all the months.",
+        "A price from EIA is the plant's average delivered cost in the month, not a replacement cost.",
+        "There are no losses, start-up costs, maintenance or allowance prices until you add them.",
+        f"One member, {MEMBER}, owns every unit. EPA does not monitor nuclear, hydro, wind or solar plants.",
+        clock,
+    ]
+
+
+def remarks(fleet: MonitoredFleet) -> list[Remark]:
+    """Prices that are blank come first, since the pool cannot be costed without them."""
+    found = (*_on_prices(fleet), *_on_coverage(fleet), *_on_units(fleet), *_on_left_out(fleet))
+    return [remark for remark in found if remark.names]
+
+
+def _on_prices(fleet: MonitoredFleet) -> Iterator[Remark]:
+    if fleet.receipts is None:
+        return
+    covered = set(fleet.receipts["month"])
+    yield Remark(
+        "The fuel files have no receipts for these months, so their prices are blank. Give that year's file",
+        [month for month in fleet.months if month not in covered],
+    )
+    names: dict[str, list[str]] = {}
+    for unit in fleet.units:
+        for month, price in unit.prices.items():
+            if price.remark and month in covered and unit.fit:
+                heading = "The price is blank, because " if price.cents_per_mmbtu is None else ""
+                names.setdefault(heading + price.remark, []).append(_in_month(fleet, unit.name, month))
+    yield from (Remark(text, own) for text, own in names.items())
+
+
+def _on_coverage(fleet: MonitoredFleet) -> Iterator[Remark]:
+    hours = fleet.unit_hours
+    rows = hours.groupby(["unit", "month"]).size().unstack(fill_value=0)
+    lacking = (hours.groupby("month")["start"].nunique() - rows).stack()
+    yield Remark(
+        "The files lack hours of these units, which count as off in them. Check that no file was left out",
+        [
+            f"{_in_month(fleet, unit, month)} ({count:,} h)"
+            for unit, month, count in lacking[lacking > 0].reset_index().itertuples(index=False)
+        ],
+    )
+    yield Remark(
+        f"These plants keep another time, so their hours were moved to {fleet.zone.title()} Standard Time",
+        _plant_names(hours[hours["plant"].map(fleet.plant_zones) != fleet.zone]),
+    )
+
+
+def _on_units(fleet: MonitoredFleet) -> Iterator[Remark]:
+    units = fleet.units
+    yield Remark(
+        "These reported a load and no heat. They have no curve, so they are base_load and supply no sale",
+        [unit.name for unit in units if unit.fit is None],
+    )
+    yield Remark(
+        f"The curve misses the measured heat by more than {_POOR_FIT:.0%} on average",
+        [unit.name for unit in units if unit.fit and unit.fit.error(unit.hours) > _POOR_FIT],
+    )
+    yield Remark(
+        "These burned two fuels, so a price from EIA is a blend, in the shares that their CO2 shows",
+        [unit.name for unit in units if any(len(price.shares) > 1 for price in unit.prices.values())],
+    )
+    yield Remark(
+        "These seem to share a stack or a fuel meter, so their heat was divided among them and not measured",
+        _sharing_a_meter(units),
+    )
+    for pollutant in POUNDS_PER_MASS:
+        yield Remark(
+            f"These reported no {pollutant}, so they have no rate for it",
+            [unit.name for unit in units if unit.fit and pollutant not in unit.lb_per_mmbtu],
+        )
+
+
+def _on_left_out(fleet: MonitoredFleet) -> Iterator[Remark]:
+    totals = fleet.hours.groupby("unit")[["mwh", "heat_mmbtu"]].sum()
+    heat = totals.loc[totals["mwh"] == 0, "heat_mmbtu"]
+    yield Remark(
+        "Left out, since they burned fuel with no load, as steam boilers do", list(heat[heat > 0].index)
+    )
+    yield Remark("Left out, since they never ran", list(heat[heat == 0].index))
+
+
+def _sharing_a_meter(units: list[MonitoredUnit]) -> list[str]:
+    """EPA divides the heat of a common stack or pipe by load, which gives its units the same heat rate."""
+    rates: dict[int, dict[str, pd.Series[float]]] = {}
+    for unit in units:
+        whole = unit.hours.query("time_on == 1 and mwh > 0 and heat_mmbtu > 0").set_index("start")
+        rates.setdefault(unit.plant, {})[unit.name] = whole["heat_mmbtu"] / whole["mwh"]
+    sharing = set()
+    for of_plant in rates.values():
+        for one, other in combinations(of_plant, 2):
+            ratio = (of_plant[one] / of_plant[other]).dropna()
+            if len(ratio) >= _FEWEST_SHARED_HOURS and np.mean(np.abs(ratio - 1) < _SAME_RATE) > 0.9:
+                sharing |= {one, other}
+    return sorted(sharing)
+
+
+def _in_month(fleet: MonitoredFleet, name: str, month: str) -> str:
+    return f"{name} in {month}" if len(fleet.months) > 1 else name
+
+
+def _plant_names(hours: pd.DataFrame) -> list[str]:
+    return sorted(hours.drop_duplicates("plant", keep="last")["plant_name"])
