@@ -118,7 +118,11 @@ class Intermediates:
             if before is None or before.get(name) != loaded.hashes.get(name)
         }
         loaded = replace(loaded, estimate_hashes=dict(_estimate_hashes(inputs)))
-        self._store("inputs", loaded, {**changed, **frames})
+        self._store(
+            "inputs",
+            loaded,
+            {**changed, **{name: conform(INTERMEDIATES[name], frame) for name, frame in frames.items()}},
+        )
         self._inputs = inputs
 
     def store(self, stage: Stage, summary: Summary, frames: Mapping[str, pd.DataFrame]) -> None:

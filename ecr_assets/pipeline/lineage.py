@@ -110,6 +110,7 @@ class Loaded:
     is_partial: bool
     hours: int
     warnings: int
+    is_restated: bool = False
     estimate_hashes: dict[str, str] = field(default_factory=dict)
 
 

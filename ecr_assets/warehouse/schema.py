@@ -11,6 +11,7 @@ from ecr_assets.warehouse.migrations import MIGRATIONS
 from ecr_assets.warehouse.sqltext import column_list, identifier, literal, read_sql
 from ecr_assets.warehouse.tables import FORMAT
 from ecr_assets.warehouse.view_sql import view_query
+from ecr_assets.warehouse.waiting import to_stderr
 from ecr_core.tables.declaration import Column, Table
 
 FORMAT_VERSION = 2  # any change to a table or a view raises it
@@ -48,6 +49,8 @@ def bring_up_to_date(con: DuckDBPyConnection, database: Path) -> None:
             raise UserError(f"{database} has lost the table {', '.join(lost)}. Restore it from a backup.")
         _create_views(con, [view for view in VIEWS if view.name not in present])
         return
+    if found:
+        _move_aside_namesakes(con, found)
     present = _present(con)
     for table in TABLES:
         if table.name in present:
@@ -63,7 +66,21 @@ def bring_up_to_date(con: DuckDBPyConnection, database: Path) -> None:
 
 
 def _present(con: DuckDBPyConnection) -> set[str]:
-    return {name for (name,) in con.execute(read_sql("table_names")).fetchall()}
+    return {name for name, _ in con.execute(read_sql("table_names")).fetchall()}
+
+
+def _move_aside_namesakes(con: DuckDBPyConnection, found: int) -> None:
+    """A user may have given her own table or view a name that a later format needs. It is kept, renamed."""
+    needed = {table.name for table in (*TABLES, *VIEWS) if table.since > found}
+    kinds = dict(con.execute(read_sql("table_names")).fetchall())
+    for name in (name for name in kinds if name.lower() in needed):
+        free = name
+        while free in kinds:
+            free += "_yours"
+        con.execute(f"ALTER {kinds[name]} {identifier(name)} RENAME TO {identifier(free)}")
+        to_stderr(
+            f"ECR now needs the name {name}, so your own is called {free}. Change the queries that read it."
+        )
 
 
 def _add_columns(con: DuckDBPyConnection, table: Table, columns: Iterable[Column]) -> None:

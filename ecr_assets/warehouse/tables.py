@@ -90,6 +90,7 @@ REVISION_INPUTS = Table(
         Column("row_count", "integer", "The number of parsed rows."),
         optional("file", "text", "The file's path within the pool; blank if there was none."),
         optional("file_sha256", "text", "The SHA-256 of the file's bytes."),
+        optional("how_read", "text", "How the file was read, and what was assumed.", since=2),
     ),
 )
 
@@ -150,6 +151,7 @@ STORED_INPUTS = {
         f"Every version of the input `{name}` that a revision has used, each kept once.",
         ("content_hash", *table.key),
         (CONTENT_HASH, *table.columns),
+        since=table.since,
     )
     for name, table in INPUT_TABLES.items()
 }

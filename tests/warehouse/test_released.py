@@ -16,10 +16,13 @@ from tests.warehouse.support import STACK_ACTUAL
 COLUMNS = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE NOT internal"
 
 
+def released(version):
+    return lzma.decompress((Path(__file__).parent / "released" / f"format-{version}.duckdb.xz").read_bytes())
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_it_keeps_its_history_and_takes_a_new_run(stack, published_once, version):
-    stored = Path(__file__).parent / "released" / f"format-{version}.duckdb.xz"
-    stack.database.write_bytes(lzma.decompress(stored.read_bytes()))
+    stack.database.write_bytes(released(version))
     stack.file("fuel_actual").write_text(STACK_ACTUAL)
 
     run = stack.run()
@@ -32,7 +35,7 @@ def test_it_keeps_its_history_and_takes_a_new_run(stack, published_once, version
 
 
 def test_an_older_format_is_read_whole_and_left_as_it_is(stack):
-    stored = lzma.decompress((Path(__file__).parent / "released" / "format-1.duckdb.xz").read_bytes())
+    stored = released(1)
     stack.database.write_bytes(stored)
     assert [stack.ecr("verify", "--revision", number).exit_code for number in (1, 2)] == [0, 0]
     query = "SELECT note, method, edition, sum(allowance_usd) FROM notes, months, statements GROUP BY ALL"
@@ -41,10 +44,21 @@ def test_an_older_format_is_read_whole_and_left_as_it_is(stack):
 
 
 def test_released_columns_keep_their_places(stack, published_once):
-    stack.database.write_bytes(
-        lzma.decompress((Path(__file__).parent / "released" / "format-1.duckdb.xz").read_bytes())
-    )
+    stack.database.write_bytes(released(1))
     placed = (
         "SELECT table_name, column_name, data_type, column_index FROM duckdb_columns() WHERE NOT internal"
     )
     assert set(stack.rows(placed)) - set(published_once.rows(placed)) == {("notes", "note", "VARCHAR", 1)}
+
+
+def test_a_users_own_tables_survive_a_format_that_needs_their_names(stack, capsys):
+    stack.database.write_bytes(released(1))
+    stack.change(
+        "CREATE TABLE Emissions AS SELECT 7 AS tons; CREATE VIEW hourly_rates AS SELECT 8 AS rate;"
+        "CREATE SCHEMA analysis; CREATE TABLE analysis.study_turns AS SELECT 9 AS turn;"
+        "CREATE INDEX mine ON quantities (source_id)"
+    )
+    assert "7" in stack.ecr("sql", "FROM emissions_yours").stdout
+    stack.run()
+    assert "your own is called hourly_rates_yours" in capsys.readouterr().err
+    assert stack.rows("FROM emissions_yours, hourly_rates_yours, analysis.study_turns") == [(7, 8, 9)]

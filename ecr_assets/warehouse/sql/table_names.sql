@@ -1,3 +1,5 @@
-SELECT table_name FROM duckdb_tables() WHERE database_name = current_database()
+SELECT table_name, 'TABLE' FROM duckdb_tables() WHERE database_name = current_database() AND schema_name = 'main'
 UNION ALL
-SELECT view_name FROM duckdb_views() WHERE database_name = current_database() AND NOT internal
+SELECT view_name, 'VIEW'
+FROM duckdb_views()
+WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal
