@@ -20,6 +20,8 @@ def test_a_stacked_sale_takes_the_most_expensive_energy_that_was_really_made():
     # Alder has 100 MW of room at $20.00, which redispatch fills from Cedar and Birch at the sale's expense.
     changes = {"generation": ALDER_HELD_BACK, "mho_schedules": sales("A 10 1")}
     assert sums(cost(**changes).allocations, "source_id", "mwh") == {"Alder": -100, "Birch": 60, "Cedar": 50}
+    # 537.5 MMBtu × $2.50 + (651 − 1,020) × $2.00
+    assert sums(cost(**changes).allocations, "transaction_id") == {"A": 605.75}
     # Stacked, Cedar falls from 100 to 90 MW: 10 × (10 + 0.01 × 95) MMBtu × $2.50.
     assert sums(cost(**changes, method="stack").allocations, "source_id") == {"Cedar": 273.75}
 
