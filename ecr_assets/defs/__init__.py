@@ -1,1 +1,1 @@
-"""The Dagster definitions, and what runs them."""
+"""The Dagster definitions: assets, checks, partitions, jobs, sensors and the resource."""

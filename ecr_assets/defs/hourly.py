@@ -10,73 +10,65 @@ import pandas as pd
 
 from ecr_assets.clock import format_hour
 from ecr_assets.defs.jobs import HOURS
-from ecr_assets.defs.metadata import check_result, plain_failure, schema, skip, table
-from ecr_assets.defs.monthly import CODE_VERSION, Results
-from ecr_assets.defs.partitions import Calendar
-from ecr_assets.defs.site import Site
-from ecr_assets.defs.steps import ROWS, columns_of
-from ecr_assets.pipeline.audits import RULES, Audit
-from ecr_assets.pipeline.audits.rows import plain_rows
-from ecr_assets.pipeline.hours import STORED_WORKINGS, OutdatedError, WorkedHours, store_hours
+from ecr_assets.defs.metadata import ROWS, check_result, plain_failure, schema, table
+from ecr_assets.defs.month_asset import CODE_VERSION, NO_FOLDER
+from ecr_assets.defs.partitions import PoolPartitions
+from ecr_assets.defs.resource import PoolResource
+from ecr_assets.pipeline.audits import Audit, plain_rows, ties_to_ledger
+from ecr_assets.pipeline.hours import STORED_WORKINGS, WorkedHours, store_hours
+from ecr_assets.pipeline.pool_paths import PoolPaths
 
-_TIE = "ties_to_ledger"
+_TIE = ties_to_ledger.__name__
 _HOUR = "hour_start_utc"
 _SHOWN_IN_A_RUN = 15_000  # rows of workings; Dagster keeps what is shown in its event log
 _SHOWN_AT_LEAST = 20
 _FEW_HOURS = 25
 
 
-def hourly_asset(site: Site, calendar: Calendar) -> dg.AssetsDefinition:
+def hourly_asset(partitions: PoolPartitions) -> dg.AssetsDefinition:
     @dg.asset(
         name=HOURS,
         deps=["reconstruction"],
-        partitions_def=calendar.hours,
+        partitions_def=partitions.hours,
         backfill_policy=dg.BackfillPolicy.single_run(),
-        check_specs=[dg.AssetCheckSpec(_TIE, asset=HOURS, description=RULES[_TIE])],
-        metadata={"dagster/column_schema": schema(columns_of(STORED_WORKINGS))},
-        required_resource_keys={"worker"},
-        output_required=False,
+        check_specs=[dg.AssetCheckSpec(_TIE, asset=HOURS, description=ties_to_ledger.__doc__)],
+        metadata={"dagster/column_schema": schema(STORED_WORKINGS)},
         group_name="workings",
         kinds={"parquet"},
         code_version=CODE_VERSION,
     )
-    def hour_reconstruction(context: dg.AssetExecutionContext) -> Results:
+    def hour_reconstruction(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
         """Each source's level, limits, incremental cost and penalty factor, before and after each step.
 
         A partition is named for the start of its hour on the pool's clock: 13:00 is hour ending 14.
         """
-        keys = {calendar.hour_start_utc(key): key for key in context.partition_keys}
+        keys = {partitions.hour_start_utc(key): key for key in context.partition_keys}
         shown = max(_SHOWN_IN_A_RUN // len(keys), _SHOWN_AT_LEAST)
-        tie, idle = Audit(_TIE, 0, 0, []), dict(keys)
+        tie, idle = Audit(_TIE), dict(keys)
         versions: set[str] = set()
-        try:
-            with plain_failure(context):
-                for worked in _work(context, site, keys):
-                    tie, versions = tie + worked.tie, versions | {worked.version}
-                    for hour, facts in _describe(worked, shown, with_steps=len(keys) <= _FEW_HOURS):
-                        facts = {"hour_ending": format_hour(hour, calendar.timezone)} | facts
-                        context.add_asset_metadata(facts, partition_key=idle.pop(hour))
-        except OutdatedError as outdated:
-            yield from skip(context, str(outdated))
-            return
-        if not versions:
-            yield from skip(context, "Skipped: the generation files have none of these hours.")
-            return
+        with plain_failure(context):
+            for worked in _work(context, pool.paths, keys):
+                tie, versions = tie + worked.tie, versions | {worked.version}
+                for hour, facts in _describe(worked, shown, with_steps=len(keys) <= _FEW_HOURS):
+                    facts = {"hour_ending": format_hour(hour, partitions.timezone)} | facts
+                    context.add_asset_metadata(facts, partition_key=idle.pop(hour))
         for key in idle.values():
             context.add_asset_metadata({ROWS: 0, "note": "This hour has no generation."}, partition_key=key)
-        yield dg.MaterializeResult(data_version=dg.DataVersion("-".join(sorted(versions))))
-        yield check_result(tie)
+        version = dg.DataVersion("-".join(sorted(versions)) or "none")
+        return dg.MaterializeResult(data_version=version, check_results=[check_result(tie)])
 
     return hour_reconstruction
 
 
-def _work(context: dg.AssetExecutionContext, site: Site, keys: dict[datetime, str]) -> Iterator[WorkedHours]:
-    with_folder = site.pool().months()
+def _work(
+    context: dg.AssetExecutionContext, paths: PoolPaths, keys: dict[datetime, str]
+) -> Iterator[WorkedHours]:
+    with_folder = paths.pool().months()
     for month, hours in groupby(sorted(keys), lambda hour: keys[hour][:7]):
         if month in with_folder:
-            yield from store_hours(site.database, month, list(hours), context.log.warning)
+            yield from store_hours(paths.database, month, list(hours), context.log.warning)
         else:
-            context.log.warning(f"{month} is skipped: the pool has no folder of that name.")
+            context.log.warning(NO_FOLDER.format(month))
 
 
 def _describe(

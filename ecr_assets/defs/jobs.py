@@ -2,13 +2,11 @@
 
 import dagster as dg
 
-from ecr_assets.defs.outcomes import REPORTS
-
 HOURS = "hour_reconstruction"
 
 cost_month = dg.define_asset_job(
     "cost_month",
-    dg.AssetSelection.assets(REPORTS).upstream(),
+    dg.AssetSelection.assets("reports").upstream(),
     description="Reads a month's files, costs it, publishes it and writes its reports.",
 )
 reprice_month = dg.define_asset_job(

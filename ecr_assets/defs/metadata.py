@@ -1,30 +1,82 @@
-"""Outcomes and refusals as Dagster shows them."""
+"""Results and refusals as Dagster shows them."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import dagster as dg
+import pandas as pd
 
-from ecr_assets.defs.outcomes import Cell, Outcome
-from ecr_assets.defs.site import REPORTS_URL, Site
 from ecr_assets.errors import UserError
-from ecr_assets.pipeline.audits import Audit
+from ecr_assets.pipeline.audits import Audit, plain_rows
+from ecr_assets.pipeline.intermediates import Intermediates
+from ecr_assets.pipeline.lineage import INTERMEDIATES, Summary
+from ecr_assets.pipeline.loading import InputFile
+from ecr_assets.pipeline.pool_paths import REPORTS_URL, PoolPaths
+from ecr_assets.warehouse.sqltext import SQL_TYPES
+from ecr_core.tables.declaration import Table
+from ecr_core.tables.inputs import INPUT_TABLES
+
+ROWS = "dagster/partition_row_count"
+_PREVIEW_ROWS = 5
+_STATUS_NOTES = {
+    "waiting": "Waiting for the actual fuel file, and costed at estimates until then.",
+    "withheld": "The actual fuel file lacks a unit, so the estimates stand. See the table `exceptions`.",
+}
 
 
-def materialization(site: Site, asset: str, outcome: Outcome) -> dg.MaterializeResult[None]:
-    metadata: dict[str, Any] = {name: value for name, value in outcome.facts.items() if value is not None}
-    for path in outcome.files:
-        metadata[path.name] = dg.MetadataValue.url(_link(site, path))
-    if outcome.columns:
-        metadata["dagster/column_schema"] = schema(outcome.columns)
-    if outcome.preview:
-        metadata["preview"] = table(outcome.preview)
+def described(
+    work: Intermediates, summary: Summary, shown: str, version: str | None = None, **more: Any
+) -> dg.MaterializeResult:
+    """A stage's totals, with the columns and the first rows of the table `shown`."""
+    facts = {
+        ROWS: summary.rows.get(shown),
+        "mwh": None if summary.mwh is None else round(summary.mwh, 3),
+        "total_usd": None if summary.total_usd is None else round(summary.total_usd, 2),
+        "status": summary.status,
+        "note": _STATUS_NOTES.get(summary.status or ""),
+        "solver": summary.solver,
+        "warnings": summary.warnings,
+        "errors": summary.errors,
+        "is_reused": summary.is_reused,
+        **_preview(INTERMEDIATES[shown], work.query(f"FROM {shown} LIMIT {_PREVIEW_ROWS}")),
+    }
+    return _result(version or summary.version, facts | more)
+
+
+def described_file(
+    work: Intermediates, asset: dg.AssetKey, files: Mapping[str, InputFile]
+) -> dg.MaterializeResult:
+    """The table of a raw asset, and the file that it came from."""
+    name = asset.to_user_string().removeprefix("raw_")
+    file = files.get(name)
+    if file is None or file.path is None:
+        return _result(file.content_hash if file else "none", {ROWS: 0, "file": "none"}, asset)
+    frame, warnings = work.inputs().tables()[name], work.frame("input_exceptions")["message"]
+    facts = {
+        ROWS: file.rows,
+        "file": file.path,
+        "file_sha256": file.sha256,
+        "mwh": round(float(frame["mwh"].sum()), 3) if "mwh" in frame else None,
+        "warnings": "\n".join(text for text in warnings if text.startswith(file.path)) or None,
+        **_preview(INPUT_TABLES[name], frame.head(_PREVIEW_ROWS)),
+    }
+    return _result(file.content_hash, facts, asset)
+
+
+def nothing_made(
+    context: dg.AssetExecutionContext, reason: str, asset: dg.AssetKey | None = None
+) -> dg.MaterializeResult:
+    """An empty partition. Dagster counts a backfill as failed unless it materializes every partition."""
+    context.log.warning(reason)
     return dg.MaterializeResult(
-        asset_key=asset, metadata=metadata, data_version=dg.DataVersion(outcome.version)
+        asset_key=asset,
+        metadata={ROWS: 0, "note": reason},
+        data_version=dg.DataVersion("none"),
+        check_results=[check_result(Audit(key.name)) for key in context.selected_asset_check_keys],
     )
 
 
@@ -37,26 +89,28 @@ def check_result(audit: Audit) -> dg.AssetCheckResult:
     )
 
 
-def skip(context: dg.AssetExecutionContext, reason: str) -> Iterator[dg.AssetCheckResult]:
-    """Ends a step with nothing materialised. Dagster still wants a result for each of its checks."""
-    context.log.warning(reason)
-    for key in context.selected_asset_check_keys:
-        yield check_result(Audit(key.name, 0, 0, []))
+def schema(declared: Table) -> dg.TableSchema:
+    return dg.TableSchema([dg.TableColumn(c.name, SQL_TYPES[c.kind], c.meaning) for c in declared.columns])
 
 
-def schema(columns: list[tuple[str, str, str]]) -> dg.TableSchema:
-    return dg.TableSchema([dg.TableColumn(name, kind, meaning) for name, kind, meaning in columns])
-
-
-def table(rows: list[dict[str, Cell]]) -> dg.TableMetadataValue:
+def table(rows: list[dict[str, Any]]) -> dg.TableMetadataValue:
     """A table and not Markdown, so that a name from the user's files is only ever shown as text."""
     columns = dg.TableSchema([dg.TableColumn(name) for name in rows[0]])
     return dg.MetadataValue.table([dg.TableRecord(row) for row in rows], columns)
 
 
+def report_links(paths: PoolPaths, reports: list[Path]) -> dict[str, dg.UrlMetadataValue]:
+    """A browser follows no `file:` link from a web page, so a served copy is preferred."""
+    base = os.environ.get(REPORTS_URL, "").rstrip("/") or paths.reports.as_uri()
+    return {
+        report.name: dg.MetadataValue.url(f"{base}/{quote(report.relative_to(paths.reports).as_posix())}")
+        for report in reports
+    }
+
+
 @contextmanager
 def plain_failure(context: dg.AssetExecutionContext) -> Iterator[None]:
-    """Fails the step with just the message, if it is something that the user can put right."""
+    """Fails the asset with just the message, if it is something that the user can put right."""
     try:
         yield
         return
@@ -66,8 +120,11 @@ def plain_failure(context: dg.AssetExecutionContext) -> Iterator[None]:
     raise dg.Failure(message, allow_retries=False)
 
 
-def _link(site: Site, report: Path) -> str:
-    """A browser follows no `file:` link from a web page, so a served copy is preferred."""
-    if base := os.environ.get(REPORTS_URL):
-        return f"{base.rstrip('/')}/{quote(report.relative_to(site.reports).as_posix())}"
-    return report.as_uri()
+def _preview(declared: Table, rows: pd.DataFrame) -> dict[str, Any]:
+    preview = table(plain_rows(rows)) if len(rows) else None
+    return {"dagster/column_schema": schema(declared), "preview": preview}
+
+
+def _result(version: str, facts: dict[str, Any], asset: dg.AssetKey | None = None) -> dg.MaterializeResult:
+    known = {name: value for name, value in facts.items() if value is not None}
+    return dg.MaterializeResult(asset_key=asset, metadata=known, data_version=dg.DataVersion(version))

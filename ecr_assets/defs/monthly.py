@@ -1,26 +1,19 @@
-"""The assets that are partitioned by month. Each asks the `worker` resource to carry out its step."""
+"""The assets that are partitioned by month: the path from the files to the reports."""
 
-import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
-from importlib.metadata import version
-from itertools import takewhile
-from typing import Any, Literal
+import hashlib
+from collections.abc import Iterator
+from typing import Literal
 
 import dagster as dg
 from pydantic import Field
 
-from ecr_assets.defs.metadata import check_result, materialization, plain_failure, skip
-from ecr_assets.defs.outcomes import PUBLISH, RAW, REPORTS, Worker
-from ecr_assets.defs.partitions import Calendar
-from ecr_assets.defs.site import Site
-from ecr_assets.pipeline.audits import RULES
-from ecr_assets.pipeline.lineage import STAGES, Stage
-from ecr_core.tables.declaration import Table
+from ecr_assets.defs.metadata import described, described_file, nothing_made, plain_failure, report_links
+from ecr_assets.defs.month_asset import CODE_VERSION, NO_FOLDER, month_asset, tables_first_used_by
+from ecr_assets.defs.resource import PoolResource
+from ecr_assets.pipeline import audits, hours, loading, stages
+from ecr_assets.warehouse.connections import reading
+from ecr_assets.warehouse.revisions import find_revision
 from ecr_core.tables.inputs import INPUT_TABLES
-
-Results = Iterator[Any]
-CODE_VERSION = version("energy-cost-reconstruction")
 
 
 class RegulationSettings(dg.Config):
@@ -31,115 +24,113 @@ class RegulationSettings(dg.Config):
     )
 
 
-def check_specs(asset: str, partitions: dg.PartitionsDefinition, *names: str) -> list[dg.AssetCheckSpec]:
-    """Checks with a result for each partition, so that a good month does not hide a bad one."""
-    with warnings.catch_warnings(action="ignore", category=dg.PreviewWarning):
-        return [
-            dg.AssetCheckSpec(name, asset=asset, description=RULES[name], partitions_def=partitions)
-            for name in names
-        ]
+def raw_tables(months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
+    specs = [
+        dg.AssetSpec(f"raw_{name}", description=table.meaning, code_version=CODE_VERSION, skippable=True)
+        for name, table in INPUT_TABLES.items()
+    ]
 
-
-def monthly_assets(site: Site, calendar: Calendar) -> list[dg.AssetsDefinition]:
-    """The path from the files to the reports."""
-    months = calendar.months
-    asset: Callable[..., Callable[[Any], dg.AssetsDefinition]] = partial(
-        dg.asset,
-        partitions_def=months,
-        required_resource_keys={"worker"},
-        kinds={"duckdb"},
-        code_version=CODE_VERSION,
-        output_required=False,
-    )
-
-    @dg.multi_asset(
-        specs=[_raw_spec(table) for table in INPUT_TABLES.values()],
-        can_subset=True,
-        partitions_def=months,
-        required_resource_keys={"worker"},
-    )
-    def raw(context: dg.AssetExecutionContext) -> Results:
+    @dg.multi_asset(specs=specs, can_subset=True, partitions_def=months, group_name="files")
+    def raw(context: dg.AssetExecutionContext, pool: PoolResource) -> Iterator[dg.MaterializeResult]:
         """Reads the month's files, and checks them together."""
-        yield from _do(context, site, RAW)
+        month, selected = context.partition_key, sorted(context.selected_asset_keys)
+        with plain_failure(context):
+            if month not in pool.paths.pool().months():
+                yield from (nothing_made(context, NO_FOLDER.format(month), key) for key in selected)
+                return
+            work = pool.month(month)
+            files = loading.load_inputs(work, pool.paths.pool())
+            yield from (described_file(work, key, files) for key in selected)
 
-    @asset(deps=_deps("hourly_sequence"), group_name="costing")
-    def hourly_sequence(context: dg.AssetExecutionContext) -> Results:
-        """The order in which each hour's deliveries are taken off the top."""
-        yield from _do(context, site, "hourly_sequence")
+    return raw
 
-    @asset(deps=_deps("regulation_cost"), group_name="costing")
-    def regulation_cost(context: dg.AssetExecutionContext, config: RegulationSettings) -> Results:
-        """The cost of keeping room for regulation. The month's solver is chosen here."""
-        solver = None if config.solver == "unchanged" else config.solver
-        yield from _do(context, site, "regulation_cost", solver)
 
-    @asset(
-        deps=_deps("reconstruction"),
-        check_specs=check_specs(
-            "reconstruction", months, "energy_balances", "shares_add_up", "nothing_uncovered"
-        ),
-        group_name="costing",
+@month_asset(deps=tables_first_used_by("hourly_sequence"), group="costing")
+def hourly_sequence(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
+    """The order in which each hour's deliveries are taken off the top."""
+    work = pool.month(context.partition_key)
+    return described(work, stages.sequence(work), "hourly_sequence")
+
+
+@month_asset(deps=[hourly_sequence, *tables_first_used_by("regulation_cost")], group="costing")
+def regulation_cost(
+    context: dg.AssetExecutionContext, pool: PoolResource, config: RegulationSettings
+) -> dg.MaterializeResult:
+    """The cost of keeping room for regulation. The month's solver is chosen here."""
+    work = pool.month(context.partition_key)
+    solver = None if config.solver == "unchanged" else config.solver
+    return described(work, stages.regulate(work, solver), "regulation_costs")
+
+
+@month_asset(
+    deps=[regulation_cost, *tables_first_used_by("reconstruction")],
+    checks=[audits.energy_balances, audits.shares_add_up, audits.nothing_uncovered],
+    group="costing",
+)
+def reconstruction(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
+    """Each hour dispatched again without each sale, and the cost that disappears, at estimated rates."""
+    work = pool.month(context.partition_key)
+    summary = stages.reconstruct(work)
+    hours.clear_outdated(work, summary)
+    return described(work, summary, "quantities")
+
+
+@month_asset(deps=[reconstruction, "raw_fuel_actual"], checks=[audits.quantities_unchanged], group="costing")
+def actual_cost_adjustment(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
+    """The same quantities at actual fuel costs, with no dispatch. Until those arrive, the month waits."""
+    work = pool.month(context.partition_key)
+    return described(work, stages.adjust(work), "rates")
+
+
+@month_asset(deps=[actual_cost_adjustment, *tables_first_used_by("statements")], group="closing")
+def statements(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
+    """Each delivery's cost by basis and member, in whole cents that add up."""
+    work = pool.month(context.partition_key)
+    return described(work, stages.make_statements(work), "statements")
+
+
+@month_asset(deps=[statements], group="closing")
+def published_month(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
+    """The month in the database, written in one transaction from one set of inputs."""
+    work = pool.month(context.partition_key)
+    published = stages.publish(work)
+    return described(
+        work,
+        stages.make_statements(work),
+        "statements",
+        version=f"{published.version}-{published.revision}",
+        revision=published.revision,
+        is_new_revision=published.is_new_revision,
+        closed_revision=published.closed_revision,
+        is_partial=published.is_partial,
+        warnings=published.warnings,
+        errors=published.errors,
+        database=pool.database,
+        is_reused=None,
     )
-    def reconstruction(context: dg.AssetExecutionContext) -> Results:
-        """Each hour dispatched again without each sale, and the cost that disappears, at estimated rates."""
-        yield from _do(context, site, "reconstruction")
-
-    @asset(
-        deps=_deps("actual_cost_adjustment"),
-        check_specs=check_specs("actual_cost_adjustment", months, "quantities_unchanged"),
-        group_name="costing",
-    )
-    def actual_cost_adjustment(context: dg.AssetExecutionContext) -> Results:
-        """The same quantities at actual fuel costs, with no dispatch. Until those arrive, the month waits."""
-        yield from _do(context, site, "actual_cost_adjustment")
-
-    @asset(deps=_deps("statements"), group_name="closing")
-    def statements(context: dg.AssetExecutionContext) -> Results:
-        """Each delivery's cost by basis and member, in whole cents that add up."""
-        yield from _do(context, site, "statements")
-
-    @asset(deps=[statements], group_name="closing")
-    def published_month(context: dg.AssetExecutionContext) -> Results:
-        """The month in the database, written in one transaction from one set of inputs."""
-        yield from _do(context, site, PUBLISH)
-
-    @asset(deps=[published_month], group_name="closing", kinds={"excel"})
-    def reports(context: dg.AssetExecutionContext) -> Results:
-        """The month's report, its workbook and the buyers' statements."""
-        yield from _do(context, site, REPORTS)
-
-    costs = [hourly_sequence, regulation_cost, reconstruction, actual_cost_adjustment]
-    return [raw, *costs, statements, published_month, reports]
 
 
-def _deps(stage: Stage) -> list[str]:
-    """The stage before, and the tables that no earlier stage depends on."""
-    earlier = list(takewhile(lambda other: other != stage, STAGES))
-    known = STAGES[earlier[-1]] if earlier else ()
-    tables = [name for name in STAGES[stage] if name in INPUT_TABLES and name not in known]
-    return [*earlier[-1:], *(f"raw_{name}" for name in tables)]
+@month_asset(deps=[published_month], group="closing", kind="excel")
+def reports(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
+    """The month's report, its workbook and the buyers' statements."""
+    from ecr_assets.reports.files import write_reports  # slow to import, and `ecr run` has no use for it
 
-
-def _raw_spec(table: Table) -> dg.AssetSpec:
-    return dg.AssetSpec(
-        f"raw_{table.name}",
-        description=table.meaning,
-        group_name="files",
-        code_version=CODE_VERSION,
-        skippable=True,
+    with reading(pool.paths.database, context.log.warning) as con:
+        revision = find_revision(con, context.partition_key)
+    files = write_reports(pool.paths.database, context.partition_key)
+    return dg.MaterializeResult(
+        metadata={"revision": revision.revision, "file": str(files[0]), **report_links(pool.paths, files)},
+        data_version=dg.DataVersion(hashlib.sha256(repr(revision).encode()).hexdigest()),
     )
 
 
-def _do(context: dg.AssetExecutionContext, site: Site, step: str, solver: str | None = None) -> Results:
-    worker: Worker = context.resources.worker
-    month = context.partition_key
-    with plain_failure(context):
-        if month not in site.pool().months():
-            yield from skip(context, f"{month} is skipped: the pool has no folder of that name.")
-            return
-        outcomes = worker.do(month, step, solver)
-    checks = {key.name for key in context.selected_asset_check_keys}
-    for asset, outcome in outcomes.items():
-        if dg.AssetKey(asset) in context.selected_asset_keys:
-            yield materialization(site, asset, outcome)
-        yield from (check_result(audit) for audit in outcome.audits if audit.name in checks)
+MONTH_ASSETS = (
+    raw_tables,
+    hourly_sequence,
+    regulation_cost,
+    reconstruction,
+    actual_cost_adjustment,
+    statements,
+    published_month,
+    reports,
+)

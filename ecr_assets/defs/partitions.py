@@ -13,7 +13,7 @@ _HOUR = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
-class Calendar:
+class PoolPartitions:
     """Months from `first` through the current one, or through `last_ahead` if a folder is ahead of today."""
 
     timezone: str
@@ -21,7 +21,7 @@ class Calendar:
     last_ahead: str | None
 
     @classmethod
-    def of(cls, pool: Pool) -> "Calendar":
+    def of(cls, pool: Pool) -> "PoolPartitions":
         current = f"{datetime.now(ZoneInfo(pool.timezone)):%Y-%m}"
         first = pool.first_month or current
         last = max(pool.months(), default=first)

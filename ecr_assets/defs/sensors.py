@@ -6,14 +6,15 @@ from time import time as _now
 
 import dagster as dg
 
-from ecr_assets.defs import jobs, watching
-from ecr_assets.defs.instance import UNDER_WAY, fail_abandoned_runs
-from ecr_assets.defs.partitions import Calendar
-from ecr_assets.defs.site import Site
-from ecr_assets.defs.watching import Watch
+from ecr_assets.defs import jobs
+from ecr_assets.defs.partitions import PoolPartitions
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import Pool
 from ecr_assets.pipeline.hours_store import HourStore
+from ecr_assets.pipeline.pool_paths import PoolPaths
+from ecr_assets.run_history import UNDER_WAY, fail_abandoned_runs
+from ecr_assets.watch import watching
+from ecr_assets.watch.watching import Watch
 
 MAX_TRIES = 3
 RETRY_SECONDS = 30
@@ -25,7 +26,7 @@ _KEY_TAG = "dagster/run_key"
 _HOURS_TAG = "ecr/hours_of"
 
 
-def files_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
+def files_sensor(paths: PoolPaths, partitions: PoolPartitions) -> dg.SensorDefinition:
     @dg.sensor(
         jobs=[jobs.cost_month, jobs.reprice_month],
         minimum_interval_seconds=_INTERVAL_SECONDS,
@@ -33,12 +34,12 @@ def files_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
     )
     def pool_files(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Reprices a month when its actual fuel costs change; reconstructs it when another table does."""
-        fail_abandoned_runs(context.instance)
+        fail_abandoned_runs(context.instance, paths.database)
         try:
-            pool = site.pool()
+            pool = paths.pool()
         except (UserError, OSError) as error:
             return dg.SensorResult(skip_reason=str(error))
-        remembered = _watches(context.cursor, site)
+        remembered = _watches(context.cursor, paths)
         busy = _busy_months(context.instance)
         now = _now()
         watches, requests, notes = {}, [], []
@@ -46,10 +47,10 @@ def files_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
             watch = watching.notice(remembered.get(month, Watch()), pool, month, now)
             watch = _reopen_if_failed(context.instance, watch, month, now)
             if not watch.is_read:
-                note = _reason_to_wait(watch, pool, month, calendar, busy, now)
+                note = _reason_to_wait(watch, pool, month, partitions, busy, now)
                 if note is None:
                     try:
-                        watch, action = watching.decide(watch, site, month)
+                        watch, action = watching.decide(watch, paths, month)
                         requests += [_request(watch, month, action)] if action else []
                     except (UserError, OSError) as error:
                         note = f"is waiting. {error}"
@@ -58,17 +59,17 @@ def files_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
         return dg.SensorResult(
             run_requests=requests,
             skip_reason=None if requests else " ".join(notes) or "No table has changed.",
-            cursor=json.dumps({"site": site.environment(), "months": watches}),
+            cursor=json.dumps({"paths": paths.environment(), "months": watches}),
         )
 
     return pool_files
 
 
-def _watches(cursor: str | None, site: Site) -> dict[str, Watch]:
+def _watches(cursor: str | None, paths: PoolPaths) -> dict[str, Watch]:
     """A cursor that was edited, or that was left by another pool in this Dagster home, counts as none."""
     try:
         stored = json.loads(cursor or "")
-        if stored["site"] == site.environment():
+        if stored["paths"] == paths.environment():
             return {month: Watch(**watch) for month, watch in stored["months"].items()}
     except (ValueError, TypeError, KeyError, AttributeError):
         pass
@@ -76,9 +77,9 @@ def _watches(cursor: str | None, site: Site) -> dict[str, Watch]:
 
 
 def _reason_to_wait(
-    watch: Watch, pool: Pool, month: str, calendar: Calendar, busy: set[str], now: float
+    watch: Watch, pool: Pool, month: str, partitions: PoolPartitions, busy: set[str], now: float
 ) -> str | None:
-    if pool.timezone != calendar.timezone or not calendar.months.has_partition_key(month):
+    if pool.timezone != partitions.timezone or not partitions.months.has_partition_key(month):
         return "is not among the loaded partitions: reload the definitions."
     if not pool.entries(pool.path / month):
         return "has an empty folder."
@@ -122,7 +123,7 @@ def _busy_months(instance: dg.DagsterInstance, tag: str = _MONTH_TAG) -> set[str
     return {record.dagster_run.tags[tag] for record in records if tag in record.dagster_run.tags}
 
 
-def hours_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
+def hours_sensor(paths: PoolPaths, partitions: PoolPartitions) -> dg.SensorDefinition:
     @dg.sensor(
         job=jobs.fill_hours,
         minimum_interval_seconds=2 * _INTERVAL_SECONDS,
@@ -132,15 +133,15 @@ def hours_sensor(site: Site, calendar: Calendar) -> dg.SensorDefinition:
         """Fills a month's hourly workings, in one run, once the run that reconstructed it has ended."""
         busy = _busy_months(context.instance) | _busy_months(context.instance, _HOURS_TAG)
         requests = []
-        for month in reversed(calendar.months.get_partition_keys()):
-            edition = HourStore(site.database, month).edition()
-            if edition is None or edition.is_complete or month in busy:
+        for month in reversed(partitions.months.get_partition_keys()):
+            filling = HourStore(paths.database, month).filling()
+            if filling is None or filling.is_complete or month in busy:
                 continue
-            keys = [f"{month}-{edition.id}-{number}" for number in range(MAX_TRIES)]
+            keys = [f"{month}-{filling.id}-{number}" for number in range(MAX_TRIES)]
             runs = context.instance.get_run_records(dg.RunsFilter(tags={_KEY_TAG: keys}))
             has_failed = bool(runs) and runs[0].dagster_run.status == dg.DagsterRunStatus.FAILURE
             if not runs or (has_failed and len(runs) < MAX_TRIES and _is_due(runs[0], _now())):
-                first, last = map(calendar.hour_key, edition.span)
+                first, last = map(partitions.hour_key, filling.span)
                 tags = {
                     "dagster/asset_partition_range_start": first,
                     "dagster/asset_partition_range_end": last,

@@ -9,15 +9,16 @@ from typing import cast
 import pandas as pd
 
 from ecr_assets.clock import month_hours
-from ecr_assets.pipeline.audits import Audit, audit
-from ecr_assets.pipeline.hours_store import Edition, HourStore
+from ecr_assets.errors import UserError
+from ecr_assets.pipeline.audits import Audit, ties_to_ledger
+from ecr_assets.pipeline.hours_store import Filling, HourStore
 from ecr_assets.pipeline.intermediates import Intermediates, open_intermediates
 from ecr_assets.pipeline.lineage import Summary
 from ecr_assets.pipeline.stages import upstream_of
-from ecr_assets.warehouse.connections import connect
 from ecr_assets.warehouse.tables import monthly
 from ecr_assets.warehouse.waiting import Notify
 from ecr_core.money.pricing import price
+from ecr_core.money.rates import estimated_rates
 from ecr_core.solvers import SolverName
 from ecr_core.tables.results import WORKINGS
 from ecr_core.workings import work_hours
@@ -27,7 +28,7 @@ _HOUR = "hour_start_utc"
 _DAYS_AT_ONCE = 4  # bounds the memory: a large pool has about 75,000 rows of workings a day
 
 
-class OutdatedError(Exception):
+class OutdatedError(UserError):
     """The month was reconstructed again while its hours were being worked."""
 
 
@@ -44,7 +45,7 @@ class WorkedHours:
     tie: Audit
 
 
-def clear_outdated(work: Intermediates, reconstruction: Summary) -> Edition:
+def clear_outdated(work: Intermediates, reconstruction: Summary) -> Filling:
     """Removes the workings of any other reconstruction than this one, whose own are then due."""
     hours = work.inputs().generation[_HOUR]
     return HourStore(work.database, work.month).follow(reconstruction.version, hours.min(), hours.max())
@@ -59,8 +60,8 @@ def store_hours(
     """
     with open_intermediates(database, month, notify) as work:
         reconstruction = upstream_of(work, "actual_cost_adjustment")["reconstruction"]
-        edition = clear_outdated(work, reconstruction)
-        inputs, rates, timezone = work.inputs(), work.frame("estimated_rates"), work.loaded().timezone
+        filling = clear_outdated(work, reconstruction)
+        inputs, rates, timezone = work.inputs(), estimated_rates(work.inputs()), work.loaded().timezone
         span = [min(wanted), max(wanted)]
         quantities = work.query(f"SELECT * FROM quantities WHERE {_HOUR} BETWEEN ? AND ?", span)
 
@@ -74,19 +75,13 @@ def store_hours(
         rows = worked.workings.merge(batch, on=_HOUR).assign(month=month)
         for day in batch["operating_date"].unique():
             if not store.write(
-                edition, f"{day:%Y-%m-%d}", STORED_WORKINGS, rows[rows["operating_date"] == day]
+                filling, f"{day:%Y-%m-%d}", STORED_WORKINGS, rows[rows["operating_date"] == day]
             ):
                 raise OutdatedError(f"{month} has been reconstructed again, so these workings are dropped.")
         ledger = price(quantities[quantities[_HOUR].isin(hours)], rates)
-        tie = _tie(workings=worked.workings, reworked=price(worked.quantities, rates), ledger=ledger)
-        yield WorkedHours(edition.version, hours, worked.sequence, worked.steps, worked.workings, ledger, tie)
+        tie = ties_to_ledger(
+            workings=worked.workings, reworked=price(worked.quantities, rates), ledger=ledger
+        )
+        yield WorkedHours(filling.version, hours, worked.sequence, worked.steps, worked.workings, ledger, tie)
     if len(chosen) == len(costed):
-        store.mark_complete(edition)
-
-
-def _tie(**frames: pd.DataFrame) -> Audit:
-    with connect() as con:
-        for name, frame in frames.items():
-            text = {column: "category" for column in ("source_id", "transaction_id") if column in frame}
-            con.register(name, frame.astype(text) if len(frame) else frame)
-        return audit("ties_to_ledger", lambda sql, parameters: con.execute(sql, parameters).df())
+        store.mark_complete(filling)

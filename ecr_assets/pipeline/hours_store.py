@@ -23,7 +23,7 @@ from ecr_core.tables.declaration import Table
 
 
 @dataclass(frozen=True)
-class Edition:
+class Filling:
     """The workings of one reconstruction. `id` is new even when an earlier version comes back."""
 
     id: str
@@ -42,32 +42,36 @@ class HourStore:
 
     def __init__(self, database: Path, month: str) -> None:
         self.folder = work_folder(database) / "workings" / month
-        self._edition = self.folder / "edition.json"
+        self._record_file = self.folder / "workings.json"
 
-    def edition(self) -> Edition | None:
+    def filling(self) -> Filling | None:
         try:
-            return Edition(**json.loads(self._edition.read_text(encoding="utf-8")))
+            return Filling(**json.loads(self._record_file.read_text(encoding="utf-8")))
         except (FileNotFoundError, ValueError, TypeError):
             return None
 
-    def follow(self, version: str, first_hour: datetime, last_hour: datetime) -> Edition:
-        """The edition for this version of the reconstruction. The workings of any other are cleared."""
+    def follow(self, version: str, first_hour: datetime, last_hour: datetime) -> Filling:
+        """The filling for this version of the reconstruction. The workings of any other are cleared."""
         with self._lock():
-            edition = self.edition()
-            if edition is None or edition.version != version:
-                self._edition.unlink(missing_ok=True)
-                for path in [*self.folder.glob("*.parquet"), *self.folder.glob("*.part")]:
+            filling = self.filling()
+            if filling is None or filling.version != version:
+                self._record_file.unlink(missing_ok=True)
+                for path in [
+                    *self.folder.glob("*.parquet"),
+                    *self.folder.glob("*.part"),
+                    *self.folder.glob("*.json"),
+                ]:
                     path.unlink()
-                edition = Edition(uuid.uuid4().hex, version, first_hour.isoformat(), last_hour.isoformat())
-                self._record(edition)
-            return edition
+                filling = Filling(uuid.uuid4().hex, version, first_hour.isoformat(), last_hour.isoformat())
+                self._record(filling)
+            return filling
 
-    def write(self, edition: Edition, day: str, table: Table, workings: pd.DataFrame) -> bool:
-        """Adds or replaces some of a day's hours. False, with nothing written, if the edition is outdated."""
+    def write(self, filling: Filling, day: str, table: Table, workings: pd.DataFrame) -> bool:
+        """Adds or replaces some of a day's hours. False, with nothing written, if the filling is outdated."""
         path = self.folder / f"{day}.parquet"
         part = path.with_suffix(".part")
         with self._lock(), connect() as con:
-            if not self._is_current(edition):
+            if not self._is_current(filling):
                 return False
             con.register("fresh", workings)
             rows, parameters = (
@@ -93,18 +97,18 @@ class HourStore:
             part.replace(path)
         return True
 
-    def mark_complete(self, edition: Edition) -> None:
+    def mark_complete(self, filling: Filling) -> None:
         with self._lock():
-            if self._is_current(edition):
-                self._record(replace(edition, is_complete=True))
+            if self._is_current(filling):
+                self._record(replace(filling, is_complete=True))
 
-    def _is_current(self, edition: Edition) -> bool:
-        return (stored := self.edition()) is not None and stored.id == edition.id
+    def _is_current(self, filling: Filling) -> bool:
+        return (stored := self.filling()) is not None and stored.id == filling.id
 
-    def _record(self, edition: Edition) -> None:
-        part = self._edition.with_suffix(".part")
-        part.write_text(json.dumps(asdict(edition)), encoding="utf-8")
-        part.replace(self._edition)
+    def _record(self, filling: Filling) -> None:
+        part = self._record_file.with_suffix(".part")
+        part.write_text(json.dumps(asdict(filling)), encoding="utf-8")
+        part.replace(self._record_file)
 
     def _lock(self) -> FileLock:
         self.folder.mkdir(parents=True, exist_ok=True)

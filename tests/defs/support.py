@@ -14,7 +14,7 @@ import psutil
 import requests
 
 from ecr_assets.defs.definitions import definitions
-from ecr_assets.defs.site import Site
+from ecr_assets.pipeline.pool_paths import PoolPaths
 from ecr_assets.pipeline.stages import run_month
 from ecr_assets.warehouse.connections import reading
 
@@ -32,9 +32,9 @@ QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 class Bench:
     def __init__(self, folder, case="stack"):
         self.pool = Path(shutil.copytree(ROOT / "tests/cases" / case / "pool", folder / "pool"))
-        self.site = Site.at(self.pool, folder / "out" / "ecr.duckdb")
-        self.database = self.site.database
-        self.month = self.site.pool().months()[0]
+        self.paths = PoolPaths.at(self.pool, folder / "out" / "ecr.duckdb")
+        self.database = self.paths.database
+        self.month = self.paths.pool().months()[0]
 
     def file(self, table, month=None):
         in_root = self.pool / f"{table}.csv"
@@ -52,10 +52,10 @@ class Bench:
 
     def publish(self, month=None, solver=None):
         """Without Dagster."""
-        return run_month(self.database, self.site.pool(), month or self.month, solver)
+        return run_month(self.database, self.paths.pool(), month or self.month, solver)
 
     def materialize(self, instance, selection, key=None, config=None, tags=None):
-        defs = definitions(self.site)
+        defs = definitions(self.paths)
         return dg.materialize(
             defs.assets,
             selection=selection,
@@ -69,7 +69,7 @@ class Bench:
 
     def launch(self, instance, request, job_name=None):
         """What the daemon does with a sensor's request."""
-        job = definitions(self.site).resolve_job_def(request.job_name or job_name)
+        job = definitions(self.paths).resolve_job_def(request.job_name or job_name)
         tags = request.tags | {"dagster/run_key": request.run_key}
         return job.execute_in_process(QUIET, instance, tags=tags, raise_on_error=False)
 

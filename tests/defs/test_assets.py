@@ -2,8 +2,8 @@ import dagster as dg
 import pytest
 
 from ecr_assets.defs.definitions import definitions
-from ecr_assets.defs.site import Site
 from ecr_assets.errors import UserError
+from ecr_assets.pipeline.pool_paths import PoolPaths
 from ecr_core.tables.inputs import INPUT_TABLES
 from tests.defs.support import A_AT_14, ACTUAL, ROOT, Bench, facts, failure, materialized, names
 
@@ -17,7 +17,7 @@ def versions(result):
 
 
 def test_every_asset_has_a_group_and_a_description(bench):
-    defs = definitions(bench.site)
+    defs = definitions(bench.paths)
     dg.Definitions.validate_loadable(defs)
     specs = defs.resolve_all_asset_specs()
     assert {spec.key.path[0] for spec in specs} == {*TO_PUBLISH, "reports", "hour_reconstruction"}
@@ -46,7 +46,7 @@ def test_a_month_shows_its_figures_files_and_checks(bench, instance):
     )
     links = [link for name, link in facts(result, "reports").items() if name.endswith(".html")]
     assert links
-    assert all(link.startswith(bench.site.reports.as_uri()) for link in links)
+    assert all(link.startswith(bench.paths.reports.as_uri()) for link in links)
 
 
 def test_each_asset_can_be_materialised_alone(bench, instance):
@@ -85,7 +85,8 @@ def test_a_refused_month_fails_with_its_findings(bench, instance):
 def test_a_month_with_no_folder_is_skipped(bench, instance, selection):
     result = bench.materialize(instance, selection, "2024-02")
     assert result.success
-    assert not names(result)
+    assert {made.metadata["dagster/partition_row_count"].value for made in materialized(result)} == {0}
+    assert names(result) == set(selection)
     logged = [entry.user_message for entry in instance.all_logs(result.run_id)]
     assert "2024-02 is skipped: the pool has no folder of that name." in logged
 
@@ -111,11 +112,11 @@ def test_uncovered_energy_fails_its_check_and_is_still_published(tmp_path, insta
 
 
 def test_the_checkout_has_the_same_dagster_settings_as_the_package():
-    packaged = (ROOT / "ecr_assets/defs/dagster.yaml").read_text()
+    packaged = (ROOT / "ecr_assets/launch/dagster.yaml").read_text()
     assert (ROOT / "dagster_home/dagster.yaml").read_text() == packaged
 
 
 def test_the_code_location_says_what_it_needs(monkeypatch):
     monkeypatch.delenv("ECR_POOL", raising=False)
     with pytest.raises(UserError, match="Set ECR_POOL"):
-        Site.from_environment()
+        PoolPaths.from_environment()

@@ -2,11 +2,10 @@
 
 import pytest
 
-from ecr_assets.pipeline.audits import audit
+from ecr_assets.pipeline import audits
 from ecr_assets.pipeline.intermediates import open_intermediates
 from tests.defs.support import Bench
 
-PARAMETERS = {"energy_balances": [1e-3, 1e-3]}
 FIRST_STEP = "step = 1 AND hour_start_utc = (SELECT min(hour_start_utc) FROM dispatch_steps)"
 A_SOURCE = "source_id = (SELECT arg_max(source_id, mwh) FROM monthly_quantities)"
 
@@ -32,17 +31,17 @@ def work(tmp_path_factory):
         ("shares_add_up", f"UPDATE source_shares SET share = share * 0.999 WHERE {A_SOURCE}"),
         ("shares_add_up", f"DELETE FROM source_shares WHERE {A_SOURCE}"),
         ("nothing_uncovered", f"UPDATE dispatch_steps SET uncovered_mwh = 0.5 WHERE {FIRST_STEP}"),
-        ("quantities_unchanged", f"DELETE FROM actual_rates WHERE {A_SOURCE}"),
-        ("quantities_unchanged", f"INSERT INTO actual_rates FROM actual_rates WHERE {A_SOURCE}"),
+        ("quantities_unchanged", f"DELETE FROM rates WHERE basis = 'actual' AND {A_SOURCE}"),
+        ("quantities_unchanged", f"INSERT INTO rates FROM rates WHERE basis = 'actual' AND {A_SOURCE}"),
     ],
 )
 def test_a_check_fails_when_its_rule_is_broken(work, name, spoiling):
-    sound = audit(name, work.query, *PARAMETERS.get(name, []))
+    sound = getattr(audits, name)(work)
     assert sound.passed
     assert sound.checked
     work.connection.execute(f"BEGIN; {spoiling}")
     try:
-        spoilt = audit(name, work.query, *PARAMETERS.get(name, []))
+        spoilt = getattr(audits, name)(work)
     finally:
         work.connection.rollback()
     assert not spoilt.passed

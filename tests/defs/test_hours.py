@@ -8,7 +8,7 @@ from ecr_assets.clock import month_hours
 from ecr_assets.defs.definitions import definitions
 from ecr_assets.pipeline.hours import OutdatedError, store_hours
 from ecr_assets.pipeline.intermediates import open_intermediates
-from tests.defs.support import ACTUAL, Bench, facts, failure, materialized, names
+from tests.defs.support import ACTUAL, Bench, facts, failure, materialized
 
 HOURS = ["hour_reconstruction"]
 TO_RECONSTRUCT = dg.AssetSelection.assets("reconstruction").upstream()
@@ -16,7 +16,7 @@ ENDING_14 = "2024-01-15-13:00"
 
 
 def stored(bench, columns="*"):
-    files = [str(path) for path in bench.site.work.glob("workings/*/*.parquet")]
+    files = [str(path) for path in bench.paths.work.glob("workings/*/*.parquet")]
     query = f"SELECT {columns} FROM read_parquet(?) ORDER BY ALL"
     return duckdb.connect().execute(query, [files]).fetchall() if files else []
 
@@ -26,7 +26,7 @@ def span(first, last):
 
 
 def due(bench, instance):
-    sensor = definitions(bench.site).resolve_sensor_def("reconstructed_months")
+    sensor = definitions(bench.paths).resolve_sensor_def("reconstructed_months")
     return sensor(dg.build_sensor_context(instance)).run_requests
 
 
@@ -65,7 +65,7 @@ def test_the_repeated_autumn_hour_is_a_partition_of_its_own(tmp_path, instance):
 def test_the_workings_tie_to_the_ledger_under_every_rule(tmp_path):
     bench = Bench(tmp_path, "all-rules")
     bench.publish()
-    hours = list(month_hours(bench.month, bench.site.pool().timezone)["hour_start_utc"])
+    hours = list(month_hours(bench.month, bench.paths.pool().timezone)["hour_start_utc"])
     ties = [worked.tie for worked in store_hours(bench.database, bench.month, hours)]
     assert ties
     assert all(tie.passed and tie.checked for tie in ties), ties
@@ -89,7 +89,7 @@ def test_an_hour_with_no_data_is_skipped(bench, instance, key):
     bench.publish()
     result = bench.materialize(instance, HOURS, key)
     assert result.success
-    assert not names(result)
+    assert facts(result, "hour_reconstruction")["note"] == "This hour has no generation."
 
 
 def test_hours_are_filled_once_after_each_reconstruction(bench, instance):

@@ -5,26 +5,26 @@ import dagster as dg
 import pytest
 
 from ecr_assets.clock import month_hours
-from ecr_assets.defs.partitions import Calendar
+from ecr_assets.defs.partitions import PoolPartitions
 
 
 def test_months_run_from_the_earliest_folder_through_the_current_month(bench):
-    keys = Calendar.of(bench.site.pool()).months.get_partition_keys()
+    keys = PoolPartitions.of(bench.paths.pool()).months.get_partition_keys()
     assert (keys[0], keys[-1]) == ("2024-01", f"{datetime.now(ZoneInfo('America/New_York')):%Y-%m}")
 
 
 def test_first_month_leaves_earlier_folders_out(bench):
     with (bench.pool / "pool.toml").open("a") as settings:
         settings.write('first_month = "2024-03"\n')
-    assert Calendar.of(bench.site.pool()).months.get_partition_keys()[0] == "2024-03"
+    assert PoolPartitions.of(bench.paths.pool()).months.get_partition_keys()[0] == "2024-03"
 
 
 def test_a_folder_ahead_of_today_has_its_month_and_all_its_hours(bench):
     month = f"{datetime.now().year + 1}-12"
     bench.add_month(month)
-    calendar = Calendar.of(bench.site.pool())
-    assert calendar.months.get_last_partition_key() == month
-    assert calendar.hours.has_partition_key(f"{month}-31-23:00")
+    partitions = PoolPartitions.of(bench.paths.pool())
+    assert partitions.months.get_last_partition_key() == month
+    assert partitions.hours.has_partition_key(f"{month}-31-23:00")
 
 
 @pytest.mark.parametrize(
@@ -41,10 +41,10 @@ def test_a_folder_ahead_of_today_has_its_month_and_all_its_hours(bench):
     ],
 )
 def test_each_hour_of_a_month_is_one_partition(timezone, month, count):
-    calendar = Calendar(timezone, "2025-01", None)
+    partitions = PoolPartitions(timezone, "2025-01", None)
     hours = list(month_hours(month, timezone)["hour_start_utc"].dt.to_pydatetime())
-    span = dg.PartitionKeyRange(calendar.hour_key(hours[0]), calendar.hour_key(hours[-1]))
-    keys = calendar.hours.get_partition_keys_in_range(span)
+    span = dg.PartitionKeyRange(partitions.hour_key(hours[0]), partitions.hour_key(hours[-1]))
+    keys = partitions.hours.get_partition_keys_in_range(span)
     assert len(set(keys)) == count
     assert all(key.startswith(month) for key in keys)
-    assert [calendar.hour_start_utc(key) for key in keys] == hours
+    assert [partitions.hour_start_utc(key) for key in keys] == hours

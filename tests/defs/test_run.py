@@ -13,8 +13,8 @@ import pytest
 from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
-from ecr_assets.defs.instance import dagster_home, open_instance
 from ecr_assets.errors import UserError
+from ecr_assets.launch.instance import dagster_home, open_instance
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.samples import write_demo_pool
 from tests.defs.support import A_AT_14, ACTUAL, ECR, eventually, living
@@ -22,8 +22,8 @@ from tests.defs.support import A_AT_14, ACTUAL, ECR, eventually, living
 
 def history(bench):
     with open_instance(bench.database) as instance:
-        records = reversed(instance.get_run_records())
-        return [(r.dagster_run.tags["dagster/partition"], r.dagster_run.status.value) for r in records]
+        runs = [record.dagster_run for record in instance.get_run_records()]
+        return sorted((run.tags["dagster/partition"], run.status.value) for run in runs)
 
 
 def test_a_month_is_costed_and_then_repriced(bench, tmp_path):
@@ -39,7 +39,7 @@ def test_a_month_is_costed_and_then_repriced(bench, tmp_path):
     assert bench.value("SELECT min(hour_start_utc) FROM allocations") == datetime(2024, 1, 15, 18)
     assert not list(own_home.iterdir())
     assert sorted(bench.pool.rglob("*")) == files
-    assert not bench.site.reports.exists()
+    assert not bench.paths.reports.exists()
 
     bench.file("fuel_actual").write_text(ACTUAL)
     second = bench.run()

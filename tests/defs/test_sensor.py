@@ -9,8 +9,9 @@ import dagster as dg
 import openpyxl
 import pytest
 
-from ecr_assets.defs import sensors, watching
+from ecr_assets.defs import sensors
 from ecr_assets.defs.definitions import definitions
+from ecr_assets.watch import watching
 from tests.defs.support import A_AT_14, ACTUAL, JANUARY, failure, names
 
 COST, REPRICE = ("cost_month", JANUARY), ("reprice_month", JANUARY)
@@ -25,7 +26,7 @@ class Daemon:
         self.restart()
 
     def restart(self):
-        self.defs = definitions(self.bench.site)
+        self.defs = definitions(self.bench.paths)
 
     def tick(self):
         context = dg.build_sensor_context(self.instance, self.cursor, definitions=self.defs)
@@ -71,7 +72,7 @@ def test_a_repricing_keeps_the_solver(bench, daemon):
 
 
 def test_a_month_whose_intermediates_are_gone_is_reconstructed(bench, daemon):
-    shutil.rmtree(bench.site.work / "months")
+    shutil.rmtree(bench.paths.work / "months")
     bench.file("fuel_actual").write_text(ACTUAL)
     assert daemon.tick() == [COST]
 
@@ -180,7 +181,9 @@ def test_good_files_are_tried_again_if_their_run_fails(bench, daemon, instance, 
 
 
 def test_a_month_waits_for_its_run_unless_that_was_killed(bench, daemon, instance):
-    claim = "from ecr_assets.defs.instance import *; print(this_process()[PROCESS_TAG], flush=True); input()"
+    claim = (
+        "from ecr_assets.launch.instance import *; print(this_process()[PROCESS_TAG], flush=True); input()"
+    )
     with subprocess.Popen([sys.executable, "-c", claim], stdin=-1, stdout=-1, text=True) as process:
         tags = {"dagster/partition": JANUARY, "ecr/process": process.stdout.readline().strip()}
         run = instance.create_run_for_job(daemon.defs.resolve_job_def("cost_month"), tags=tags)

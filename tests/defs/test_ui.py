@@ -101,7 +101,7 @@ def test_the_daemon_reprices_a_dropped_file_beside_a_reader(bench):
             assert session.get(link, headers={"Host": "elsewhere.example"}, timeout=60).status_code == 403
 
         eventually(lambda: succeeded(address, "fill_hours"))
-        assert list(bench.site.work.glob("workings/2024-01/*.parquet"))
+        assert list(bench.paths.work.glob("workings/2024-01/*.parquet"))
         assert len(runs(address)) == 3
 
         bench.add_month("2023-12")  # before the first partition, and with no restart

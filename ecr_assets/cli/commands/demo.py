@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-_DEAREST_HOUR = """
+_MOST_EXPENSIVE_HOUR = """
 SELECT transaction_id, hour_start_utc FROM hourly_margins WHERE month = ? ORDER BY cost_usd DESC, 1, 2 LIMIT 1
 """
 
@@ -23,30 +23,28 @@ def command(folder: Path) -> None:
     from ecr_assets.cli.quoting import quoted
     from ecr_assets.cli.running import run_months
     from ecr_assets.clock import format_hour
-    from ecr_assets.defs.outcomes import REPORTS, STEPS_TO_PUBLISH
-    from ecr_assets.defs.site import REPORTS_URL, Site
-    from ecr_assets.defs.workers import Job
+    from ecr_assets.launch.months import RunOptions
+    from ecr_assets.pipeline.pool_paths import REPORTS_URL, PoolPaths
     from ecr_assets.samples import SPARE_FUEL_ACTUAL, write_demo_pool
     from ecr_assets.warehouse.connections import reading
 
     write_demo_pool(folder)
-    site = Site.at(folder)
-    months = site.pool().months()
+    paths = PoolPaths.at(folder)
+    months = paths.pool().months()
     click.echo(f"Wrote a synthetic pool to {plain(folder)}. Costing {' and '.join(months)} ...")
-    os.environ.setdefault(REPORTS_URL, site.reports_url)  # the links are only ever seen in `ecr ui`
-    job = Job(site, (*STEPS_TO_PUBLISH, REPORTS), "exact")
-    status, runs = run_months(job, months)
+    os.environ.setdefault(REPORTS_URL, paths.reports_url)  # the links are only ever seen in `ecr ui`
+    status, runs = run_months(RunOptions(paths, with_reports=True), months)
     if status:
         raise SystemExit(status)
 
     adjusted, waiting = months[0], months[-1]
-    with reading(site.database) as con:
-        [(delivery, hour)] = con.execute(_DEAREST_HOUR, [adjusted]).fetchall()
+    with reading(paths.database) as con:
+        [(delivery, hour)] = con.execute(_MOST_EXPENSIVE_HOUR, [adjusted]).fetchall()
     pool = quoted(folder)
     suggestions = {
         "Open a month's report in a browser; its workbook is beside it:": runs[0].report,
-        "See why a sale cost what it did in its dearest hour:": (
-            f'ecr explain {pool} {quoted(delivery)} --hour "{format_hour(hour, site.pool().timezone)}"'
+        "See why a sale cost what it did in its most expensive hour:": (
+            f'ecr explain {pool} {quoted(delivery)} --hour "{format_hour(hour, paths.pool().timezone)}"'
         ),
         "Ask in SQL:": f'ecr sql {pool} "select month, basis, company, total_usd from statements_by_buyer"',
         "See the asset graph, with the sensors on:": f"ecr ui {pool}",

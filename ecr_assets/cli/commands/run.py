@@ -1,6 +1,7 @@
 """`ecr run`."""
 
 from pathlib import Path
+from typing import Literal
 
 import click
 
@@ -20,27 +21,28 @@ from ecr_assets.errors import UserError
     help="`manual` is the old system's procedure, for comparison with its figures.",
 )
 @click.option("--verbose", "-v", is_flag=True, help="Show Dagster's log.")
-def command(pool: Path, months: tuple[str, ...], db: Path | None, solver: str, verbose: bool) -> None:
+def command(
+    pool: Path, months: tuple[str, ...], db: Path | None, solver: Literal["exact", "manual"], verbose: bool
+) -> None:
     """Cost a pool's months into its database, and print a summary.
 
     A month is dispatched again only if an input of its dispatch has changed; new actual fuel costs just
     reprice it. A month that is refused does not stop the others.
     """
     from ecr_assets.cli.running import folder_warnings, run_months
-    from ecr_assets.defs.outcomes import STEPS_TO_PUBLISH
-    from ecr_assets.defs.site import Site
-    from ecr_assets.defs.workers import Job
+    from ecr_assets.launch.months import RunOptions
+    from ecr_assets.pipeline.pool_paths import PoolPaths
 
-    site = Site.at(pool, db)
-    opened = site.pool()
+    paths = PoolPaths.at(pool, db)
+    opened = paths.pool()
     present, first = opened.months(), opened.settings.first_month
     if not present:
-        raise UserError("\n".join(folder_warnings(site)))
+        raise UserError("\n".join(folder_warnings(paths)))
     skipped = sorted(set(months) - set(present))
     for month in skipped:
         is_early = first is not None and month < first
         why = f"it is before first_month, {first}" if is_early else f"the pool has no folder {month}"
         click.echo(f"{month} is skipped: {why}. Its months are {present[0]} to {present[-1]}.", err=True)
     chosen = [month for month in present if month in months or not months]
-    status = run_months(Job(site, STEPS_TO_PUBLISH, solver), chosen, log=verbose)[0] if chosen else 1
+    status = run_months(RunOptions(paths, solver, is_verbose=verbose), chosen)[0] if chosen else 1
     raise SystemExit(1 if skipped else status)

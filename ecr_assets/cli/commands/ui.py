@@ -22,25 +22,25 @@ def command(pool: Path, db: Path | None, port: int) -> None:
     """
     from ecr_assets.cli.output import plain
     from ecr_assets.cli.running import folder_warnings
-    from ecr_assets.defs.site import Site
+    from ecr_assets.pipeline.pool_paths import PoolPaths
 
-    site = Site.at(pool, db)
+    paths = PoolPaths.at(pool, db)
     stop = threading.Event()
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"):
         if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):
             signal.signal(getattr(signal, name), lambda *_: stop.set())
 
-    from ecr_assets.defs.server import log_file, serve
+    from ecr_assets.launch.server import log_file, serve
 
-    for text in folder_warnings(site):
+    for text in folder_warnings(paths):
         click.echo(text, err=True)
 
     def announce(address: str) -> None:
         click.echo(f"Dagster is at {address}")
-        click.echo(f"  Watching:  {plain(site.folder)}")
-        click.echo(f"  Database:  {plain(site.database)}")
-        click.echo(f"  Log:       {plain(log_file(site))}")
+        click.echo(f"  Watching:  {plain(paths.folder)}")
+        click.echo(f"  Database:  {plain(paths.database)}")
+        click.echo(f"  Log:       {plain(log_file(paths))}")
         click.echo("Press Ctrl-C to stop.")
 
-    serve(site, port, stop, on_start=lambda: click.echo("Starting Dagster ...", err=True), on_ready=announce)
+    serve(paths, port, stop, on_start=lambda: click.echo("Starting Dagster ...", err=True), on_ready=announce)
     click.echo("Stopped.", err=True)

@@ -2,13 +2,15 @@
 with estimated as (
     select transaction_id, sum(mwh) as mwh, sum(fuel_mmbtu) as fuel_mmbtu, sum(oil_mmbtu) as oil_mmbtu
     from monthly_quantities
-    join estimated_rates using (source_id)
+    join rates using (source_id)
+    where basis = 'estimated'
     group by transaction_id
 ),
 actual as (
     select transaction_id, sum(mwh) as mwh, sum(fuel_mmbtu) as fuel_mmbtu, sum(oil_mmbtu) as oil_mmbtu
     from monthly_quantities
-    join actual_rates using (source_id)
+    join rates using (source_id)
+    where basis = 'actual'
     group by transaction_id
 )
 select
@@ -22,5 +24,5 @@ select
     and abs(estimated.oil_mmbtu - actual.oil_mmbtu) <= 1e-4 as is_right
 from estimated
 full join actual using (transaction_id)
-where exists (from actual_rates)
+where exists (from rates where basis = 'actual')
 order by transaction_id

@@ -1,7 +1,6 @@
 """Dagster's own state for one database: the run history that `ecr run` and `ecr ui` share."""
 
 import shutil
-import socket
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,20 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import dagster as dg
-import psutil
 import sqlalchemy
 from filelock import FileLock
 
 from ecr_assets.errors import UserError
+from ecr_assets.run_history import fail_abandoned_runs
 from ecr_assets.warehouse.paths import work_folder
 
-PROCESS_TAG = "ecr/process"
-UNDER_WAY = [
-    dg.DagsterRunStatus.NOT_STARTED,
-    dg.DagsterRunStatus.STARTING,
-    dg.DagsterRunStatus.STARTED,
-    dg.DagsterRunStatus.CANCELING,
-]
 _KEPT_OPEN = 8
 
 
@@ -41,7 +33,7 @@ def open_instance(database: Path) -> Iterator[dg.DagsterInstance]:
             with FileLock(home.with_suffix(".lock")):
                 instance = _load(home)
             with instance:
-                fail_abandoned_runs(instance)
+                fail_abandoned_runs(instance, database)
                 yield instance
     except (sqlalchemy.exc.DatabaseError, sqlite3.DatabaseError) as error:
         raise UserError(
@@ -101,35 +93,3 @@ def _sqlite_kept_open() -> Iterator[None]:
         sqlalchemy.event.remove(sqlalchemy.Engine, "do_connect", connect)
         for keeper in idle.values():
             keeper.close()
-
-
-def this_process() -> dict[str, str]:
-    """The tag that says which process is carrying out a run."""
-    process = psutil.Process()
-    return {PROCESS_TAG: f"{socket.gethostname()} {process.pid} {process.create_time():.0f}"}
-
-
-def fail_abandoned_runs(instance: dg.DagsterInstance, *, has_daemon: bool = True) -> None:
-    """Marks as failed the runs whose process was killed, which would otherwise fill the queue for good.
-
-    A run that no process has claimed yet may be one that a daemon is starting, if there is a daemon.
-    """
-    for record in instance.get_run_records(dg.RunsFilter(statuses=UNDER_WAY)):
-        claim = record.dagster_run.tags.get(PROCESS_TAG)
-        if _has_gone(claim) if claim else not has_daemon:
-            run = instance.get_run_by_id(record.dagster_run.run_id)
-            if run and run.status in UNDER_WAY:
-                instance.report_run_failed(run, "The run's process was stopped. Run the month again.")
-
-
-def _has_gone(claim: str) -> bool:
-    host, pid, created = claim.rsplit(" ", 2)
-    if host != socket.gethostname():
-        return False
-    try:
-        process = psutil.Process(int(pid))
-        return process.status() == psutil.STATUS_ZOMBIE or abs(process.create_time() - int(created)) > 60
-    except psutil.NoSuchProcess:
-        return True
-    except psutil.AccessDenied:
-        return False

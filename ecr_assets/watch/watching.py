@@ -13,11 +13,11 @@ from typing import Literal
 
 import psutil
 
-from ecr_assets.defs.site import Site
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import Pool, content_hash, read_month
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.pipeline.lineage import STAGES
+from ecr_assets.pipeline.pool_paths import PoolPaths
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import find_revision
 from ecr_assets.warehouse.waiting import BusyError
@@ -55,10 +55,10 @@ def is_settled(watch: Watch, pool: Pool, month: str, now: float) -> bool:
     return abs(now - watch.since) >= SETTLE_SECONDS and not _is_being_copied(pool.files(month).values())
 
 
-def decide(watch: Watch, site: Site, month: str) -> tuple[Watch, Action | None]:
+def decide(watch: Watch, paths: PoolPaths, month: str) -> tuple[Watch, Action | None]:
     """Reads the files. A refused month also gets a run, which fails and so shows the reason."""
-    pool = site.pool()
-    published = _published_content(site.database, month)
+    pool = paths.pool()
+    published = _published_content(paths.database, month)
     try:
         tables = read_month(pool, month).inputs.tables()
         content = {name: content_hash(name, frame) for name, frame in tables.items()} | {_NAME: pool.name}
@@ -75,7 +75,7 @@ def decide(watch: Watch, site: Site, month: str) -> tuple[Watch, Action | None]:
         return read, None
     changed = {name for name in content | published if content.get(name) != published.get(name)}
     can_reprice = (
-        changed == {"fuel_actual"} and not watch.tries and _is_reconstructed(site.database, month, content)
+        changed == {"fuel_actual"} and not watch.tries and _is_reconstructed(paths.database, month, content)
     )
     return replace(read, asked=request, tries=watch.tries + 1), "reprice" if can_reprice else "cost"
 

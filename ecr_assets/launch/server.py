@@ -18,10 +18,11 @@ import psutil
 import requests
 from filelock import FileLock, Timeout
 
-from ecr_assets.defs.instance import dagster_home, fail_abandoned_runs, open_instance
-from ecr_assets.defs.partitions import Calendar
-from ecr_assets.defs.site import HOST, LOCATION, REPORTS_URL, Site
+from ecr_assets.defs.partitions import PoolPartitions
 from ecr_assets.errors import UserError
+from ecr_assets.launch.instance import dagster_home, open_instance
+from ecr_assets.pipeline.pool_paths import HOST, LOCATION, REPORTS_URL, PoolPaths
+from ecr_assets.run_history import fail_abandoned_runs
 
 _START_SECONDS = 300
 _STOP_SECONDS = 4
@@ -38,7 +39,7 @@ _RELOAD = f'mutation {{ reloadRepositoryLocation(repositoryLocationName: "{LOCAT
 
 
 def serve(
-    site: Site,
+    paths: PoolPaths,
     port: int,
     stop: threading.Event,
     *,
@@ -48,38 +49,38 @@ def serve(
     """Runs until `stop` is set, and leaves no process behind."""
     address = f"http://{HOST}:{port}"
     _check_port(port)
-    site.prepare()
-    with _only_server(site, address), _reports_server(site) as links:
+    paths.prepare()
+    with _only_server(paths, address), _reports_server(paths) as links:
         on_start()
-        with open_instance(site.database) as instance:
-            fail_abandoned_runs(instance, has_daemon=False)
-        loaded = Calendar.of(site.pool())
-        with _dagster(site, port, links) as process:
+        with open_instance(paths.database) as instance:
+            fail_abandoned_runs(instance, paths.database, has_daemon=False)
+        loaded = PoolPartitions.of(paths.pool())
+        with _dagster(paths, port, links) as process:
             deadline = time.monotonic() + _START_SECONDS
             while not (status := _ask(address, _STATUS)):
                 if stop.wait(0.3):
                     return
                 if process.poll() is not None or time.monotonic() > deadline:
-                    raise _failure(site, "did not start")
+                    raise _failure(paths, "did not start")
             if "RepositoryLocation" not in status:
-                raise _failure(site, "could not load the definitions")
+                raise _failure(paths, "could not load the definitions")
             on_ready(address)
             while not stop.wait(2):
                 if process.poll() is not None:
-                    raise _failure(site, "has stopped")
-                loaded = _follow_calendar(site, address, loaded)
+                    raise _failure(paths, "has stopped")
+                loaded = _follow_calendar(paths, address, loaded)
 
 
-def log_file(site: Site) -> Path:
-    return dagster_home(site.database) / "ui.log"
+def log_file(paths: PoolPaths) -> Path:
+    return dagster_home(paths.database) / "ui.log"
 
 
-def _follow_calendar(site: Site, address: str, loaded: Calendar) -> Calendar:
+def _follow_calendar(paths: PoolPaths, address: str, loaded: PoolPartitions) -> PoolPartitions:
     """Partitions are fixed at loading, so a folder before the first month needs the definitions reloaded."""
     with suppress(UserError, OSError):  # the sensor reports a pool that cannot be read
-        calendar = Calendar.of(site.pool())
-        if calendar != loaded and _ask(address, _RELOAD):
-            return calendar
+        partitions = PoolPartitions.of(paths.pool())
+        if partitions != loaded and _ask(address, _RELOAD):
+            return partitions
     return loaded
 
 
@@ -91,9 +92,9 @@ def _ask(address: str, query: str) -> str | None:
     return None
 
 
-def _failure(site: Site, what: str) -> UserError:
-    ending = log_file(site).read_text(errors="replace").splitlines()[-5:]
-    return UserError("\n".join([f"Dagster {what}. Its log, {log_file(site)}, ends:", *ending]))
+def _failure(paths: PoolPaths, what: str) -> UserError:
+    ending = log_file(paths).read_text(errors="replace").splitlines()[-5:]
+    return UserError("\n".join([f"Dagster {what}. Its log, {log_file(paths)}, ends:", *ending]))
 
 
 def _check_port(port: int) -> None:
@@ -105,23 +106,23 @@ def _check_port(port: int) -> None:
 
 
 @contextmanager
-def _only_server(site: Site, address: str) -> Iterator[None]:
+def _only_server(paths: PoolPaths, address: str) -> Iterator[None]:
     """Two daemons on one instance would each start every run."""
-    note = site.work / "ui.address"
+    note = paths.work / "ui.address"
     try:
-        lock = FileLock(site.work / "ui.lock").acquire(timeout=0)
+        lock = FileLock(paths.work / "ui.lock").acquire(timeout=0)
     except Timeout:
-        raise UserError(f"`ecr ui` is already running for {site.database}, at {note.read_text()}.") from None
+        raise UserError(f"`ecr ui` is already running for {paths.database}, at {note.read_text()}.") from None
     with lock:
         note.write_text(address)
         yield
 
 
 @contextmanager
-def _dagster(site: Site, port: int, links: dict[str, str]) -> Iterator["subprocess.Popen[bytes]"]:
-    home = dagster_home(site.database)
+def _dagster(paths: PoolPaths, port: int, links: dict[str, str]) -> Iterator["subprocess.Popen[bytes]"]:
+    home = dagster_home(paths.database)
     (home / "workspace.yaml").write_text(_WORKSPACE)
-    with log_file(site).open("wb") as log:
+    with log_file(paths).open("wb") as log:
         process = subprocess.Popen(
             [
                 sys.executable,
@@ -136,7 +137,7 @@ def _dagster(site: Site, port: int, links: dict[str, str]) -> Iterator["subproce
                 "warning",
             ],
             cwd=home,
-            env=links | dict(os.environ) | site.environment() | {"DAGSTER_HOME": str(home)},
+            env=links | dict(os.environ) | paths.environment() | {"DAGSTER_HOME": str(home)},
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
@@ -178,16 +179,16 @@ class _Reports(SimpleHTTPRequestHandler):
 
 
 @contextmanager
-def _reports_server(site: Site) -> Iterator[dict[str, str]]:
+def _reports_server(paths: PoolPaths) -> Iterator[dict[str, str]]:
     """Yields the setting that makes runs link to it; none if its port is taken, so they link to files."""
     try:
-        server = ThreadingHTTPServer((HOST, site.reports_port), partial(_Reports, directory=site.reports))
+        server = ThreadingHTTPServer((HOST, paths.reports_port), partial(_Reports, directory=paths.reports))
     except OSError:
         yield {}
         return
     with server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
-            yield {REPORTS_URL: site.reports_url}
+            yield {REPORTS_URL: paths.reports_url}
         finally:
             server.shutdown()

@@ -16,19 +16,19 @@ POOL, DATABASE, REPORTS_URL = "ECR_POOL", "ECR_DB", "ECR_REPORTS_URL"
 
 
 @dataclass(frozen=True)
-class Site:
+class PoolPaths:
     """A pool's folder and the database that it is costed into, both as absolute paths."""
 
     folder: Path
     database: Path
 
     @classmethod
-    def at(cls, folder: Path, database: Path | None = None) -> "Site":
+    def at(cls, folder: Path, database: Path | None = None) -> "PoolPaths":
         folder = open_pool(folder).path
         return cls(folder, (database or default_database(folder)).expanduser().resolve())
 
     @classmethod
-    def from_environment(cls) -> "Site":
+    def from_environment(cls) -> "PoolPaths":
         folder, database = os.environ.get(POOL), os.environ.get(DATABASE)
         if not folder:
             raise UserError(f"Set {POOL} to the pool's folder. `ecr demo` writes a sample pool.")

@@ -1,0 +1,1 @@
+"""What starts Dagster: the runs of `ecr run`, and the services of `ecr ui`."""
