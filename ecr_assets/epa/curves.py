@@ -26,24 +26,23 @@ _ROUNDS = 20
 
 @dataclass(frozen=True, eq=False)
 class HeatFit:
-    """MMBtu an hour = a + b × MW + c / 2 × MW². `used` is the index of the hours that it was fitted to."""
+    """MMBtu an hour = a + b × MW + c / 2 × MW².
+
+    `used` is the index of the hours that it was fitted to, and `error` its mean miss as a part of their heat.
+    """
 
     shape: Shape
     a: float
     b: float
     c: float
     used: "pd.Index[int]"
+    error: float
 
     def heat_mmbtu(self, mw: Floats) -> Floats:
         return self.a + self.b * mw + self.c / 2 * mw**2
 
     def incremental_rate(self, mw: float) -> float:
         return self.b + self.c * mw
-
-    def error(self, hours: pd.DataFrame) -> float:
-        """The mean miss in the fitted hours, as a part of their mean heat."""
-        mw, heat = _points(hours.loc[self.used])
-        return float(np.abs(self.heat_mmbtu(mw) - heat).sum() / heat.sum())
 
 
 def limits_mw(hours: pd.DataFrame) -> tuple[float, float]:
@@ -73,8 +72,8 @@ def fit_heat(hours: pd.DataFrame, low_mw: float, high_mw: float) -> HeatFit | No
         return None
     usable = measured[(measured["time_on"] == 1) & (measured["load_mw"] >= low_mw)]
     if usable.empty:
-        rate = measured["heat_mmbtu"].sum() / measured["mwh"].sum()
-        return HeatFit("average", 0, round(rate, 5), 0, measured.index)
+        mw, heat = _points(measured)
+        return _rounded(measured, "average", np.array([0, heat.sum() / mw.sum(), 0]))
     mw, _ = _points(usable)
     for shape in ("quadratic", "line") if np.ptp(mw) >= _LEAST_RANGE * high_mw else ():
         terms = len(_POWERS[shape])
@@ -100,10 +99,15 @@ def _least_misses(hours: pd.DataFrame, shape: Shape) -> tuple[HeatFit, Floats]:
         miss = np.maximum(np.abs(heat - terms @ found), _METER_NOISE * heat)
     coefficients, inverse = np.zeros(3), np.zeros((3, len(mw)))
     coefficients[powers], inverse[powers] = found, np.linalg.pinv(terms)
-    a, b, c = (
-        round(value, places) + 0.0 for value, places in zip(coefficients.tolist(), (3, 5, 9), strict=True)
-    )
-    return HeatFit(shape, a, b, c, hours.index), inverse @ inverse.T * np.mean(miss) ** 2 * np.pi / 2
+    variance = (1.48 * np.median(miss)) ** 2  # of normal errors whose median size is this
+    return _rounded(hours, shape, coefficients), variance * inverse @ inverse.T
+
+
+def _rounded(hours: pd.DataFrame, shape: Shape, coefficients: Floats) -> HeatFit:
+    a, b, c = map(round, coefficients.tolist(), (3, 5, 9))
+    mw, heat = _points(hours)
+    error = np.abs(a + b * mw + c / 2 * mw**2 - heat).sum() / heat.sum()
+    return HeatFit(shape, a, b, c or 0.0, hours.index, error)
 
 
 def _is_believable(

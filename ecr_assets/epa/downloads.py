@@ -96,14 +96,15 @@ def numbers_in(
     name: str, cells: "pd.Series[str]", least: float = 0, most: float = np.inf, blanks: Sequence[str] = ("",)
 ) -> "pd.Series[float]":
     """A column's numbers, with NaN for a blank. The cells' index is their rows, and their name the header."""
-    text = cells.str.strip()
+    place, distinct = pd.factorize(cells)
+    text = pd.Series(distinct, dtype="str").str.strip()
     values = pd.to_numeric(text.str.replace(r",(?=\d{3}\b)", "", regex=True), errors="coerce").astype(float)
     is_sound = (np.isfinite(values) & values.between(least, most)) | text.isin(blanks)
     expected = "a number"
     if np.isfinite(least):
         expected += f" from {least:g} to {most:g}" if np.isfinite(most) else f" of {least:g} or more"
-    require(name, cells, is_sound, expected)
-    return values
+    require(name, cells, is_sound.take(place).set_axis(cells.index), expected)
+    return values.take(place).set_axis(cells.index)
 
 
 def whole_numbers_in(name: str, cells: "pd.Series[str]", least: int, most: int) -> "pd.Series[int]":

@@ -37,7 +37,7 @@ def fit_row(unit: MonitoredUnit) -> list[str]:
     fit, figures = unit.fit, ["", "", ""]
     if fit:
         rate = fit.heat_mmbtu(np.array(unit.high_mw)) / unit.high_mw
-        figures = [f"{len(fit.used):,}", f"{fit.error(unit.hours):.1%}", f"{rate:.2f}"]
+        figures = [f"{len(fit.used):,}", f"{fit.error:.1%}", f"{rate:.2f}"]
     limits = [f"{unit.low_mw:,.0f}", f"{unit.high_mw:,.0f}"]
     return [unit.name, ", ".join(fuels) or "unknown", fit.shape if fit else "none", *limits, *figures, prices]
 

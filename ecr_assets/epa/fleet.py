@@ -7,12 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from ecr_assets.epa.curves import HeatFit, fit_heat, limits_mw
-from ecr_assets.epa.fuels import FuelPrice, fuel_shares, price_fuel
+from ecr_assets.epa.fuels import FuelPrice, fuel_shares, price_plant
 from ecr_assets.epa.hourly import POUNDS_PER_MASS, read_hours
 from ecr_assets.epa.receipts import read_receipts
 from ecr_assets.epa.zones import on_one_clock, plant_zones
 from ecr_assets.errors import UserError
 from ecr_assets.inputs.spelling import fold
+
+_MEASURES = ["start", "time_on", "load_mw", "mwh", "heat_mmbtu", *POUNDS_PER_MASS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,16 +92,11 @@ def _plant_units(hours: pd.DataFrame, receipts: pd.DataFrame | None) -> Iterator
     shares = {
         (str(unit), str(month)): fuel_shares(own) for (unit, month), own in running.groupby(["unit", "month"])
     }
-    bought = None if receipts is None else receipts[receipts["plant"] == plant]
-    if bought is not None and not any(shares.values()) and bought["fuel"].nunique() == 1:
-        shares = {key: {bought["fuel"].iloc[0]: 1.0} for key in shares}  # it is all that the plant buys
     prices: dict[str, dict[str, FuelPrice]] = {}
-    for (name, month), mix in shares.items():
-        prices.setdefault(name, {})[month] = (
-            FuelPrice(mix, None) if bought is None else price_fuel(mix, bought[bought["month"] == month])
-        )
+    for (name, month), price in price_plant(shares, receipts, plant).items():
+        prices.setdefault(name, {})[month] = price
     for name in prices:
-        own = hours[hours["unit"] == name]
+        own = hours.loc[hours["unit"] == name, _MEASURES]
         low, high = limits_mw(own)
         fit = fit_heat(own, low, high)
         yield MonitoredUnit(name, plant, state, own, low, high, fit, _emission_rates(own), prices[name])

@@ -1,13 +1,15 @@
 """What a unit burned in a month, and what its plant paid for that."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+UnitMonth = tuple[str, str]
+
 # Pounds of CO2 per MMBtu: the usual figure for each fuel, and the range in which an hour counts as it.
-_CO2 = {"gas": (118, 105, 130), "oil": (162, 155, 177), "coal": (207, 190, 235)}
+_CO2 = {"gas": (118, 105, 130), "oil": (162, 155, 177), "coal": (205, 190, 235)}
 _MOST_SO2_OF_GAS = 0.001  # pounds per MMBtu; EPA's default for pipeline gas is 0.0006
 _EPA_FUELS = {"gas": "natural gas", "oil": "oil|diesel", "coal": "coal|coke"}
 _LEAST_SHARE = 0.05  # of the heat; less than this is start-up fuel or noise
@@ -32,6 +34,8 @@ def fuel_shares(hours: pd.DataFrame) -> dict[str, float]:
     burning = hours[(hours["heat_mmbtu"] > 0) & (hours["mwh"] > 0)]
     measured = burning[burning["CO2"] > 0]
     fuels = list(dict.fromkeys(primary + secondary)) if primary else _shown_by_co2(measured)
+    if "coal" in fuels and primary != ["oil"]:
+        fuels = [fuel for fuel in fuels if fuel != "oil"]  # a coal boiler only starts on it
     if len(fuels) > 2:
         fuels = [fuel for fuel in _shown_by_co2(measured) if fuel in fuels]
     if len(fuels) == 2 and len(measured) and set(fuels) <= set(_CO2):
@@ -66,7 +70,31 @@ def _mix(first: str, second: str, co2: float) -> dict[str, float]:
     return shares if len(shares) == 2 else dict.fromkeys(shares, 1.0)
 
 
-def price_fuel(shares: dict[str, float], receipts: pd.DataFrame) -> FuelPrice:
+def price_plant(
+    shares: dict[UnitMonth, dict[str, float]], receipts: pd.DataFrame | None, plant: int
+) -> dict[UnitMonth, FuelPrice]:
+    """The price of each mix of fuels at one plant.
+
+    If no unit's fuel is known, and the plant buys only coal or only gas, they are taken to burn that. Oil
+    would prove nothing, since a coal plant that is running down its pile buys oil alone.
+    """
+    if receipts is None:
+        return {key: FuelPrice(mix, None) for key, mix in shares.items()}
+    bought = receipts[receipts["plant"] == plant]
+    fuels = list(bought["fuel"].unique())
+    is_inferred = fuels in (["coal"], ["gas"]) and not any(shares.values())
+    prices = {}
+    for (unit, month), mix in shares.items():
+        price = _price({fuels[0]: 1.0} if is_inferred else mix, bought[bought["month"] == month])
+        if is_inferred and not price.remark:
+            price = replace(
+                price, remark=f"These are taken to burn {fuels[0]}, the only fuel that their plant buys"
+            )
+        prices[unit, month] = price
+    return prices
+
+
+def _price(shares: dict[str, float], receipts: pd.DataFrame) -> FuelPrice:
     """The mean cost of the plant's `receipts` in the month, weighted by heat, for the unit's mix of fuels."""
     if not shares:
         return FuelPrice(shares, None, "the files do not show which fuel it burned")

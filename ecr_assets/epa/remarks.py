@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ecr_assets.epa.fleet import MonitoredFleet, MonitoredUnit
+from ecr_assets.epa.fleet import MonitoredFleet
 from ecr_assets.epa.hourly import POUNDS_PER_MASS
 from ecr_assets.epa.pool_files import MEMBER
 from ecr_assets.epa.zones import IN_TWO_ZONES
@@ -38,6 +38,7 @@ def assumptions(fleet: MonitoredFleet) -> list[str]:
         "Limits are how each unit ran in these files, not its ratings. One curve and one set of emission "
         "rates serve for all the months.",
         "A price from EIA is the plant's average delivered cost in the month, not a replacement cost.",
+        "Where units share a stack, the heat reported for each is a share of the total, not a measurement.",
         "There are no losses, start-up costs, maintenance or allowance prices until you add them.",
         f"One member, {MEMBER}, owns every unit. EPA does not monitor nuclear, hydro, wind or solar plants.",
         clock,
@@ -92,15 +93,15 @@ def _on_units(fleet: MonitoredFleet) -> Iterator[Remark]:
     )
     yield Remark(
         f"The curve misses the measured heat by more than {_POOR_FIT:.0%} on average",
-        [unit.name for unit in units if unit.fit and unit.fit.error(unit.hours) > _POOR_FIT],
+        [unit.name for unit in units if unit.fit and unit.fit.error > _POOR_FIT],
     )
     yield Remark(
         "These burned two fuels, so a price from EIA is a blend, in the shares that their CO2 shows",
         [unit.name for unit in units if any(len(price.shares) > 1 for price in unit.prices.values())],
     )
     yield Remark(
-        "These seem to share a stack or a fuel meter, so their heat was divided among them and not measured",
-        _sharing_a_meter(units),
+        "These seem to share a stack or a fuel meter, so their curves are less certain",
+        _sharing_a_meter(fleet.hours),
     )
     for pollutant in POUNDS_PER_MASS:
         yield Remark(
@@ -118,18 +119,17 @@ def _on_left_out(fleet: MonitoredFleet) -> Iterator[Remark]:
     yield Remark("Left out, since they never ran", list(heat[heat == 0].index))
 
 
-def _sharing_a_meter(units: list[MonitoredUnit]) -> list[str]:
+def _sharing_a_meter(hours: pd.DataFrame) -> list[str]:
     """EPA divides the heat of a common stack or pipe by load, which gives its units the same heat rate."""
-    rates: dict[int, dict[str, pd.Series[float]]] = {}
-    for unit in units:
-        whole = unit.hours.query("time_on == 1 and mwh > 0 and heat_mmbtu > 0").set_index("start")
-        rates.setdefault(unit.plant, {})[unit.name] = whole["heat_mmbtu"] / whole["mwh"]
+    whole = hours.query("time_on == 1 and mwh > 0 and heat_mmbtu > 0")
     sharing = set()
-    for of_plant in rates.values():
-        for one, other in combinations(of_plant, 2):
-            ratio = (of_plant[one] / of_plant[other]).dropna()
-            if len(ratio) >= _FEWEST_SHARED_HOURS and np.mean(np.abs(ratio - 1) < _SAME_RATE) > 0.9:
-                sharing |= {one, other}
+    for _, plant in whole.assign(rate=whole["heat_mmbtu"] / whole["mwh"]).groupby("plant"):
+        rates = plant.pivot(index="start", columns="unit", values="rate")
+        for (one, its), (other, others) in combinations(zip(rates, rates.to_numpy().T, strict=True), 2):
+            gap = np.abs(its / others - 1)
+            shared = np.isfinite(gap).sum()
+            if shared >= _FEWEST_SHARED_HOURS and (gap < _SAME_RATE).sum() > shared / 2:
+                sharing |= {str(one), str(other)}
     return sorted(sharing)
 
 
