@@ -55,6 +55,7 @@ class Stages:
     monthly_quantities: pd.DataFrame
     rates: dict[str, Rates]
     studies: Studies
+    doubted_hours: pd.DataFrame
     exceptions: pd.DataFrame
 
 
@@ -103,8 +104,9 @@ def run_stages(inputs: MonthInputs, solver: SolverName) -> Stages:
         CostedMonth(inputs, solver, sequence, result.quantities, result.redispatch, result.steps, rates)
     )
     studies = study_month(inputs, result.final_levels)
-    raised = [regulation.exceptions, result.exceptions, adjustment.exceptions, doubts, studies.exceptions]
-    return Stages(sequence, regulation, result, monthly, rates, studies, pd.concat(raised))
+    raised = [regulation.exceptions, result.exceptions, adjustment.exceptions, doubts.exceptions]
+    exceptions = pd.concat([*raised, studies.exceptions])
+    return Stages(sequence, regulation, result, monthly, rates, studies, doubts.hours, exceptions)
 
 
 def result_tables(inputs: MonthInputs, stages: Stages) -> dict[str, pd.DataFrame]:
@@ -121,6 +123,7 @@ def result_tables(inputs: MonthInputs, stages: Stages) -> dict[str, pd.DataFrame
         **rate_tables(stages.rates),
         "study_turns": stages.studies.turns,
         "study_quantities": stages.studies.quantities,
+        "doubted_hours": stages.doubted_hours,
         "exceptions": stages.exceptions,
     }
 

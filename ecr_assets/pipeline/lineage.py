@@ -88,6 +88,7 @@ INTERMEDIATES = {
         tables.by_basis(results.HOURLY_RATES),
         STATEMENTS,
         replace(results.EXCEPTIONS, name="doubt_exceptions"),
+        results.DOUBTED_HOURS,
         studies.STUDY_TURNS,
         studies.STUDY_QUANTITIES,
         replace(results.EXCEPTIONS, name="study_exceptions"),

@@ -15,6 +15,7 @@ from typing import cast
 
 import pandas as pd
 
+from ecr_assets.clock import format_hour
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import Pool
 from ecr_assets.pipeline.intermediates import Intermediates, StaleError, open_intermediates
@@ -171,10 +172,14 @@ def make_statements(work: Intermediates) -> Summary:
         redispatch=work.frame("redispatch_quantities"),
         steps=work.frame("dispatch_steps"),
         rates=rates,
+        hour_name=lambda hour: format_hour(hour, work.loaded().timezone),
     )
     summary = _totals(made_from, made[made["basis"] == list(rates)[-1]])
     summary = replace(summary, status=adjusted.status, total_usd=round(summary.total_usd or 0.0, 2))
-    return _store(work, "statements", summary, statements=made, doubt_exceptions=doubt_month(costed))
+    warnings, hours = doubt_month(costed)
+    return _store(
+        work, "statements", summary, statements=made, doubt_exceptions=warnings, doubted_hours=hours
+    )
 
 
 def study(work: Intermediates) -> Summary:

@@ -141,6 +141,7 @@ DISPATCH_TABLES = tuple(
 REPRICED_TABLES = (
     RATES,
     monthly(by_basis(results.HOURLY_RATES)),
+    monthly(results.DOUBTED_HOURS),
     monthly(studies.STUDY_TURNS),
     monthly(studies.STUDY_QUANTITIES),
 )

@@ -270,3 +270,19 @@ EXCEPTIONS = Table(
         optional("at_stake_usd", "number", "The dollars in doubt, where they are known.", since=2),
     ),
 )
+
+DOUBTED_HOURS = Table(
+    "doubted_hours",
+    "Every hour of each doubt about a result. Its warning is the exception with the same code and ids.",
+    (),
+    (
+        HOUR,
+        TRANSACTION,
+        Column("code", "text", "The kind of doubt."),
+        optional("source_id", "text", "The source, where the doubt names one."),
+        Column(
+            "at_stake_usd", "number", "The hour's part of the dollars in doubt; below zero if it offsets."
+        ),
+    ),
+    since=2,
+)

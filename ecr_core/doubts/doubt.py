@@ -1,0 +1,77 @@
+"""What a rule reports, when it is worth reporting, and how it is worded."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ecr_core.arrays import Floats
+from ecr_core.doubts.charges import Charges
+from ecr_core.exceptions import Notice
+
+# docs/doubts.md gives the reason for each threshold in this package.
+LEAST_USD = 10.0
+LEAST_SHARE = 0.01
+ALWAYS_USD = 1000.0
+
+_HALF_A_CENT = 0.005
+_HOURS_NAMED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """One cause in one delivery's month. `usd` is what is at stake in each hour, and may have either sign.
+
+    `delivery` is a column of the month's arrays, or None if the cause reaches no delivery.
+    """
+
+    charges: Charges
+    code: str
+    delivery: int | None
+    usd: Floats
+    finding: str
+    remedy: str
+    source_id: str | None = None
+
+    @property
+    def transaction_id(self) -> str | None:
+        return None if self.delivery is None else str(self.charges.costed.deliveries[self.delivery])
+
+    @property
+    def at_stake_usd(self) -> float:
+        return round(abs(float(self.usd.sum())), 2)
+
+    def hours(self) -> pd.DataFrame:
+        """Its rows of DOUBTED_HOURS."""
+        rows = np.flatnonzero(np.abs(self.usd) >= _HALF_A_CENT)
+        key = {"transaction_id": self.transaction_id, "code": self.code, "source_id": self.source_id}
+        usd = self.usd[rows] * np.sign(self.usd.sum())
+        hours = self.charges.costed.layout.hours[rows]
+        return pd.DataFrame({"hour_start_utc": hours, **key, "at_stake_usd": usd})
+
+    def notice(self) -> Notice:
+        """Its hour is the one with the most at stake."""
+        message, worst = f"{self.finding} {self.remedy}", None
+        if self.delivery is not None:
+            costed, count = self.charges.costed, int((np.abs(self.usd) >= _HALF_A_CENT).sum())
+            order = np.argsort(-np.abs(self.usd).round(2), kind="stable")
+            worst, *others = costed.layout.hours[order[: min(count, _HOURS_NAMED)]]
+            named = ", ".join(map(costed.hour_name, [worst, *others]))
+            when = f"{count:,} hours (the largest: {named})" if others else f"the hour {named}"
+            stake = f"{dollars(self.at_stake_usd)} at stake at {self.charges.basis} rates"
+            message = f"{self.transaction_id} has {stake}, in {when}. {message}"
+        ids = self.source_id, self.transaction_id
+        return Notice("warning", self.code, message, worst, *ids, self.at_stake_usd)
+
+
+def material(
+    charges: Charges, usd: Floats, *, share: float = LEAST_SHARE, always_usd: float = np.inf
+) -> Iterator[int]:
+    """The deliveries for which these dollars [hour, delivery] are `share` of the month, or `always_usd`."""
+    enough = np.maximum(np.minimum(share * charges.month_usd, always_usd), LEAST_USD)
+    yield from np.flatnonzero(np.abs(usd.sum(axis=0)) >= enough).tolist()
+
+
+def dollars(usd: float) -> str:
+    return f"{'-' if usd <= -_HALF_A_CENT else ''}${abs(usd):,.2f}"
