@@ -1,9 +1,3 @@
-"""Words of a command that is printed for someone to paste."""
+"""Until the commands import this from its new home."""
 
-import os
-import shlex
-import subprocess
-
-
-def quoted(word: object) -> str:
-    return subprocess.list2cmdline([str(word)]) if os.name == "nt" else shlex.quote(str(word))
+from ecr_assets.operating_system import quoted as quoted

@@ -1,14 +1,18 @@
-"""The result of a user's query, as a table, CSV or JSON. DuckDB spells each value, so none loses a digit."""
+"""The result of a user's query, as a table or a file. DuckDB spells each value, so none loses a digit."""
 
 import csv
 import json
+import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, TextIO
 
 import click
 from duckdb import DuckDBPyRelation
 
 from ecr_assets.cli.output import csv_safe, print_table
+from ecr_assets.errors import UserError
+from ecr_assets.inputs.pool import table_of
 
 MOST_TABLE_ROWS = 1000
 
@@ -22,15 +26,57 @@ _NESTED = {"list", "array", "struct", "map"}
 
 def print_result(result: DuckDBPyRelation) -> None:
     """For people: floats go to six decimals, and a long result is cut short and says so."""
-    spelt = [
+    spelled = [
         f"(round(#{n}::DOUBLE, 6) + 0)::VARCHAR" if kind in _FLOATS else f"#{n}::VARCHAR"
         for n, kind in enumerate(_kinds(result), 1)
     ]
-    rows = result.select(", ".join(spelt)).limit(MOST_TABLE_ROWS + 1).fetchall()
+    rows = result.select(", ".join(spelled)).limit(MOST_TABLE_ROWS + 1).fetchall()
     numeric = {n for n, kind in enumerate(_kinds(result)) if kind in _NUMBERS}
     print_table(result.columns, rows[:MOST_TABLE_ROWS], right=numeric)
     if len(rows) > MOST_TABLE_ROWS:
         click.echo(f"Only the first {MOST_TABLE_ROWS:,} rows are shown. --format csv gives them all.")
+
+
+def write_file(result: DuckDBPyRelation, form: str, output: Path) -> None:
+    """`form` is csv, json, parquet or xlsx. A query that fails partway leaves an earlier file as it was."""
+    if output.exists() and not output.is_file():  # such as /dev/stdout
+        _write(result, form, output)
+        return
+    target = output.resolve()
+    _check_target(target)
+    draft = target.with_name(f".{target.name}.{os.getpid()}.draft")
+    try:
+        _write(result, form, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _check_target(target: Path) -> None:
+    if not target.parent.is_dir():
+        raise UserError(f"There is no folder {target.parent} to write {target.name} in.")
+    start = b""
+    if target.exists():
+        with target.open("rb") as file:
+            start = file.read(12)
+    if target.suffix.lower() in (".duckdb", ".wal") or start.endswith(b"DUCK"):
+        raise click.UsageError(f"{target} would take the place of a database. Name another file.")
+    is_in_pool = any((folder / "pool.toml").exists() for folder in target.parents[:2])
+    if start and is_in_pool and (table_of(target) or target.name == "pool.toml"):
+        raise click.UsageError(f"{target} would take the place of one of the pool's files. Name another.")
+
+
+def _write(result: DuckDBPyRelation, form: str, path: Path) -> None:
+    if form == "parquet":
+        result.write_parquet(str(path))
+    elif form == "xlsx":
+        from ecr_assets.cli.result_workbook import write_workbook
+
+        write_workbook(result, [kind in _NUMBERS for kind in _kinds(result)], path)
+    else:
+        # Excel reads a CSV file as UTF-8 only if it starts with the mark.
+        with path.open("w", encoding="utf-8-sig" if form == "csv" else "utf-8", newline="") as stream:
+            (write_csv if form == "csv" else write_json)(result, stream)
 
 
 def write_csv(result: DuckDBPyRelation, stream: TextIO) -> None:

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeVar
 
+from ecr_assets.operating_system import usable_cores
 from ecr_assets.pipeline.pool_paths import PoolPaths
 
 if TYPE_CHECKING:
@@ -99,8 +100,7 @@ def _in_processes(
 ) -> Iterator[list[Future[_Value]]]:
     """The processes are killed on leaving, which is safe: intermediates and publishing are transactions."""
     prepare_environment()
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count, others = min(len(months), cores, _MOST_PROCESSES), set(multiprocessing.active_children())
+    count, others = min(len(months), usable_cores(), _MOST_PROCESSES), set(multiprocessing.active_children())
     with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _end_with_parent) as executor:
         # The processes inherit this, so Ctrl-C reaches only their parent, even while they are starting.
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,14 +1,12 @@
 """Opening the users' database beside other readers and writers.
 
-DuckDB lets in either one writer or any number of readers. A writer is waited for. A reader is not: the file
-is replaced by an exact copy of itself, which nobody holds, while the reader goes on with the old one. The
-copy is byte for byte, so a write-ahead log left by a killed run fits it too, and no moment is unsafe.
+DuckDB lets in either one writer or any number of readers. A writer is waited for. A reader is not, where
+the system lets `replacing` get around it.
 """
 
 import os
 import re
 import shutil
-import sys
 import tempfile
 import uuid
 from collections.abc import Iterator
@@ -20,7 +18,10 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse import schema
+from ecr_assets.warehouse.damage import explained, is_damage
+from ecr_assets.warehouse.damage import first_line as first_line
 from ecr_assets.warehouse.paths import draft_file, lock_file, log_file
+from ecr_assets.warehouse.replacing import rename_durably, replace_with_copy
 from ecr_assets.warehouse.sqltext import identifier, literal
 from ecr_assets.warehouse.waiting import Notify, Wait, taking_turns, to_stderr, wait_seconds
 
@@ -65,29 +66,48 @@ def check_database(database: Path, beside: DuckDBPyConnection | None = None) -> 
 def reading(database: Path, notify: Notify | None = None) -> Iterator[DuckDBPyConnection]:
     """A read-only connection that sees one state of the database throughout. The file is not changed."""
     database = database.resolve()
-    if not _has_content(database):
-        raise NoDatabaseError(f"There is no database at {database}. Make it with `ecr run`, or give --db.")
+    _require(database)
     # The name that other clients give the file, so that queries and views written there work here.
     alias = database.name.split(".")[0]
     alias = _ALIAS if alias.lower() in _RESERVED_NAMES else alias
-    wait = Wait(str(database), wait_seconds(), notify)
     with ExitStack() as scratch, connect() as con:
-        while True:
-            try:
-                _attach(con, database, alias, "READ_ONLY")
-                break
-            except _HeldError as held:
-                wait.pause(held.pid)
-        version = schema.stored_version(con, database)
-        if version is None:
-            raise NoDatabaseError(f"{database} is empty. Fill it with `ecr run`.")
-        if version < schema.FORMAT_VERSION:
-            folder = scratch.enter_context(tempfile.TemporaryDirectory(prefix="ecr-"))
-            _attach_migrated_copy(con, database, alias, Path(folder))
+        _attach_for_reading(con, database, alias, notify)
         try:
+            version = schema.stored_version(con, database)
+            if version is None:
+                raise NoDatabaseError(f"{database} is empty. Fill it with `ecr run`.")
+            if version < schema.FORMAT_VERSION:
+                folder = scratch.enter_context(tempfile.TemporaryDirectory(prefix="ecr-"))
+                _attach_migrated_copy(con, database, alias, Path(folder))
             yield con
-        except (duckdb.CatalogException, duckdb.IOException) as error:
-            raise UserError(f"Could not read {database}: {first_line(error)}") from error
+        except duckdb.Error as error:
+            if is_damage(error) or isinstance(error, duckdb.CatalogException | duckdb.IOException):
+                raise explained(f"Could not read {database}", error) from error
+            raise
+
+
+@contextmanager
+def holding_still(database: Path) -> Iterator[None]:
+    """Keeps out every writer, ours or anyone's, so that the database's file can be copied."""
+    _require(database)
+    with taking_turns(lock_file(database, "publish"), str(database), None), connect() as con:
+        _attach_for_reading(con, database, _ALIAS, None)
+        _stored_version(con, database)
+        yield
+
+
+def _require(database: Path) -> None:
+    if not _has_content(database):
+        raise NoDatabaseError(f"There is no database at {database}. Make it with `ecr run`, or give --db.")
+
+
+def _attach_for_reading(con: DuckDBPyConnection, database: Path, alias: str, notify: Notify | None) -> None:
+    wait = Wait(str(database), wait_seconds(), notify)
+    while True:
+        try:
+            return _attach(con, database, alias, "READ_ONLY")
+        except _HeldError as held:
+            wait.pause(held.pid)
 
 
 def _attach_migrated_copy(con: DuckDBPyConnection, database: Path, alias: str, folder: Path) -> None:
@@ -100,7 +120,7 @@ def _attach_migrated_copy(con: DuckDBPyConnection, database: Path, alias: str, f
         schema.bring_up_to_date(con, database)
         con.execute(f"{detach}; DETACH ecr_copy")
     except duckdb.Error as error:
-        raise UserError(f"Could not read {database}, of an older format: {first_line(error)}") from error
+        raise explained(f"Could not read {database}, of an older format", error) from error
     _attach(con, copy, alias, "READ_ONLY")
 
 
@@ -138,9 +158,9 @@ def writing(
                 con.execute(f"CHECKPOINT {_ALIAS}")
                 _detach(con)
                 log_file(database).unlink(missing_ok=True)  # that of a deleted database
-                _rename(draft, database)
+                rename_durably(draft, database)
         except (duckdb.Error, OSError) as error:
-            raise UserError(f"Could not write to {database}: {first_line(error)}") from error
+            raise explained(f"Could not write to {database}", error) from error
         if not is_new:
             _checkpoint(con, database, notify or to_stderr)
 
@@ -173,10 +193,6 @@ def remove_database(path: Path) -> None:
         path.with_name(path.name + ending).unlink(missing_ok=True)
 
 
-def first_line(error: Exception) -> str:
-    return str(error).partition("\n")[0]
-
-
 def _has_content(database: Path) -> bool:
     if database.exists() and not database.is_file():
         raise UserError(f"{database} is not a file. Give --db a file's name, such as ecr.duckdb.")
@@ -195,8 +211,8 @@ def _attach(con: DuckDBPyConnection, path: Path, alias: str, option: str) -> Non
         if "Permission denied" in str(error):
             wanted = "read" if option == "READ_ONLY" else "write to"
             raise UserError(f"You lack the permission to {wanted} {path}. It was left untouched.") from error
-        raise UserError(
-            f"{path} cannot be opened as an ECR database, and was left untouched. {first_line(error)}"
+        raise explained(
+            f"{path} cannot be opened as an ECR database, and was left untouched", error
         ) from error
     con.execute(f"USE {identifier(alias)}.main")
 
@@ -211,9 +227,16 @@ def _inspect(con: DuckDBPyConnection, database: Path) -> None:
     """Check the format read-only, since merely opening a file for writing can change it."""
     _attach(con, database, _ALIAS, "READ_ONLY")
     try:
-        schema.stored_version(con, database)
+        _stored_version(con, database)
     finally:
         _detach(con)
+
+
+def _stored_version(con: DuckDBPyConnection, database: Path) -> int | None:
+    try:
+        return schema.stored_version(con, database)
+    except duckdb.Error as error:
+        raise explained(f"Could not read {database}", error) from error
 
 
 def _attach_for_writing(con: DuckDBPyConnection, database: Path, held: ExitStack, wait: Wait) -> None:
@@ -223,53 +246,12 @@ def _attach_for_writing(con: DuckDBPyConnection, database: Path, held: ExitStack
             try:
                 _attach(con, database, _ALIAS, "READ_WRITE")
             except _HeldError as reader:
-                if reader.pid == os.getpid() or not _replace_with_copy(database, held):
+                if reader.pid == os.getpid() or not replace_with_copy(database, held):
                     raise
                 _attach(con, database, _ALIAS, "READ_WRITE")
             return
         except _HeldError as holder:
             wait.pause(holder.pid)
-
-
-def _replace_with_copy(database: Path, held: ExitStack) -> bool:
-    """Leave the readers with the old file. False if that cannot be done, and so they must be waited for.
-
-    Both files stay open in `held` until the write is over: closing any handle on a file drops every lock
-    that this process has on it, DuckDB's too.
-    """
-    if sys.platform == "win32":  # which will not rename over an open file
-        return False
-    import fcntl
-
-    original = database.open("rb")
-    try:
-        fcntl.lockf(original, fcntl.LOCK_SH | fcntl.LOCK_NB)  # no writer may change what is being copied
-    except OSError:
-        original.close()
-        return False
-    held.enter_context(original)
-    draft, owner = draft_file(database), database.stat()
-    copy = held.enter_context(draft.open("wb", buffering=0))
-    fcntl.lockf(copy, fcntl.LOCK_EX)  # and no reader may take the copy before we do
-    shutil.copymode(database, draft)
-    with suppress(OSError):
-        os.chown(draft, -1, owner.st_gid)
-        os.chown(draft, owner.st_uid, -1)
-    with open(copy.fileno(), "wb", closefd=False) as buffered:
-        shutil.copyfileobj(original, buffered, 1 << 20)
-    os.fsync(copy.fileno())
-    _rename(draft, database)
-    return True
-
-
-def _rename(draft: Path, database: Path) -> None:
-    draft.replace(database)
-    with suppress(OSError):  # not every system can sync a folder
-        folder = os.open(database.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
 
 
 def _checkpoint(con: DuckDBPyConnection, database: Path, notify: Notify) -> None:

@@ -3,9 +3,11 @@
 import json
 import subprocess
 import sys
+from datetime import datetime
 from decimal import Decimal
 
 import duckdb
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -62,6 +64,75 @@ def test_files_take_their_format_from_their_ending(published, tmp_path):
         ]
 
 
+def test_a_workbook_has_typed_cells_and_no_formula(all_rules, tmp_path):
+    query = (
+        "SELECT '=1+1' AS \"=a\", '007' AS b, '<r>x</r>' AS c, 1343.75::DECIMAL(18, 2) AS d, NULL AS e, "
+        "DATE '2025-07-04' AS f, true AS g, 1234567890123456.78::DECIMAL(18, 2) AS h, 'nan'::DOUBLE AS i"
+    )
+    assert all_rules.ecr("sql", query, "-o", tmp_path / "a.xlsx").exit_code == 0
+    header, row = openpyxl.load_workbook(tmp_path / "a.xlsx").active.iter_rows()
+    assert [cell.value for cell in row] == [
+        *("=1+1", "007", "<r>x</r>", 1343.75, None, datetime(2025, 7, 4), True, "1234567890123456.78", "nan")
+    ]
+    assert (header[0].data_type, row[0].data_type, row[3].number_format) == ("s", "s", "#,##0.00")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "COPY months TO '{units}'",
+        "SELECT 'é'; /* first */ copy (FROM months) TO '{units}'",
+        "WITH saved AS (/* é */ COPY months TO '{units}') SELECT 1",
+        "EXPLAIN ANALYZE COPY months TO '{units}'",
+        "EXPLAIN (ANALYZE) COPY months TO '{units}'",
+        "FROM query('WITH saved AS (COPY months TO ''{units}'') SELECT 1')",
+        "PREPARE saving AS COPY months TO '{units}'; EXECUTE saving",
+        "EXPORT DATABASE '{pool}'",
+        "USE memory; DETACH ecr; ATTACH '{database}' AS again; DELETE FROM again.revisions",
+        "ATTACH '{pool}/new.duckdb'",
+        "SET log_query_path = '{units}'; SELECT 1",
+        "PRAGMA enable_profiling; PRAGMA profiling_output = '{pool}/profile.json'; SELECT 1",
+        "CALL enable_logging(storage = 'file', storage_path = '{units}')",
+        "CREATE TABLE mine AS SELECT 1",
+    ],
+)
+def test_no_statement_changes_a_file(published, query):
+    def contents():
+        return {path: path.read_bytes() for path in published.pool.parent.rglob("*") if path.is_file()}
+
+    before = contents()
+    places = {"units": published.file("units"), "pool": published.pool, "database": published.database}
+    result = published.ecr("sql", query.format(**places))
+    assert result.exit_code == 1 and "only reads" in result.output
+    assert contents() == before
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT count(copy), 'COPY (copy x)' AS export FROM (SELECT 1 AS copy) -- (copy this)",
+        "CREATE TEMP TABLE mine AS FROM months; SET VARIABLE n = 1; FROM mine LIMIT getvariable('n')",
+        "PIVOT months ON status USING count(*)",
+        "DESCRIBE months",
+        "PRAGMA table_info('months')",
+        "EXPLAIN ANALYZE FROM months",
+        "FROM '{units}'",
+    ],
+)
+def test_every_way_of_reading_stays(all_rules, query):
+    result = all_rules.ecr("sql", query.format(units=all_rules.file("units")), "--format", "csv")
+    assert result.exit_code == 0 and len(result.output.splitlines()) > 1
+
+
+def test_the_output_replaces_no_input_file_and_no_backup(published):
+    backup = published.pool.parent / "backup.csv"
+    backup.write_bytes(published.database.read_bytes())
+    for path in (published.file("generation"), backup):
+        before = path.read_bytes()
+        assert "would take the place of" in published.ecr("sql", TOTALS, "-o", path).output
+        assert path.read_bytes() == before
+
+
 def test_a_failed_query_leaves_the_earlier_file(all_rules, tmp_path):
     path = tmp_path / "kept.csv"
     path.write_text("kept")
@@ -83,7 +154,7 @@ def test_only_a_table_is_cut_short_and_it_says_so(all_rules):
         ([" "], 2, "The query is empty"),
         (["SELECT", "*", "FROM", "months"], 2, "in quotes"),
         ([TOTALS, "--format", "parquet"], 2, "needs a file"),
-        ([TOTALS, "--output", "totals.xlsx"], 2, ".csv, .json or .parquet"),
+        ([TOTALS, "--output", "totals.xls"], 2, ".csv, .json or .parquet"),
         ([TOTALS, "--output", "other.duckdb", "--format", "csv"], 2, "place of a database"),
     ],
 )

@@ -20,10 +20,10 @@ def command(folder: Path) -> None:
     DIR, by default ecr-demo, must be new or empty, or hold an earlier demo.
     """
     from ecr_assets.cli.output import plain
-    from ecr_assets.cli.quoting import quoted
     from ecr_assets.cli.running import run_months
     from ecr_assets.clock import format_hour
     from ecr_assets.launch.months import RunOptions
+    from ecr_assets.operating_system import copy_command, quoted
     from ecr_assets.pipeline.pool_paths import REPORTS_URL, PoolPaths
     from ecr_assets.samples import SPARE_FUEL_ACTUAL, write_demo_pool
     from ecr_assets.warehouse.connections import reading
@@ -48,9 +48,8 @@ def command(folder: Path) -> None:
         ),
         "Ask in SQL:": f'ecr sql {pool} "select month, basis, company, total_usd from statements_by_buyer"',
         "See the asset graph, with the sensors on:": f"ecr ui {pool}",
-        f"While that runs, give {waiting} its actual fuel costs, and watch it be repriced:": (
-            f"{'copy' if os.name == 'nt' else 'cp'} {quoted(folder / SPARE_FUEL_ACTUAL)} "
-            f"{quoted(folder / waiting)}"
+        f"While that runs, give {waiting} its actual fuel costs, and watch it be repriced:": copy_command(
+            folder / SPARE_FUEL_ACTUAL, folder / waiting
         ),
     }
     click.secho("\nWhat to look at next", bold=True)

@@ -3,17 +3,13 @@
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from ecr_assets.cli.options import db_option, resolve_database
 from ecr_assets.errors import UserError
 
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyRelation
-
-_FILE_FORMATS = ("csv", "json", "parquet")
+_FILE_FORMATS = ("csv", "json", "parquet", "xlsx")
 
 
 @click.command("sql")
@@ -39,24 +35,29 @@ def command(words: tuple[str, ...], db: Path | None, form: str | None, output: P
 
     from ecr_assets.cli import results
     from ecr_assets.warehouse.connections import reading
+    from ecr_assets.warehouse.damage import is_damage
+    from ecr_assets.warehouse.read_only import ONLY_READS, run_read_only
     from ecr_assets.warehouse.sqltext import read_sql
 
     database, query = _database_and_query(words, db)
-    form = _choose_format(form, output, database)
+    form = _choose_format(form, output)
     with reading(database) as con:
         try:
-            result = con.sql(read_sql("contents") if query is None else query)
+            result = run_read_only(con, read_sql("contents") if query is None else query)
             if result is None:
                 click.echo("The query ran, and gave no table.", err=True)
             elif output:
-                _write_file(result, form, output)
+                results.write_file(result, form, output)
+                click.echo(f"Wrote {output}", err=True)
             elif form == "table":
                 results.print_result(result)
             else:
                 (results.write_csv if form == "csv" else results.write_json)(result, sys.stdout)
         except duckdb.Error as error:
-            hint = "\n`ecr sql` only reads. Add your own tables and views with a DuckDB client."
-            raise UserError(f"{error}{hint if 'read-only' in str(error) else ''}") from error
+            if is_damage(error):
+                raise
+            is_write = "read-only" in str(error) or "has been locked" in str(error)
+            raise UserError(f"{error}\n{ONLY_READS}" if is_write else str(error)) from error
 
 
 def _database_and_query(words: tuple[str, ...], db: Path | None) -> tuple[Path, str | None]:
@@ -76,38 +77,12 @@ def _database_and_query(words: tuple[str, ...], db: Path | None) -> tuple[Path, 
     return database, query
 
 
-def _choose_format(form: str | None, output: Path | None, database: Path) -> str:
+def _choose_format(form: str | None, output: Path | None) -> str:
     if output is None:
-        if form == "parquet":
-            raise click.UsageError("Parquet needs a file: add --output FILE.")
+        if form in ("parquet", "xlsx"):
+            raise click.UsageError(f"The format {form} needs a file: add --output FILE.")
         return form or "table"
-    if output.resolve() == database.resolve() or output.suffix.lower() in (".duckdb", ".wal"):
-        raise click.UsageError(f"--output {output} would take the place of a database. Name another file.")
-    if not output.parent.is_dir():
-        raise UserError(f"There is no folder {output.parent} to write {output.name} in.")
     form = form or output.suffix.lower().removeprefix(".")
     if form not in _FILE_FORMATS:
-        raise click.UsageError("End --output with .csv, .json or .parquet, or give one of those as --format.")
+        raise click.UsageError("End --output with .xlsx, .csv, .json or .parquet, or give one as --format.")
     return form
-
-
-def _write_file(result: "DuckDBPyRelation", form: str, output: Path) -> None:
-    """A query that fails part of the way leaves an earlier file as it was."""
-    from ecr_assets.cli.results import write_csv, write_json
-
-    is_device = output.exists() and not output.is_file()
-    target = output if is_device else output.resolve()
-    draft = target if is_device else target.with_name(f".{target.name}.{os.getpid()}.draft")
-    try:
-        if form == "parquet":
-            result.write_parquet(str(draft))
-        else:
-            # Excel reads a CSV file as UTF-8 only if it starts with the mark.
-            with draft.open("w", encoding="utf-8-sig" if form == "csv" else "utf-8", newline="") as stream:
-                (write_csv if form == "csv" else write_json)(result, stream)
-        if not is_device:
-            draft.replace(target)
-    finally:
-        if not is_device:
-            draft.unlink(missing_ok=True)
-    click.echo(f"Wrote {output}", err=True)

@@ -22,13 +22,13 @@ def command(pool: Path, db: Path | None, port: int) -> None:
     """
     from ecr_assets.cli.output import plain
     from ecr_assets.cli.running import folder_warnings
+    from ecr_assets.operating_system import stop_signals
     from ecr_assets.pipeline.pool_paths import PoolPaths
 
     paths = PoolPaths.at(pool, db)
     stop = threading.Event()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"):
-        if hasattr(signal, name) and (name != "SIGHUP" or signal.getsignal(signal.SIGHUP) != signal.SIG_IGN):
-            signal.signal(getattr(signal, name), lambda *_: stop.set())
+    for number in stop_signals():
+        signal.signal(number, lambda *_: stop.set())
 
     from ecr_assets.launch.server import log_file, serve
 
