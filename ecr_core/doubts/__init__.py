@@ -21,6 +21,7 @@ RULES: tuple[Callable[[Sequence[Charges]], Iterable[Doubt]], ...] = (
     cost_per_mwh.cost_is_outside_its_sources,
     storage.storage_rate_is_far_from_its_estimate,
     curves.heat_is_impossibly_low,
+    curves.heat_is_implausibly_high,
     curves.jumps_are_part_of_a_sale,
     solvers.dispatch_may_be_a_local_optimum,
     solvers.manual_solver_is_far_from_exact,

@@ -18,7 +18,7 @@ from ecr_core.tables.results import COMPONENTS
 FAR_ABOVE = 2.0
 
 # What each cause is, and what to do about it.
-_CAUSES = {
+CAUSES = {
     "redispatch": (
         "It goes first, so it also bears the cost of putting actual output in merit order.",
         f"{STACKING} Or check the hour's output and rates.",
@@ -92,7 +92,7 @@ def _outside(charges: Charges, is_reported: Flags) -> Iterator[Doubt]:
                     continue  # a lesser cause, beside a greater one that is reported
                 worst = int(np.abs(usd).argmax()), delivery
                 finding = _at_worst(charges.cost_usd[worst], mwh[worst], highest[worst])
-                why, remedy = _CAUSES[cause]
+                why, remedy = CAUSES[cause]
                 yield Doubt(charges, f"{kind}_{cause}", delivery, usd, f"{finding} {why}", remedy)
 
 

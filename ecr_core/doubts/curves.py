@@ -12,7 +12,7 @@ import pandas as pd
 from ecr_core.arrays import AT_LIMIT_MW, Floats, Ints, ratio
 from ecr_core.doubts.charges import Charges
 from ecr_core.doubts.costed import CostedMonth
-from ecr_core.doubts.doubt import Doubt, material
+from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, material
 from ecr_core.steps.journal import DIRECT, INCREMENTAL, SPINNING
 from ecr_core.system.curves import curve_rows
 from ecr_core.system.heat import HeatCurves, below_rounding
@@ -20,6 +20,7 @@ from ecr_core.system.layout import Layout
 from ecr_core.tables.inputs import FUELLED_KINDS
 
 LEAST_MMBTU_PER_MWH = 3.412  # the heat in a MWh: a unit that took less would be over 100% efficient
+MOST_MMBTU_PER_MWH = 30
 _NOISE_MMBTU = 0.01
 
 
@@ -97,6 +98,23 @@ def heat_is_impossibly_low(bases: Sequence[Charges]) -> Iterator[Doubt]:
         if not deliveries:
             finding = f"{fact} No delivery has dollars at stake yet, but the unit's own cost is too low."
             yield Doubt(charges, "heat_too_low", None, np.zeros(0), finding, remedy, unit)
+
+
+def heat_is_implausibly_high(bases: Sequence[Charges]) -> Iterator[Doubt]:
+    """At stake is the heat beyond the most that a unit plausibly takes for those MWh."""
+    charges, rows = bases[0], bases[0].rows
+    beyond = rows["fuel_mmbtu"] + rows["oil_mmbtu"] - MOST_MMBTU_PER_MWH * rows["mwh"]
+    is_over = (beyond * rows["mwh"] > AT_LIMIT_MW) & (rows.component != SPINNING)
+    for source in np.unique(rows.source[is_over]):
+        chosen, unit = np.flatnonzero(is_over & (rows.source == source)), charges.source_name(source)
+        usd = charges.summed(chosen, charges.heat_usd(chosen, beyond[chosen]))
+        finding = (
+            f"That is the cost of the heat of {unit} beyond {MOST_MMBTU_PER_MWH} MMBtu a MWh. A few MWh that "
+            "are costed from zero can bear all of a unit's heat at no load."
+        )
+        remedy = "Check its normal_low_mw, its curve in heat_rates, and any amount in direct_allocations."
+        for delivery in material(charges, usd, always_usd=ALWAYS_USD):
+            yield Doubt(charges, "heat_too_high", delivery, usd[:, delivery], finding, remedy, unit)
 
 
 def jumps_are_part_of_a_sale(bases: Sequence[Charges]) -> Iterator[Doubt]:

@@ -9,7 +9,7 @@ import click
 
 from ecr_assets.cli.options import db_option, month_option, resolve_database, revision_option
 from ecr_assets.cli.output import plain, print_table
-from ecr_assets.cli.quoting import quoted
+from ecr_assets.operating_system import quoted
 
 if TYPE_CHECKING:
     from ecr_assets.explain.text.blocks import Blocks
