@@ -37,3 +37,11 @@ def apportion(usd: ArrayLike, total_usd: float | None = None) -> Floats:
         cents[order[exact[order] != 0][spare:]] -= 1
     result: Floats = cents / 100 + 0.0
     return result
+
+
+def settle(usd: ArrayLike, total_usd: float) -> Floats:
+    """Each amount to its nearest cent, but for the largest, which takes what is left of `total_usd`."""
+    cents = np.array([round_cents(each) for each in np.asarray(usd, dtype=float)], dtype=int)
+    if len(cents):
+        cents[np.abs(cents).argmax()] += round_cents(total_usd) - cents.sum()
+    return cents / 100

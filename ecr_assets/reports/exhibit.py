@@ -10,7 +10,9 @@ import pandas as pd
 from ecr_assets.reports.cents import rounded
 from ecr_core.tables import costs
 
-Kind = Literal["text", "flag", "date", "hour_ending", "count", "mwh", "usd", "rate", "percent", "share"]
+Kind = Literal[
+    "text", "prose", "flag", "date", "ordinal", "count", "mwh", "tons", "usd", "rate", "percent", "share"
+]
 
 ITEM_TITLES = {item.name: item.title for item in costs.ITEMS}
 
@@ -26,11 +28,11 @@ class Field:
 
     @property
     def is_summed(self) -> bool:
-        return self.kind in ("count", "mwh", "usd", "share")
+        return self.kind in ("count", "mwh", "tons", "usd", "share")
 
     @property
     def is_number(self) -> bool:
-        return self.kind not in ("text", "flag", "date")
+        return self.kind not in ("text", "prose", "flag", "date")
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,11 @@ class Exhibit:
     def without(self, *names: str) -> Self:
         return replace(self, fields=[field for field in self.fields if field.name not in names])
 
+    def without_zeros(self, *names: str) -> Self:
+        """Without those of the named fields that have nothing but zeros and blanks."""
+        named = self.frame.filter(names)
+        return self.without(*named.columns[(named.isna() | named.isin([0])).all()])
+
     def _column(self, field: Field) -> "pd.Series[Any]":
         if not field.ratio:
             return self.frame[field.name]
@@ -79,9 +86,9 @@ def shown(value: Any, kind: Kind) -> str:
             return "yes" if value else ""
         case "date":
             return f"{value:%Y-%m-%d}"
-        case "count" | "hour_ending":
+        case "count" | "ordinal":
             return f"{value:,.0f}"
-        case "mwh":
+        case "mwh" | "tons":
             return f"{value:z,.3f}".replace("-", "−")
         case "usd" | "rate":
             return f"{rounded(value):z,.2f}".replace("-", "−")
@@ -109,7 +116,7 @@ SOURCE = Field("source_id", "Source")
 DATE = Field("operating_date", "Date", "date")
 CLOCK = (
     DATE,
-    Field("hour_ending", "Hour ending", "hour_ending"),
+    Field("hour_ending", "Hour ending", "ordinal"),
     Field("is_repeated_hour", "Repeated", "flag"),
 )
 SCHEDULED = Field("scheduled_mwh", "Scheduled MWh", "mwh")

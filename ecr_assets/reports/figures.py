@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ecr_assets.reports.cents import apportion, rounded
+from ecr_assets.reports.invoices.issued import Issued
 from ecr_assets.reports.status_labels import Label, labels
 from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.reports.terms import with_terms
+from ecr_assets.warehouse.closing import Billing
 from ecr_assets.warehouse.revisions import Revision
-from ecr_assets.warehouse.views import UNTAXED_ITEMS
+from ecr_core.tables.costs import ITEMS
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,9 @@ class Figures:
     """`statements` has every basis. The other frames are on the best one."""
 
     revision: Revision
-    closed_revision: int | None
+    billed_revision: int | None
+    billings: list[Billing]
+    invoices: list[Issued]
     is_superseded: bool
     labels: list[Label]
     calendar: pd.DataFrame
@@ -31,12 +36,22 @@ class Figures:
     redispatch: pd.DataFrame
     exceptions: pd.DataFrame
     input_files: pd.DataFrame
+    dues: pd.DataFrame
+    amounts_due: pd.DataFrame
+    tons: pd.DataFrame
+    market: pd.DataFrame
+    fuel_clause: pd.DataFrame
+    fuel_clause_totals: pd.DataFrame
+    purchase_savings: pd.DataFrame
+    outage_costs: pd.DataFrame
 
     @classmethod
     def read(cls, stored: StoredMonth) -> Self:
         return cls(
             revision=stored.revision,
-            closed_revision=stored.closed_revision,
+            billed_revision=stored.billed_revision,
+            billings=stored.billings,
+            invoices=stored.invoices,
             is_superseded=stored.is_superseded,
             labels=labels(stored, is_tied=not stored.untied_deliveries),
             calendar=stored.calendar,
@@ -45,17 +60,32 @@ class Figures:
             hours=_hours_in_cents(stored.query("hours")),
             corrections=stored.query("corrections"),
             retained=_retained_in_cents(stored.query("retained")),
-            regulation=_in_cents(
-                stored.query("regulation"), ["fuel_151_usd", "fuel_152_usd", "maintenance_usd"]
-            ),
-            redispatch=_in_cents(stored.query("redispatch"), []),
+            regulation=_in_cents(stored.query("regulation")),
+            redispatch=_in_cents(stored.query("redispatch")),
             exceptions=stored.query("exceptions"),
             input_files=stored.query("input_files"),
+            dues=with_terms(stored.query("dues")),
+            amounts_due=stored.query("amounts_due"),
+            tons=stored.query("tons"),
+            market=stored.query("market"),
+            fuel_clause=stored.query("fuel_clause"),
+            fuel_clause_totals=stored.query("fuel_clause_totals"),
+            purchase_savings=stored.query("purchase_savings"),
+            outage_costs=stored.query("outage_costs"),
         )
 
     @property
     def is_adjusted(self) -> bool:
         return self.revision.basis == "actual"
+
+    @property
+    def has_prices(self) -> bool:
+        return bool(self.deliveries["revenue_usd"].notna().any())
+
+    @property
+    def doubts(self) -> pd.DataFrame:
+        """The warnings about the results, which say how many dollars are at stake."""
+        return self.exceptions.query("severity == 'warning'").dropna(subset="at_stake_usd")
 
     @property
     def best_statements(self) -> pd.DataFrame:
@@ -72,13 +102,18 @@ def _hours_in_cents(hours: pd.DataFrame) -> pd.DataFrame:
         cost[priced] = apportion(cost[priced], total - cost[unpriced].sum())
         revenue[priced] = apportion(revenue[priced])
     return hours.assign(
-        ledger_usd=hours["cost_usd"], cost_usd=cost, revenue_usd=revenue, margin_usd=(revenue - cost).round(2)
+        ledger_usd=hours["cost_usd"],
+        cost_usd=cost,
+        revenue_usd=revenue,
+        priced_cost_usd=np.where(np.isnan(revenue), np.nan, cost),
+        margin_usd=(revenue - cost).round(2),
     )
 
 
-def _in_cents(frame: pd.DataFrame, items: list[str]) -> pd.DataFrame:
-    """`total_usd` adds up to its rounded sum, and each row's `items` to its total."""
+def _in_cents(frame: pd.DataFrame) -> pd.DataFrame:
+    """`total_usd` adds up to its rounded sum, and each row's cost items to its total."""
     frame = frame.assign(total_usd=apportion(frame["total_usd"]))
+    items = [item.name for item in ITEMS if item.name in frame]
     if items and len(frame):
         rows = zip(frame[items].to_numpy(dtype=float), frame["total_usd"], strict=True)
         frame[items] = np.array([apportion(parts, total) for parts, total in rows])
@@ -86,6 +121,6 @@ def _in_cents(frame: pd.DataFrame, items: list[str]) -> pd.DataFrame:
 
 
 def _retained_in_cents(retained: pd.DataFrame) -> pd.DataFrame:
-    retained = _in_cents(retained, [column.name for column in UNTAXED_ITEMS])
+    retained = _in_cents(retained)
     allocated = apportion(retained["allocated_usd"])
     return retained.assign(allocated_usd=allocated, output_usd=(retained["total_usd"] + allocated).round(2))

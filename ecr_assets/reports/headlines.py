@@ -15,6 +15,7 @@ class Headline:
     value: float | None
     kind: Literal["usd", "mwh"]
     remark: str
+    is_main: bool = False
 
 
 def month_headlines(figures: Figures) -> list[Headline]:
@@ -46,31 +47,43 @@ def month_headlines(figures: Figures) -> list[Headline]:
             "usd",
             f"pumping adds {dollars(pumping_usd)}" if pumping_usd else f"at {figures.revision.basis} rates",
         ),
-        where_priced(
-            "Revenue",
-            "revenue_usd",
-            "in the hours that have a price" if unpriced_usd else "at scheduled prices",
-        ),
+        where_priced("Revenue", "revenue_usd", "at scheduled prices"),
         where_priced(
             "Margin",
             "margin_usd",
-            f"leaves out {dollars(unpriced_usd)} with no price" if unpriced_usd else "revenue less cost",
+            f"leaves out {dollars(unpriced_usd)} of cost with no price"
+            if unpriced_usd
+            else "revenue less cost",
         ),
         true_up(cost_usd - estimated_usd if figures.is_adjusted else None, "True-up of sales"),
+        *_due(figures),
         Headline(
-            "Left with own customers",
+            "Retained cost",
             rounded(figures.retained["total_usd"].sum()),
             "usd",
-            f"no cost data for {counted(lacking, 'source')}" if lacking else "every source has cost data",
+            f"no cost data for {counted(lacking, 'source')}" if lacking else "left with own customers",
         ),
         Headline("Regulation", float(figures.revision.regulation_usd), "usd", "at estimated rates"),
         Headline(
             "Redispatch",
             rounded(figures.redispatch["total_usd"].sum()),
             "usd",
-            "charged for output that was not optimal",
+            "stacking charges none"
+            if figures.revision.method == "stack"
+            else "for output that was not optimal",
         ),
     ]
+
+
+def _due(figures: Figures) -> list[Headline]:
+    dues = figures.dues if figures.is_superseded else figures.amounts_due
+    due = Headline("Due from buyers", rounded(dues["due_usd"].sum()), "usd", "by each delivery's terms")
+    if figures.is_superseded:
+        return [due, Headline("Left to bill", None, "usd", "see the latest revision")]
+    billed = (
+        f"{dollars(dues['billed_usd'].sum())} is billed" if figures.billed_revision else "nothing is billed"
+    )
+    return [due, Headline("Left to bill", rounded(dues["left_usd"].sum()), "usd", billed)]
 
 
 def true_up(usd: float | None, title: str = "True-up") -> Headline:

@@ -23,8 +23,15 @@ from ecr_assets.reports.exhibit import (
     usd,
 )
 from ecr_assets.reports.figures import Figures
+from ecr_core.money.statements import PUMPING_COMPANY
 
-_REVENUE, _MARGIN = usd("revenue_usd", "Revenue"), usd("margin_usd", "Margin")
+_MARGINS = (
+    usd("revenue_usd", "Revenue"),
+    usd("priced_cost_usd", "Cost with a price"),
+    usd("margin_usd", "Margin"),
+)
+_UNPRICED = usd("unpriced_cost_usd", "Cost with no price")
+_AT_STAKE, _MESSAGE = usd("at_stake_usd", "At stake"), Field("message", "Message", "prose")
 _COMPARED = (
     usd("estimated_usd", "Estimated"),
     usd("actual_usd", "Actual"),
@@ -42,36 +49,61 @@ _RETAINED_NOTE = (
     "The whole cost of generation and purchases, less what was allocated to sales and pumping. "
     "Tax falls on sales, and is left out of both."
 )
-SUPPLIED_NOTE = "Supplied MWh are what the sources gave: the schedule, and any losses that it pays for."
 
 
 def deliveries(figures: Figures) -> Exhibit:
-    frame = figures.deliveries
+    note = "Supplied MWh are what the sources gave: the schedule, and any losses that it pays for."
     fields = [DELIVERY, BUYER, SCHEDULED, SUPPLIED, COST, UNIT_COST]
-    if frame["revenue_usd"].isna().all():
-        note = f"{SUPPLIED_NOTE} No schedule has a price, so there is no revenue or margin."
-        return Exhibit("Deliveries", fields, frame, note)
-    fields += [_REVENUE, _MARGIN, Field("hours_below_cost", "Hours below cost", "count")]
-    if frame["unpriced_cost_usd"].any():
-        fields.insert(-3, usd("unpriced_cost_usd", "Cost with no price"))
-    note = f"{SUPPLIED_NOTE} Margin is revenue less the cost of the hours that have a price."
-    return Exhibit("Deliveries", fields, frame, note)
+    return Exhibit("Deliveries", fields, figures.deliveries, note)
+
+
+def margins(figures: Figures) -> Exhibit:
+    note = (
+        "Revenue is each hour's schedule times its price, even for a delivery that is billed at cost. "
+        "The margin is that less the cost of the same hours."
+    )
+    fields = [DELIVERY, BUYER, *_MARGINS, Field("hours_below_cost", "Hours below cost", "count"), _UNPRICED]
+    sales = figures.deliveries[figures.deliveries["is_sale"]]
+    return Exhibit("Margins", fields, sales, note).without_zeros(_UNPRICED.name)
 
 
 def buyers(figures: Figures) -> Exhibit:
     frame = summed(figures.deliveries, "company")
-    exhibit = Exhibit("Buyers", [BUYER, SCHEDULED, SUPPLIED, COST, UNIT_COST, _REVENUE, _MARGIN], frame)
-    return exhibit if frame["revenue_usd"].notna().any() else exhibit.without("revenue_usd", "margin_usd")
+    exhibit = Exhibit("Buyers", [BUYER, SCHEDULED, COST, _UNPRICED, *_MARGINS], frame)
+    if figures.has_prices:
+        return exhibit.without_zeros(_UNPRICED.name)
+    return replace(exhibit, fields=[BUYER, SCHEDULED, SUPPLIED, COST, UNIT_COST])
 
 
-def members(figures: Figures) -> Exhibit:
-    frame = _on_both_bases(figures.statements, "member").sort_values("member")
-    frame["share"] = frame["total_usd"] / (frame["total_usd"].sum() or float("nan"))
-    costs = _COMPARED[:3] if figures.is_adjusted else [COST]
-    note = "What each member is owed: for a unit by ownership, and for a purchase by member load ratio."
-    unit_cost = replace(UNIT_COST, ratio=("actual_usd", "mwh")) if figures.is_adjusted else UNIT_COST
-    fields = [MEMBER, SUPPLIED, *costs, unit_cost, Field("share", "Share of cost", "share")]
-    return Exhibit("Members", fields, frame, note)
+def members(rows: pd.DataFrame, title: str = "Members") -> Exhibit:
+    """The rows of statements on one basis by member, with pumping apart."""
+    is_sale, cost_usd = rows["company"] != PUMPING_COMPANY, rows["total_usd"]
+    apart = rows[["member", "total_usd"]].assign(
+        mwh=rows["mwh"].where(is_sale, 0),
+        owed_usd=cost_usd.where(is_sale, 0),
+        pumping_usd=cost_usd.mask(is_sale, 0),
+    )
+    frame = summed(apart, "member").sort_values("member")
+    frame["share"] = frame["owed_usd"] / (frame["owed_usd"].sum() or float("nan"))
+    fields = [
+        MEMBER,
+        Field("mwh", "MWh supplied to sales", "mwh"),
+        replace(UNIT_COST, ratio=("owed_usd", "mwh")),
+        Field("share", "Share", "share"),
+        usd("owed_usd", "Owed for sales"),
+    ]
+    if not is_sale.all():
+        fields += [usd("pumping_usd", "Pumping"), usd("total_usd", "Sales and pumping")]
+    note = "A member is owed its share of the cost: of a unit by ownership, of a purchase by load ratio."
+    return Exhibit(title, fields, frame, note)
+
+
+def emissions(figures: Figures) -> Exhibit:
+    tons = figures.tons.pivot_table("tons", "transaction_id", "pollutant", fill_value=0)
+    fields = [Field(f"tons_{place}", f"{name}, tons", "tons") for place, name in enumerate(tons.columns)]
+    frame = tons.set_axis([field.name for field in fields], axis=1).reset_index()
+    note = "The pollutants that go with each delivery's heat, in tons of 2,000 lb."
+    return Exhibit("Emissions", [DELIVERY, *fields], frame, note)
 
 
 def statements(rows: pd.DataFrame, title: str, note: str = "") -> Exhibit:
@@ -91,9 +123,7 @@ def cost_items(rows: pd.DataFrame, *, is_adjusted: bool) -> Exhibit:
 
 def estimated_and_actual(rows: pd.DataFrame) -> Exhibit:
     note = "The same MWh and MMBtu, priced again. The true-up is actual less estimated."
-    return Exhibit(
-        "Estimated and actual", [DELIVERY, *_COMPARED], _on_both_bases(rows, "transaction_id"), note
-    )
+    return Exhibit("Estimated and actual", [DELIVERY, *_COMPARED], _on_both_bases(rows), note)
 
 
 def true_ups(rows: pd.DataFrame) -> Exhibit:
@@ -103,8 +133,8 @@ def true_ups(rows: pd.DataFrame) -> Exhibit:
     return statements(frame, "True-up", "Actual less estimated, by cost item.").without("mwh")
 
 
-def corrections(rows: pd.DataFrame, closed_revision: int | None) -> Exhibit:
-    note = f"This revision less revision {closed_revision}, which was billed: what is left to bill or refund."
+def corrections(rows: pd.DataFrame, billed_revision: int | None) -> Exhibit:
+    note = f"The cost in this revision, less that in revision {billed_revision}, which was the last billed."
     return statements(rows, "Corrections", note)
 
 
@@ -112,12 +142,12 @@ def hours(rows: pd.DataFrame) -> Exhibit:
     unit_cost = Field("usd_per_mwh", "$/MWh scheduled", "rate", ("cost_usd", "scheduled_mwh"))
     fields = [*CLOCK, DELIVERY, BUYER, SCHEDULED, SUPPLIED, usd("cost_usd", "Cost"), unit_cost]
     note = "Hours are rounded so that they add up to the statement, which can move one by a cent."
-    return Exhibit("Hours", [*fields, PRICE, _REVENUE, _MARGIN], rows, note)
+    return Exhibit("Hours", [*fields, PRICE, *_MARGINS], rows, note)
 
 
 def hours_below_cost(figures: Figures) -> Exhibit:
     rows = figures.hours[figures.hours["is_below_cost"]].sort_values("margin_usd", kind="stable")
-    fields = hours(rows).without("mwh").fields
+    fields = hours(rows).without("mwh", "priced_cost_usd").fields
     return Exhibit("Below cost", fields, rows, "Hours in which a sale lost money, the greatest loss first.")
 
 
@@ -155,7 +185,7 @@ def regulation(figures: Figures) -> Exhibit:
         "Its MWh are actual less dispatched losses."
     )
     fields = [*CLOCK, Field("mwh", "MWh", "mwh"), *items, usd("total_usd", "Total")]
-    return Exhibit("Regulation", fields, figures.regulation, note)
+    return Exhibit("Regulation", fields, figures.regulation, note).without_zeros(*ITEM_TITLES)
 
 
 def regulation_by_week(figures: Figures) -> Exhibit:
@@ -183,10 +213,16 @@ def redispatch(figures: Figures) -> Exhibit:
     return Exhibit("Redispatch", fields, figures.redispatch.merge(costs, on="transaction_id"), note)
 
 
+def doubts(figures: Figures) -> Exhibit:
+    note = "Look into these before you bill. The most dollars come first, and two may share the same dollars."
+    fields = [DELIVERY, _AT_STAKE, Field("code", "Code"), _MESSAGE]
+    return Exhibit("Figures in doubt", fields, figures.doubts, note, has_total=False)
+
+
 def exceptions(figures: Figures) -> Exhibit:
-    fields = [Field("severity", "Severity"), Field("code", "Code"), *CLOCK, DELIVERY, SOURCE]
+    fields = [Field("severity", "Severity"), Field("code", "Code"), *CLOCK, DELIVERY, SOURCE, _AT_STAKE]
     note = "Warnings about an earlier revision's files are not kept." if figures.is_superseded else ""
-    return Exhibit("Exceptions", [*fields, Field("message", "Message")], figures.exceptions, note, False)
+    return Exhibit("Exceptions", [*fields, _MESSAGE], figures.exceptions, note, has_total=False)
 
 
 def input_files(figures: Figures) -> Exhibit:
@@ -195,19 +231,14 @@ def input_files(figures: Figures) -> Exhibit:
     return Exhibit("Inputs", fields, figures.input_files.sort_values("file"), note, has_total=False)
 
 
-def _on_both_bases(rows: pd.DataFrame, key: str) -> pd.DataFrame:
-    """Statements by `key`, with `mwh` and `total_usd` on the best basis."""
-    is_actual = rows["basis"] == "actual"
-    is_best = is_actual if is_actual.any() else ~is_actual
-    usd = rows["total_usd"]
+def _on_both_bases(rows: pd.DataFrame) -> pd.DataFrame:
+    is_actual, cost_usd = rows["basis"] == "actual", rows["total_usd"]
     amounts = {
-        "mwh": rows["mwh"] * is_best,
-        "total_usd": usd * is_best,
-        "estimated_usd": usd * ~is_actual,
-        "actual_usd": usd * is_actual,
-        "true_up_usd": usd.where(is_actual, -usd),
+        "estimated_usd": cost_usd.mask(is_actual, 0),
+        "actual_usd": cost_usd.where(is_actual, 0),
+        "true_up_usd": cost_usd.where(is_actual, -cost_usd),
     }
-    return summed(rows[[key]].assign(**amounts), key)
+    return summed(rows[["transaction_id"]].assign(**amounts), "transaction_id")
 
 
 def _described(retained: pd.DataFrame) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from markupsafe import Markup
 from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.exhibit import shown
 from ecr_assets.reports.headlines import Headline
+from ecr_assets.reports.status_labels import month_name
 
 
 def render(template: str, **values: Any) -> str:
@@ -42,7 +43,12 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"shown": shown, "headline": _headline, "css_text": _css_text}
+    environment.filters |= {
+        "shown": shown,
+        "headline": _headline,
+        "css_text": _css_text,
+        "month_label": _month_label,
+    }
     return environment
 
 
@@ -52,6 +58,10 @@ def _headline(headline: Headline) -> str:
     if headline.kind == "mwh":
         return f"{headline.value:,.0f} MWh"
     return dollars(headline.value)
+
+
+def _month_label(month: str) -> str:
+    return f"{month_name(month)[:3]}\n{month[:4]}"
 
 
 def _css_text(text: str) -> str:

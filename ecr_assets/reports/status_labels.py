@@ -1,5 +1,6 @@
 """Where a month stands, in words that every report and explanation opens with."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -13,6 +14,8 @@ class Label:
     title: str
     text: str
 
+
+METHOD_NAMES = {"redispatch": "redispatch", "stack": "stacking"}
 
 UNTIED = Label(
     "error",
@@ -51,16 +54,25 @@ def labels(stored: StoredMonth, *, is_tied: bool = True) -> list[Label]:
     if stored.is_superseded:
         text = f"This is revision {revision.revision}; the latest is {stored.latest_revision}."
         found.append(Label("warning", "Earlier revision", text))
-    found.append(_closing(revision.revision, stored.closed_revision))
+    return gravest_first([*found, _billing(stored)])
+
+
+def gravest_first(found: Iterable[Label]) -> list[Label]:
     return sorted(found, key=lambda label: ("error", "warning", "note").index(label.level))
 
 
-def _closing(shown: int, closed: int | None) -> Label:
-    if closed is None:
+def _billing(stored: StoredMonth) -> Label:
+    shown, billed = stored.revision.revision, stored.billed_revision
+    if billed is None:
         return Label("note", "Open", "The month has not been closed, so it may still be corrected.")
-    if shown == closed:
-        return Label("note", "Closed", f"Revision {closed}, shown here, is the one that was billed.")
-    if shown < closed:
-        return Label("warning", "Closed later", f"Revision {closed} was billed, not this one.")
-    text = f"Revision {closed} was billed. This is revision {shown}, which corrects it."
+    if shown == billed:
+        return Label("note", "Closed", f"Revision {billed}, shown here, is the one that was billed.")
+    if any(billing.stands and billing.revision == shown for billing in stored.billings):
+        return Label("warning", "Corrected later", f"This revision was billed, and then revision {billed}.")
+    if shown < billed:
+        return Label("warning", "Closed later", f"Revision {billed} was billed, not this one.")
+    if stored.due_revision == billed and not stored.is_superseded:
+        text = f"Revision {billed} was billed at actual rates. This one lacks them, so it will not be billed."
+        return Label("error", "Actuals missing", text)
+    text = f"Revision {billed} was billed. This is revision {shown}, which corrects it."
     return Label("warning", "Corrected since closing", text)

@@ -9,25 +9,39 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.clock import format_hour, month_hours
+from ecr_assets.reports.invoices.issued import Issued, list_issued
 from ecr_assets.reports.replay import replay
-from ecr_assets.warehouse.revisions import Revision, closed_revision, find_revision, load_revision_inputs
+from ecr_assets.warehouse.closing import Billing, list_billings
+from ecr_assets.warehouse.revisions import Revision, find_revision, load_revision_inputs
 from ecr_assets.warehouse.sqltext import read_sql
 from ecr_core.month import MonthInputs
 from ecr_core.solvers import SolverName
 
 
+def report_sql(name: str) -> str:
+    return (files(__package__) / "sql" / f"{name}.sql").read_text("utf-8")
+
+
 @dataclass(frozen=True)
 class StoredMonth:
+    """All but `con` and `revision` are of the month as it stands now, whichever revision is open."""
+
     con: DuckDBPyConnection
     revision: Revision
     latest_revision: int
-    closed_revision: int | None
+    billed_revision: int | None
+    due_revision: int
+    billings: list[Billing]
+    invoices: list[Issued]
 
     @classmethod
     def open(cls, con: DuckDBPyConnection, month: str, number: int | None = None) -> Self:
         """Only the latest revision keeps its hours, so an earlier one is costed again from its inputs."""
         revision = find_revision(con, month, number)
-        stored = cls(con, revision, find_revision(con, month).revision, closed_revision(con, month))
+        query = "SELECT revision, billed_revision, due_revision FROM months WHERE month = ?"
+        [(latest, billed, due)] = con.execute(query, [month]).fetchall()
+        billings = list_billings(con, month)
+        stored = cls(con, revision, latest, billed, due, billings, list_issued(con, month, billings))
         if stored.is_superseded:
             replay(con, revision, stored.inputs)
         return stored
@@ -62,9 +76,7 @@ class StoredMonth:
         return sorted({delivery for _, delivery, *_ in rows})
 
     def query(self, name: str, **values: object) -> pd.DataFrame:
-        return self.select(
-            files("ecr_assets.reports").joinpath(f"sql/{name}.sql").read_text("utf-8"), **values
-        )
+        return self.select(report_sql(name), **values)
 
     def select(self, sql: str, **values: object) -> pd.DataFrame:
         """The rows of a query, in which `$month` is the month and `$basis` its best basis."""

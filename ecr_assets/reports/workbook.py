@@ -1,5 +1,6 @@
 """Excel workbooks. Text is never a formula, and every formula has its value stored."""
 
+import textwrap
 from dataclasses import dataclass
 from io import BytesIO
 from typing import Any
@@ -14,32 +15,34 @@ from ecr_assets.reports.exhibit import Exhibit, Field, Kind, shown
 
 _NUMBER_FORMATS: dict[Kind, str] = {
     "text": "General",
+    "prose": "General",
     "flag": "General",
     "date": "yyyy-mm-dd",
-    "hour_ending": "0",
+    "ordinal": "0",
     "count": "#,##0_)",
     "mwh": "#,##0.000_);(#,##0.000)",
+    "tons": "#,##0.000_);(#,##0.000)",
     "usd": "#,##0.00_);(#,##0.00)",
     "rate": "#,##0.00_);(#,##0.00)",
     "percent": "0.0%_);(0.0%)",
     "share": "0.0%_);(0.0%)",
 }
-_INK, _GREY, _SHADE = "#1F3A56", "#5B6773", "#EEF2F6"
-_LEVEL_COLOURS = {"note": _INK, "warning": "#8A5A00", "error": "#B3261E"}
+_INK, _GRAY, _SHADE = "#1F3A56", "#5B6773", "#EEF2F6"
+_LEVEL_COLORS = {"note": _INK, "warning": "#8A5A00", "error": "#B3261E"}
 _TITLE = {"bold": True, "font_size": 14, "font_color": _INK}
 _HEADER = {"bold": True, "font_color": "white", "bg_color": _INK, "text_wrap": True, "valign": "vcenter"}
 _TOTAL = {"bold": True, "bg_color": _SHADE, "bottom": 1}
 _TOTAL_ROW, _HEADER_ROW = 3, 4  # the total is above the header, so that it stays in sight and out of a sort
 _SHEET_ROWS = 1_048_576
 _WIDEST = 70
+_SUMMARY_WIDTHS = (32, 20, 16, 62)
+_LINE_POINTS = 15
 
 
 def workbook_bytes(contents: Workbook) -> bytes:
     file = BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        book.set_properties(
-            {"title": contents.cover.title, "created": contents.cover.revision.created_at_utc}
-        )
+        book.set_properties({"title": contents.cover.title, "created": contents.cover.made_at_utc})
         _write_summary(_Sheet.add(book, "Summary"), contents)
         for exhibit in contents.sheets:
             _write_exhibit(_Sheet.add(book, exhibit.title), exhibit, contents.cover)
@@ -71,12 +74,20 @@ class _Sheet:
         else:
             self.cells.write_string(row, column, text, style)
 
+    def paragraph(self, row: int, columns: range, text: str, width: int, **properties: Any) -> None:
+        """Text that wraps across merged cells, which are `width` characters wide in all."""
+        style = self.style(text_wrap=True, valign="top", **properties)
+        self.cells.set_row(row, _LINE_POINTS * max(len(textwrap.wrap(text, width)), 1))
+        if len(columns) > 1:
+            self.cells.merge_range(row, columns[0], row, columns[-1], "", style)
+        self.text(row, columns[0], text, style)
+
     def value(self, row: int, column: int, value: Any, kind: Kind, style: Any) -> None:
         if value is None:
             return
         if kind == "date":
             self.cells.write_datetime(row, column, value, style)
-        elif kind in ("text", "flag"):
+        elif kind in ("text", "prose", "flag"):
             if text := shown(value, kind):
                 self.text(row, column, text, style)
         else:
@@ -86,28 +97,34 @@ class _Sheet:
 def _write_summary(sheet: _Sheet, contents: Workbook) -> None:
     cover, cells = contents.cover, sheet.cells
     cells.hide_gridlines(2)
-    for column, width in enumerate((32, 20, 16, 62)):
+    for column, width in enumerate(_SUMMARY_WIDTHS):
         cells.set_column(column, column, width)
     sheet.text(0, 0, cover.title, sheet.style(**_TITLE))
-    sheet.text(1, 0, cover.reference, sheet.style(font_color=_GREY))
-    for row, label in enumerate(cover.labels, start=3):
-        sheet.text(row, 0, label.title, sheet.style(bold=True, font_color=_LEVEL_COLOURS[label.level]))
-        sheet.text(row, 1, label.text, sheet.style(font_color=_LEVEL_COLOURS[label.level]))
+    sheet.text(1, 0, cover.reference, sheet.style(font_color=_GRAY))
+    row = 3
+    for label in cover.labels:
+        sheet.text(row, 0, label.title, sheet.style(bold=True, font_color=_LEVEL_COLORS[label.level]))
+        sheet.text(row, 1, label.text, sheet.style(font_color=_LEVEL_COLORS[label.level]))
+        row += 1
+    address = [("" if place else "To", line) for place, line in enumerate(cover.addressee)]
+    causes = [("" if place else "What changed", cause) for place, cause in enumerate(cover.causes)]
+    for title, text in [*address, *cover.facts, *causes]:
+        sheet.text(row, 0, title, sheet.style(bold=True, valign="top"))
+        sheet.paragraph(row, range(1, 4), text, sum(_SUMMARY_WIDTHS[1:]))
+        row += 1
 
-    row = _write_heading(sheet, row + 2, "The month", "Amount", "", "")
+    row = _write_heading(sheet, row + 1, cover.period, "Amount", "", "")
     for headline in cover.headlines:
         sheet.text(row, 0, f"{headline.title}, {'MWh' if headline.kind == 'mwh' else '$'}")
         sheet.value(row, 1, headline.value, headline.kind, sheet.style(headline.kind, bold=True))
-        sheet.text(row, 2, headline.remark, sheet.style(font_color=_GREY, indent=1))
+        sheet.text(row, 2, headline.remark, sheet.style(font_color=_GRAY, indent=1))
         row += 1
 
-    first = row = _write_heading(sheet, row + 1, "Totals that must agree", "Cost, $", "Difference, $", "")
+    first = row = _write_heading(sheet, row + 1, "Totals that must agree", "Total, $", "Difference, $", "")
     for tie in contents.ties:
         _write_tie(sheet, row, tie, first, contents.ties[0])
         row += 1
-    cells.set_row(row + 1, 32)
-    cells.merge_range(row + 1, 0, row + 1, 3, "", note := sheet.style(font_color=_GREY, text_wrap=True))
-    sheet.text(row + 1, 0, cover.provenance, note)
+    sheet.paragraph(row + 1, range(4), cover.provenance, sum(_SUMMARY_WIDTHS), font_color=_GRAY)
 
 
 def _write_heading(sheet: _Sheet, row: int, *titles: str) -> int:
@@ -136,14 +153,15 @@ def _write_exhibit(sheet: _Sheet, exhibit: Exhibit, cover: Cover) -> None:
         raise UserError(
             f"{exhibit.title} has {count:,} rows, more than a sheet holds. Use `ecr sql` for them."
         )
-    for column, field in enumerate(fields):
-        cells.set_column(column, column, _width(exhibit, field))
+    widths = [_width(exhibit, field) for field in fields]
+    for column, width in enumerate(widths):
+        cells.set_column(column, column, width)
     warnings = [label.title for label in cover.labels if label.level != "note"]
     sheet.text(0, 0, exhibit.title, sheet.style(**_TITLE))
-    colour = _LEVEL_COLOURS[cover.labels[0].level] if warnings else _GREY
-    sheet.text(1, 0, ". ".join([cover.reference, *warnings]) + ".", sheet.style(font_color=colour))
-    cells.set_row(2, 24)
-    sheet.text(2, 0, exhibit.note, sheet.style(font_color=_GREY, valign="top"))
+    color = _LEVEL_COLORS[cover.labels[0].level] if warnings else _GRAY
+    sheet.text(1, 0, ". ".join([cover.reference, *warnings]) + ".", sheet.style(font_color=color))
+    if exhibit.note:
+        sheet.paragraph(2, range(len(widths[:8])), exhibit.note, sum(widths[:8]), font_color=_GRAY)
     if exhibit.has_total:
         _write_totals(sheet, exhibit)
     cells.set_row(_HEADER_ROW, 32)
@@ -160,7 +178,7 @@ def _write_exhibit(sheet: _Sheet, exhibit: Exhibit, cover: Cover) -> None:
         for column, value in enumerate(values):
             sheet.value(row, column, value, fields[column].kind, styles[column])
     if not count:
-        sheet.text(_HEADER_ROW + 1, 0, "None.", sheet.style(font_color=_GREY))
+        sheet.text(_HEADER_ROW + 1, 0, "None.", sheet.style(font_color=_GRAY))
     cells.freeze_panes(_HEADER_ROW + 1, 0)
     cells.autofilter(_HEADER_ROW, 0, _HEADER_ROW + count, len(fields) - 1)
     cells.repeat_rows(_HEADER_ROW)
@@ -169,7 +187,7 @@ def _write_exhibit(sheet: _Sheet, exhibit: Exhibit, cover: Cover) -> None:
 def _body_style(sheet: _Sheet, field: Field, column: int) -> Any:
     if field.is_number:
         return sheet.style(field.kind, valign="top")
-    wraps = field.name == "message"
+    wraps = field.kind == "prose"
     return sheet.style(field.kind, align="left", valign="top", indent=int(column > 0), text_wrap=wraps)
 
 
@@ -198,7 +216,7 @@ def _column_range(exhibit: Exhibit, name: str) -> str:
 def _width(exhibit: Exhibit, field: Field) -> int:
     """Room for the longest value, and for the title on two lines beside its filter button."""
     title = max(len(field.title) // 2 + 1, *map(len, field.title.split())) + 6
-    if field.kind == "text":
+    if field.kind in ("text", "prose"):
         longest = max(map(len, exhibit.frame[field.name].dropna().unique()), default=0)
     elif field.is_summed:
         longest = len(shown(exhibit.frame[field.name].abs().sum(), field.kind)) + 1

@@ -1,8 +1,8 @@
 """Reading pages, workbooks and printed tables as a person would."""
 
 import csv
-import json
 import re
+import zipfile
 from decimal import Decimal
 from html.parser import HTMLParser
 from pathlib import Path
@@ -42,26 +42,37 @@ def write(site, folder, *arguments):
     return {path.name.removeprefix(f"{site.month}-"): path for path in map(Path, done.stdout.splitlines())}
 
 
-def explained(site, *arguments):
-    done = site.ecr("explain", "--json", *arguments)
-    assert done.exit_code == 0, done.output
-    return json.loads(done.stdout)
-
-
 def number(text):
     return Decimal(re.sub("[,$%]", "", text).replace("−", "-") or 0)
 
 
-def printed_tables(text):
-    """Each table of a command's output, as a dictionary for each row, without its total."""
-    tables = []
-    for block in text.split("\n\n"):
-        header, rule, *lines = [*block.splitlines(), "", ""]
-        if re.fullmatch(r"-+(  -+)+", rule):
-            spans = [slice(*found.span()) for found in re.finditer("-+", rule)]
-            rows = lines[: lines.index(rule if rule in lines else "")]
-            tables.append([{header[span].strip(): row[span].strip() for span in spans} for row in rows])
-    return tables
+def set_terms(site, **terms):
+    """Each delivery's `billed_at,adder_percent,adder_usd_per_mwh`, in the pool of `stack_site`."""
+    header = "transaction,direction,company,state,type,billed_at,adder_percent,adder_usd_per_mwh"
+    rows = [f"{name},delivery,Company {name},PA,short_term,{terms.get(name, ',,')}" for name in "AB"]
+    site.file("transactions").write_text("\n".join([header, *rows, ""]))
+
+
+def priced(site):
+    """A sells at 30 $/MWh, for $1,500, and B at 20, for $2,000."""
+    site.edit("mho_schedules", "sequence", "sequence,price_usd_per_mwh")
+    site.edit("mho_schedules", "A,50,2", "A,50,2,30")
+    site.edit("mho_schedules", "B,100,1", "B,100,1,20")
+    return site
+
+
+def bill(site, *arguments):
+    site.run()
+    done = site.ecr("close", *arguments)
+    assert done.exit_code == 0, done.output
+
+
+def everything_in(path):
+    """All the text in a page or a workbook, whether or not it shows."""
+    if path.suffix == ".html":
+        return path.read_text(encoding="utf-8")
+    with zipfile.ZipFile(path) as book:
+        return b"".join(map(book.read, book.namelist())).decode()
 
 
 class Page(HTMLParser):
@@ -78,6 +89,8 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         self.tags.append(tag)
+        if tag == "a":
+            return
         self._open = tag
         if tag == "table":
             self._rows = self._cells[dict(attributes)["aria-label"]] = []

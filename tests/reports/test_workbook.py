@@ -7,11 +7,11 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from tests.reports.support import NAMES, cells_of, sheet_rows, write
+from tests.reports.support import NAMES, cells_of, sheet_rows
 
 
-def test_numbers_and_dates_are_real_and_formatted(stack, tmp_path):
-    path = write(stack, tmp_path)["report.xlsx"]
+def test_numbers_and_dates_are_real_and_formatted(stack_reports):
+    path = stack_reports["report.xlsx"]
     hours = [(r["Date"], r["Hour ending"], r["Delivery"], r["Cost, $"]) for r in sheet_rows(path, "Hours")]
     assert hours == [(datetime(2024, 1, 15), 14, "A", 1343.75), (datetime(2024, 1, 15), 14, "B", 2150)]
     _, *sheets = book = openpyxl.load_workbook(path)

@@ -12,8 +12,17 @@ from ecr_assets.cli.output import plain
 @database_options
 @month_option
 @revision_option
-@click.option("--buyer", metavar="NAME", help="Write only this buyer's statement.")
-@click.option("--hour", metavar="HOUR", help="The hour whose stack the page opens on. Default: the dearest.")
+@click.option("--buyer", metavar="NAME", help="Write only this buyer's invoices and statement.")
+@click.option(
+    "--billing",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Write only this billing's invoices, as they were sent.",
+)
+@click.option("--show-members", is_flag=True, help="Show buyers that pay cost each member's part of it.")
+@click.option(
+    "--hour", metavar="HOUR", help="The hour whose stack the page opens on. Default: the most expensive."
+)
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
@@ -25,13 +34,16 @@ def command(
     month: str | None,
     revision: int | None,
     buyer: str | None,
+    billing: int | None,
+    show_members: bool,
     hour: str | None,
     out: Path | None,
 ) -> None:
-    """Write a month's report and workbook, and each buyer's statement.
+    """Write a month's report, its invoices, and a statement for each buyer and member.
 
-    The report is one HTML file that needs no network. It and the workbook show every buyer, and are for the
-    pool. A statement, also a page and a workbook, shows nothing of any other buyer.
+    Each is a page that needs no network, and a workbook. The report and the index of all months show every
+    buyer, and are for the pool. An invoice or a buyer's statement shows nothing of any other buyer. Those
+    of an earlier writing are removed from the folder.
     """
     from ecr_assets.cli.hour_option import choose_month_and_hour
     from ecr_assets.reports.files import write_reports
@@ -39,8 +51,20 @@ def command(
 
     if buyer is not None and hour is not None:
         raise click.UsageError("A buyer's statement has no stack, so --hour does not go with --buyer.")
+    if billing is not None and (revision is not None or hour is not None):
+        raise click.UsageError("--billing names its own revision, and does not go with --revision or --hour.")
     with reading(database) as con:
         month, start = choose_month_and_hour(con, month, revision, hour)
-    folder = out.expanduser() if out else None
-    for path in write_reports(database, month, revision=revision, buyer=buyer, hour=start, folder=folder):
+    written = write_reports(
+        database,
+        month,
+        revision=revision,
+        buyer=buyer,
+        billing=billing,
+        show_members=show_members,
+        hour=start,
+        folder=out.expanduser() if out else None,
+        notify=lambda message: click.echo(plain(message), err=True),
+    )
+    for path in written:
         click.echo(plain(path))

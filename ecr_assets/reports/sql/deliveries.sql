@@ -20,6 +20,7 @@ SELECT
     coalesce(stated.total_usd, 0) AS total_usd,
     coalesce(sold.unpriced_cost_usd, stated.total_usd, 0) AS unpriced_cost_usd,
     sold.revenue_usd::DOUBLE AS revenue_usd,
+    (sold.revenue_usd - sold.margin_usd)::DOUBLE AS priced_cost_usd,
     sold.margin_usd::DOUBLE AS margin_usd,
     CASE WHEN sold.revenue_usd IS NOT NULL THEN sold.hours_below_cost END::DOUBLE AS hours_below_cost
 FROM scheduled

@@ -1,6 +1,6 @@
 -- Each delivery's hours, pumping's too.
 WITH costs AS (
-    SELECT hour_start_utc, transaction_id, sum(mwh) AS mwh, sum(total_usd) AS total_usd
+    SELECT hour_start_utc, transaction_id, round(sum(mwh), 6) AS mwh, sum(total_usd) AS total_usd
     FROM source_costs
     WHERE month = $month AND basis = $basis
     GROUP BY hour_start_utc, transaction_id

@@ -5,8 +5,8 @@ const data = JSON.parse(document.getElementById("chart-data").textContent);
 const [costChart, heatMap, stackChart, deliveryChoice, hourChoice] =
   ["cost-chart", "heat-map", "stack-chart", "delivery", "hour"].map((id) => document.getElementById(id));
 
-const NAVY = "#1f3a56", AMBER = "#e09b1a", RED = "#b3261e", GREY = "#ccd3da", FADED = "#9aa6b2", RULE = "#e8ecf0";
-const COLOURS = [
+const NAVY = "#1f3a56", AMBER = "#e09b1a", RED = "#b3261e", GRAY = "#ccd3da", FADED = "#9aa6b2", RULE = "#e8ecf0";
+const COLORS = [
   "#2f6fb0", "#ee8a1f", "#3a9d5d", "#d1495b", "#7d5bb5", "#17a2b0", "#a8683c", "#d965a8", "#a3a61c",
   "#1f3a56", "#8fbde6", "#f5c16c", "#94d19c", "#f2a0a0", "#c2aee0", "#0b6b5d",
 ];
@@ -33,7 +33,7 @@ function layout(height, parts) {
     margin: { l: 56, r: 12, t: 28, b: 40 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3c4855" },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
-    hoverlabel: { bgcolor: "white", bordercolor: GREY, font: { color: NAVY }, align: "left" },
+    hoverlabel: { bgcolor: "white", bordercolor: GRAY, font: { color: NAVY }, align: "left" },
     ...parts,
   };
 }
@@ -133,7 +133,7 @@ function drawHeat(hours) {
     ygap: 1,
     zmin,
     zmax,
-    colorscale: HEAT.map((colour, index) => [index / (HEAT.length - 1), colour]),
+    colorscale: HEAT.map((color, index) => [index / (HEAT.length - 1), color]),
     colorbar: { title: { text: "$/MWh" }, thickness: 12, outlinewidth: 0 },
   };
   const repeated = endings.findIndex((ending) => ending.endsWith("*"));
@@ -168,8 +168,8 @@ function orderOf(place) {
     if (row < 0) return [];
     const [step, mwh, usd, price] = ["step", "mwh", "usd", "price"].map((key) => delivery[key][row]);
     const isFaded = deliveryChoice.value !== "all" && Number(deliveryChoice.value) !== index;
-    const colour = isFaded ? FADED : COLOURS[index % COLOURS.length];
-    return [{ name: delivery.name, colour, isFaded, step, mwh, usd, price }];
+    const color = isFaded ? FADED : COLORS[index % COLORS.length];
+    return [{ name: delivery.name, color, isFaded, step, mwh, usd, price }];
   });
   return order.sort((a, b) => a.step - b.step);
 }
@@ -211,16 +211,16 @@ function saleBars(stack, order) {
       const source = stack.sources.indexOf(id);
       direct.push([source, allocated[source], (allocated[source] += mwh), `${name} took ${fixed(mwh)} MWh directly`]);
     }
-    const pattern = { shape: "/", bgcolor: sale.colour, fgcolor: "white", fgopacity: 0.8, size: 7, solidity: 0.25 };
-    falls.push(bars(stack, fallen, { name, marker: { color: sale.colour } }));
-    directs.push(bars(stack, direct, { name, marker: { color: sale.colour, pattern } }));
+    const pattern = { shape: "/", bgcolor: sale.color, fgcolor: "white", fgopacity: 0.8, size: 7, solidity: 0.25 };
+    falls.push(bars(stack, fallen, { name, marker: { color: sale.color } }));
+    directs.push(bars(stack, direct, { name, marker: { color: sale.color, pattern } }));
   }
   const kept = level.map((mw, source) => {
     const words = `${fixed(stack.actual[source] / TICKS_PER_MW)} MW actual; ${fixed(mw - allocated[source])} left with the pool`;
     return [source, allocated[source], mw, words];
   });
   return [
-    bars(stack, kept, { name: "Left with the pool", marker: { color: GREY } }),
+    bars(stack, kept, { name: "Left with the pool", marker: { color: GRAY } }),
     ...falls,
     ...directs,
     bars(stack, rises, { name: "Rises", marker: { color: "black" }, width: 0.1 }),
@@ -244,10 +244,10 @@ function drawStack(stack, order) {
   const key = (name, color) => ({ type: "bar", name, x: [null], y: [null], marker: { color } });
   const named = order.filter((sale) => !sale.isFaded);
   const keys = [
-    // With more sales than colours, the table below is the key.
-    ...(named.length > COLOURS.length ? [] : named.map((sale) => key(asText(shortened(sale.name)), sale.colour))),
+    // With more sales than colors, the table below is the key.
+    ...(named.length > COLORS.length ? [] : named.map((sale) => key(asText(shortened(sale.name)), sale.color))),
     ...(named.length < order.length ? [key("Other deliveries", FADED)] : []),
-    key("Left with the pool", GREY),
+    key("Left with the pool", GRAY),
   ];
   const sales = saleBars(stack, order);
   // One great plant that no sale touches must not flatten all the rest.
@@ -280,7 +280,7 @@ function listOrder(order, place) {
   for (const sale of order) {
     const row = body.insertRow();
     const swatch = Object.assign(document.createElement("span"), { className: "swatch" });
-    swatch.style.background = sale.colour;
+    swatch.style.background = sale.color;
     row.insertCell().append(sale.step);
     row.insertCell().append(swatch, sale.name);
     for (const text of [fixed(sale.mwh, 3), fixed(sale.usd), fixed(sale.mwh ? sale.usd / sale.mwh : null), fixed(sale.price)]) {
@@ -301,7 +301,7 @@ async function showHour() {
   stackChart.hidden = !stack;
   notice.textContent = packed === ""
     ? "No source ran in this hour."
-    : `To stay small, this file has the stacks of the dearest hours only. For this one: ecr report POOL --hour "${data.hours[place]}"`;
+    : `To stay small, this file has the stacks of the most expensive hours only. For this one: ecr report POOL --hour "${data.hours[place]}"`;
   if (stack) await drawStack(stack, order);
   stackChart.dataset.hour = data.hours[place];
 }

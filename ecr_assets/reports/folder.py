@@ -1,0 +1,70 @@
+"""Putting reports in a folder, and taking away those that are out of date.
+
+A file that may be sent ends in a seal, which is a hash of its name and its content. Only a file whose seal is
+whole is ever removed, so a user's own files are safe, and so are copies that they have renamed or edited.
+"""
+
+import hashlib
+import re
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+from ecr_assets.errors import UserError
+
+_SEAL = re.compile(rb"<!-- ECR \(([\d.]*)\) [0-9a-f]{32} -->\n\Z")
+_LONGEST_SEAL = 100
+
+
+def sealed(name: str, content: bytes, stamp: str = "") -> bytes:
+    """`stamp` is the state of the month that the file is of. A workbook's seal is its zip comment."""
+    if name.endswith(".xlsx"):
+        content = content[:-2] + len(_seal(name, content, stamp)).to_bytes(2, "little")
+    return content + _seal(name, content, stamp)
+
+
+def stamp_of(path: Path) -> str | None:
+    """None unless the file is just as ECR wrote it."""
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    found = _SEAL.search(content[-_LONGEST_SEAL:])
+    if found and found[0] == _seal(path.name, content[: -len(found[0])], stamp := found[1].decode()):
+        return stamp
+    return None
+
+
+def _seal(name: str, content: bytes, stamp: str) -> bytes:
+    digest = hashlib.sha256(name.encode() + content).hexdigest()[:32]
+    return f"<!-- ECR ({stamp}) {digest} -->\n".encode()
+
+
+def write_all(folder: Path, contents: Iterable[tuple[str, bytes]]) -> list[Path]:
+    """No file takes its name until all are written, so a failure leaves the earlier set as it was."""
+    folder.mkdir(parents=True, exist_ok=True)
+    drafts: dict[Path, Path] = {}
+    try:
+        for name, content in contents:
+            drafts[folder / name] = draft = folder / f".{uuid.uuid4().hex}.draft"
+            draft.write_bytes(content)
+        for path, draft in drafts.items():
+            try:
+                draft.replace(path)
+            except PermissionError as error:
+                raise UserError(
+                    f"Could not replace {path}. If it is open, close it and try again."
+                ) from error
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+    return list(drafts)
+
+
+def remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except PermissionError as error:
+        raise UserError(
+            f"{path} is out of date, and could not be removed. If it is open, close it and try again."
+        ) from error

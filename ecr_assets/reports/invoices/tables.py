@@ -1,0 +1,116 @@
+"""The tables of an invoice or a statement, for one buyer."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from ecr_assets.reports.exhibit import CLOCK, DATE, DELIVERY, ITEM_TITLES, MEMBER, PRICE, Exhibit, Field, usd
+from ecr_assets.reports.invoices.charges import PARTS, Charges
+
+_HOUR = ["hour_start_utc", *(field.name for field in CLOCK)]
+_CHARGE = Field("charge", "Charge")
+
+
+@dataclass(frozen=True)
+class BuyerTables:
+    """`after` is what is due for the month. If `before` was billed, each table shows both, and the
+    difference. Either way, the column `change_usd` is what the document asks for.
+    """
+
+    before: Charges
+    after: Charges
+
+    @property
+    def is_compared(self) -> bool:
+        return not self.before.deliveries.empty
+
+    def deliveries(self) -> Exhibit:
+        frame = self._compared("deliveries", "transaction_id")
+        terms = pd.concat([self.before.deliveries, self.after.deliveries]).groupby("transaction_id")["terms"]
+        frame["terms"] = frame["transaction_id"].map(terms.last())
+        fields = [DELIVERY, Field("terms", "Billed at"), *self._energy(), *self._amounts()]
+        if not self.is_compared:
+            fields.insert(-1, Field("usd_per_mwh", "Average, $/MWh", "rate", ("change_usd", "after_mwh")))
+        return Exhibit("Deliveries", fields, frame)
+
+    def charges(self) -> Exhibit:
+        frame = self._compared("lines", "transaction_id", "part")
+        frame["place"] = frame["part"].map(list(PARTS).index)
+        frame["charge"] = frame["part"].map(lambda part: PARTS[part].title)
+        frame["after_mwh"] = frame["after_mwh"].where(frame["after_mwh"].abs() >= 0.0005)
+        energy = [] if self.is_compared else [Field("after_mwh", "MWh", "mwh")]
+        fields = [DELIVERY, _CHARGE, *energy, *self._amounts()]
+        return Exhibit("Charges", fields, frame.sort_values(["transaction_id", "place"]))
+
+    def meanings(self) -> Exhibit:
+        used = {*self.before.lines["part"], *self.after.lines["part"]}
+        rows = [(part.title, part.meaning) for name, part in PARTS.items() if name in used]
+        frame = pd.DataFrame(rows, columns=["charge", "meaning"])
+        fields = [_CHARGE, Field("meaning", "What it is", "prose")]
+        return Exhibit("What the charges are", fields, frame, has_total=False)
+
+    def items(self) -> Exhibit:
+        frame = self._compared("items", "item").set_index("item").reindex(list(ITEM_TITLES.values()))
+        by_terms = self._compared("lines", "part").set_index("part").reindex(["adder", "price"])
+        frame = pd.concat([frame, by_terms.rename(index=lambda part: PARTS[part].title)]).fillna(0)
+        frame = frame[frame.any(axis=1)].reset_index(names="item")
+        note = "The same amount, by kind of expense. FERC's account 151 is fuel, and 152 is its handling."
+        if ITEM_TITLES["includable_usd"] in set(frame["item"]):
+            note += " Includable cost is the non-fuel part of economy purchases."
+        if self.is_compared:
+            note += " Rounding can move an unchanged item by a few cents."
+        return Exhibit("Cost items", [Field("item", "Cost item"), *self._amounts()], frame, note)
+
+    def members(self) -> Exhibit:
+        fields = [MEMBER, *self._amounts()]
+        note = "The cost, with no adder, by the member of the pool that bore it."
+        return Exhibit("Members", fields, self._compared("members", "member"), note)
+
+    def tons(self) -> Exhibit:
+        titles = {"before": "Tons billed before", "after": "Tons now", "change": "Difference"}
+        shown = titles if self.is_compared else {"after": "Tons"}
+        fields = [Field(f"{side}_tons", title, "tons") for side, title in shown.items()]
+        frame = self._compared("tons", "pollutant")
+        note = "What was emitted for the deliveries that are billed at cost, in tons of 2,000 lb."
+        return Exhibit("Emissions", [Field("pollutant", "Pollutant"), *fields], frame, note, has_total=False)
+
+    def days(self) -> Exhibit:
+        average = Field("usd_per_mwh", "Average, $/MWh", "rate", ("change_usd", "after_mwh"))
+        fields = [DATE, *self._energy(), average, *self._amounts()]
+        return Exhibit("Days", fields, self._compared("hours", "operating_date"))
+
+    def hours(self) -> Exhibit:
+        frame = self._compared("hours", *_HOUR, "transaction_id")
+        prices = self.after.hours[["hour_start_utc", "transaction_id", PRICE.name]].dropna()
+        price = (
+            [replace(PRICE, title="Price now, $/MWh") if self.is_compared else PRICE] if len(prices) else []
+        )
+        fields = [*CLOCK, DELIVERY, *self._energy(), *price, *self._amounts()]
+        note = "Hours are rounded so that they add up to the month, which can move one by a cent."
+        return Exhibit("Hours", fields, frame.merge(prices, how="left"), note)
+
+    def _energy(self) -> list[Field]:
+        if self.is_compared:
+            return [Field("before_mwh", "MWh billed before", "mwh"), Field("after_mwh", "MWh now", "mwh")]
+        return [Field("after_mwh", "Scheduled MWh", "mwh")]
+
+    def _amounts(self) -> list[Field]:
+        if self.is_compared:
+            return [
+                usd("before_usd", "Billed before"),
+                usd("after_usd", "Now"),
+                usd("change_usd", "Difference"),
+            ]
+        return [usd("change_usd", "Amount")]
+
+    def _compared(self, table: str, *key: str) -> pd.DataFrame:
+        """A frame of the charges by `key`, with each amount as `before_`, `after_` and `change_`."""
+        old, new = (getattr(side, table) for side in (self.before, self.after))
+        amounts = [name for name in ("mwh", "tons", "usd") if name in new]
+        old, new = (frame.groupby(list(key))[amounts].sum() for frame in (old, new))
+        old, new = old.align(new, fill_value=0)
+        sides = {"before_": old, "after_": new, "change_": new - old}
+        both = pd.concat([frame.add_prefix(side) for side, frame in sides.items()], axis=1)
+        return (
+            both.round({name: 2 if name.endswith("usd") else 6 for name in both}).sort_index().reset_index()
+        )

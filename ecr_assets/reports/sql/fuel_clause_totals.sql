@@ -1,0 +1,1 @@
+SELECT * EXCLUDE (month, basis) FROM fuel_clause_totals WHERE month = $month AND basis = $basis

@@ -1,0 +1,19 @@
+WITH sold AS (
+    SELECT month, revision AS due_revision, sum(scheduled_mwh) AS scheduled_mwh, sum(cost_usd) AS cost_usd
+    FROM due_history
+    GROUP BY month, revision
+),
+due AS (
+    SELECT month, sum(due_usd) AS due_usd, sum(billed_usd) AS billed_usd, sum(left_usd) AS left_usd
+    FROM amounts_due
+    GROUP BY month
+)
+SELECT
+    month, pool_name, published_at_utc, basis, revision, method, warnings, errors,
+    if(is_partial, 'partial', 'whole') AS extent,
+    if(last_billing IS NULL, 'open', 'closed') AS billing,
+    coalesce(COLUMNS('^(scheduled_mwh|cost_usd|due_usd|billed_usd|left_usd)$'), 0)
+FROM months
+LEFT JOIN sold USING (month, due_revision)
+LEFT JOIN due USING (month)
+ORDER BY month
