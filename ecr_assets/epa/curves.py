@@ -113,7 +113,10 @@ def _rounded(hours: pd.DataFrame, shape: Shape, coefficients: Floats) -> HeatFit
 def _is_believable(
     fit: HeatFit, covariance: Floats, hours: pd.DataFrame, limits: tuple[float, float]
 ) -> bool:
-    """Whether the incremental rate never falls, and at both limits is plausible and well determined."""
+    """Whether the incremental rate is plausible and well determined at both limits, and never falls.
+
+    It must also be above zero all the way down, since the dispatch extends a curve below the low.
+    """
     mw, heat = _points(hours)
     average = heat.sum() / mw.sum()
     least, most = _BELIEVABLE_RATE
@@ -122,7 +125,7 @@ def _is_believable(
         is_determined = gradient @ covariance @ gradient <= (_MOST_STANDARD_ERROR * average) ** 2
         if not is_determined or not least <= fit.incremental_rate(limit) / average <= most:
             return False
-    return bool(fit.c >= 0 and fit.heat_mmbtu(np.array(limits)).min() > 0)
+    return bool(fit.b > 0 and fit.c >= 0 and fit.heat_mmbtu(np.array(limits)).min() > 0)
 
 
 def _points(hours: pd.DataFrame) -> tuple[Floats, Floats]:

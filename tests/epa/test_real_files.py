@@ -41,7 +41,7 @@ def test_julys_curves_predict_august_in_kentucky(tmp_path):
 
 
 def test_west_virginia_is_predicted_and_costed(tmp_path):
-    """Several units' measured heat fell in August, so the typical hour meets the mark and the total does not."""
+    """Several units' measured heat fell in August, so July's curves overstate its total by nearly 1%."""
     hours = august_from_july(tmp_path, "wv", WEST_VIRGINIA)
     assert hours["miss"].median() < 0.016
     assert hours["predicted"].sum() == pytest.approx(hours["heat_mmbtu"].sum(), rel=0.01)
