@@ -9,7 +9,7 @@ import click
 
 from benchmarks import engine, processes
 from benchmarks.engine import REPEATS
-from ecr_assets.defs.workers import prepare_environment
+from ecr_assets.launch.months import prepare_environment
 from ecr_assets.samples import PoolSize, write_demo_pool
 
 _LARGE = PoolSize(units=104, axes=30, deliveries=40, months=2)

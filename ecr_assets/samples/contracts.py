@@ -62,6 +62,24 @@ def make_transactions(deliveries: int, axes: list[str]) -> pd.DataFrame:
     return pd.concat([sales, purchases], ignore_index=True)
 
 
+def with_terms(transactions: pd.DataFrame) -> pd.DataFrame:
+    """Economy sales are billed at their price. The rest are at cost, and most of those have an adder."""
+    is_sale, kind = transactions["direction"] == "delivery", transactions["type"]
+    return transactions.assign(
+        billed_at=kind.map({"economy": "price"}).fillna("cost").where(is_sale),
+        adder_percent=kind.map({"firm": 10, "emergency": 10}).where(is_sale),
+        adder_usd_per_mwh=kind.map({"limited_term": 2.5}).where(is_sale),
+    )
+
+
+def make_buyers() -> pd.DataFrame:
+    rows = [
+        (company, f"{100 * number} Sample Street, Anytown, {state}", f"Net {20 if number % 2 else 30} days")
+        for number, (_, company, state) in enumerate(_BUYERS, 1)
+    ]
+    return pd.DataFrame(rows, columns=["company", "address", "terms"])
+
+
 def make_exclusions() -> pd.DataFrame:
     rows = [(SHARERS[0], fleet.RESERVED), (SHARERS[1], PURCHASES[1])]
     return pd.DataFrame(rows, columns=["transaction", "source"])

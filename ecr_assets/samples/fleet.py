@@ -1,4 +1,4 @@
-"""The synthetic pool's plant: its units, their owners, curves and fuel, and the loss matrix.
+"""The synthetic pool's fleet: its units, their owners, curves and fuel, and the loss matrix.
 
 A few units have a part to play, so that each rule of the method acts. The rest are coal and gas.
 """
@@ -17,6 +17,7 @@ WATER_TEMPS_F = (45, 60, 75)
 _WATER_TEMP_BY_MONTH = (45, 45, 45, 60, 60, 75, 75, 75, 75, 60, 45, 45)
 
 NUCLEAR = "Kestrel Point"
+NUCLEAR_PART = 0.12  # its output, against the thermal units' capacity
 HYDRO = "Otter Falls"
 WIND = "Larkspur Wind"
 STORAGE = "Heron Ridge"
@@ -44,6 +45,7 @@ _PLANTS = (
 JOINTLY_OWNED, TWO_CURVES, TWO_BOILERS, OIL_BURNER, TESTED, DERATED, RIVER_COOLED, RESERVED = (
     f"{plant} 1" for plant in _PLANTS
 )
+GAS_PLANTS = ("Elm Hollow", "Juniper", STANDBY, SPINNER)
 FEWEST_UNITS = len(_PLANTS) + len(_OTHER_KINDS) + 2
 
 
@@ -123,7 +125,7 @@ def make_loss_matrix(axes: list[str], units: pd.DataFrame, rng: np.random.Genera
 
 
 def usual_fuel_cents(units: pd.DataFrame, rng: np.random.Generator) -> "pd.Series[float]":
-    """What each fuelled unit's fuel costs in a usual month, in cents per MMBtu."""
+    """What each fueled unit's fuel costs in a usual month, in cents per MMBtu."""
     names = units.loc[units["kind"].isin(["thermal", "base_load"]), "unit"]
     cents = pd.Series(rng.uniform(215, 305, len(names)), index=names)
     cents[NUCLEAR], cents[STANDBY], cents[SPINNER] = 68, 390, 420
@@ -135,7 +137,7 @@ def make_fuel_estimated(usual: "pd.Series[float]", month: str, rng: np.random.Ge
         return (mean * rng.uniform(1 - spread, 1 + spread, len(usual))).round(2)
 
     oil_usd_per_gallon = about(2.4, 0.05)
-    fuelled = pd.DataFrame(
+    fueled = pd.DataFrame(
         {
             "unit": usual.index,
             "water_temp_f": _WATER_TEMP_BY_MONTH[int(month[5:]) - 1],
@@ -149,7 +151,7 @@ def make_fuel_estimated(usual: "pd.Series[float]", month: str, rng: np.random.Ge
             "oil_usd_per_gallon": oil_usd_per_gallon,
         }
     )
-    fuelled.loc[fuelled["unit"] == NUCLEAR, fuelled.columns.str.startswith(("oil", "water"))] = np.nan
+    fueled.loc[fueled["unit"] == NUCLEAR, fueled.columns.str.startswith(("oil", "water"))] = np.nan
     fixed = pd.DataFrame(
         {
             "unit": [STORAGE, COGENERATOR],
@@ -157,7 +159,7 @@ def make_fuel_estimated(usual: "pd.Series[float]", month: str, rng: np.random.Ge
             "fixed_152_usd_per_mwh": [0.9, 0.6],
         }
     )
-    return pd.concat([fuelled, fixed], ignore_index=True)
+    return pd.concat([fueled, fixed], ignore_index=True)
 
 
 def make_fuel_actual(estimated: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:

@@ -34,6 +34,10 @@ class Calendar:
         on_day = np.array([weekday in weekdays for weekday in range(7)])[self.weekday]
         return np.asarray(on_day & (self.hour_ending >= first) & (self.hour_ending <= last))
 
+    def on_days(self, first: int, last: int) -> np.ndarray:
+        """Which hours fall from the month's `first` day to its `last`."""
+        return np.asarray((self.day >= first) & (self.day <= last))
+
     def spans(self, chosen: np.ndarray) -> pd.DataFrame:
         """Each unbroken run of the chosen hours, as the four columns of a span."""
         edges = np.diff(chosen.astype(int), prepend=0, append=0)

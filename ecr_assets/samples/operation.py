@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ecr_assets.samples import contracts, fleet
+from ecr_assets.samples import contracts, fleet, requests
 from ecr_assets.samples.hours import SATURDAY, SUNDAY, WEEKDAYS, Calendar
 
-_SPINNING_DAYS = (1, 3)
+DERATED_DAYS, DERATE = (8, 11), 0.25
 
 
 @dataclass(frozen=True)
@@ -38,40 +38,69 @@ class System:
         return 0.15 * self.capacity_mw / len(self.regular_sales)
 
 
+@dataclass(frozen=True)
+class Conditions:
+    """What the units face in each hour of a month. The frames are hours by units."""
+
+    cents_per_mmbtu: pd.DataFrame  # of each thermal unit, as it is dispatched
+    part_lost: pd.DataFrame  # of its capacity, for each unit that has an outage
+    market_mwh: np.ndarray  # sold to a market, or below zero bought from it
+    has_rare_hours: bool  # loads below the units' lows, and an hour in which every sale is cut
+
+    @classmethod
+    def steady(cls, system: System, fuel: pd.DataFrame, calendar: Calendar) -> "Conditions":
+        """One price for each unit, no outage and no market."""
+        thermal, hours = system.thermal, range(len(calendar))
+        cents = fuel.set_index("unit").loc[thermal.index].filter(regex="^(fuel|maintenance)").sum(axis=1)
+        taxed = cents * (1 + thermal["tax_percent"] / 100)
+        return cls(
+            pd.DataFrame(taxed.to_dict(), hours), pd.DataFrame(index=hours), np.zeros(len(hours)), True
+        )
+
+
 def operate(
-    system: System, fuel: pd.DataFrame, calendar: Calendar, rng: np.random.Generator
-) -> dict[str, pd.DataFrame]:
-    """The month's hourly and span tables, by name."""
+    system: System, conditions: Conditions, calendar: Calendar, rng: np.random.Generator
+) -> tuple[dict[str, pd.DataFrame], np.ndarray]:
+    """The month's hourly and span tables, by name, and each hour's marginal cost in dollars per MWh."""
     thermal = system.thermal
     hourly = _hourly_entries(thermal, calendar)
     low, high = _operating_range(thermal, hourly, calendar)
     pumping = calendar.during(1, 5) * round(0.03 * system.capacity_mw)
     sales = _sales(system, calendar, rng)
+    if conditions.has_rare_hours:  # the firm sale keeps its direct allocation
+        sales.loc[calendar.during(14, 14, [SATURDAY]) & calendar.on_days(1, 7)] = np.nan
 
     # The pool's own load, as the output that the steam units would have with no sale. Early on Sundays
     # it sinks below their lows, then their oil points, then their emergency minimums.
     lows = low.to_numpy().sum(axis=1)
     own_load = lows + _load_shape(calendar, rng) * (high.to_numpy().sum(axis=1) - lows)
-    for hour_ending, part_of_lows in ((4, 0.70), (5, 0.81), (6, 0.94)):
+    for hour_ending, part_of_lows in ((4, 0.70), (5, 0.81), (6, 0.94)) if conditions.has_rare_hours else ():
         slack = calendar.during(hour_ending, hour_ending, [SUNDAY])
         own_load[slack] = part_of_lows * lows[slack]
     shortfall = np.maximum(1.06 * lows - own_load - pumping - sales.sum(axis=1), 0)
     sales = sales.mul(1 + shortfall / sales.sum(axis=1), axis=0).round()
 
-    total = own_load + pumping + sales.sum(axis=1).to_numpy()
-    output, marginal_cost = _run_units(system, fuel, low, high, total, rng)
-    output = pd.concat([output, _other_output(system.capacity_mw, calendar, rng)], axis=1)
+    # The steam units make up for an outage. A derated one keeps its low.
+    kept = 1 - conditions.part_lost.reindex(columns=system.units["unit"], fill_value=0)
+    high *= kept[thermal.index]
+    low = low.clip(upper=high)
+    nuclear_lost = (1 - kept[fleet.NUCLEAR].to_numpy()) * fleet.NUCLEAR_PART * system.capacity_mw
+    total = own_load + pumping + sales.sum(axis=1).to_numpy() + conditions.market_mwh + nuclear_lost
+    output, marginal_cost = _run_units(system, conditions.cents_per_mmbtu, low, high, total, rng)
+    others = _other_output(system.capacity_mw, calendar, rng)
+    output = pd.concat([output, others * kept[others.columns]], axis=1)
     hourly["oil_gallons"] = hourly["oil_gallons"] * round(thermal["normal_high_mw"][fleet.OIL_BURNER] * 3)
-    return {
+    tables = {
         "generation": calendar.rows("unit", {"mwh": output.round(1), **hourly}),
         "mho_schedules": _schedules(system, sales, marginal_cost, calendar, rng),
         "pumping": calendar.rows("unit", {"mwh": _only(fleet.STORAGE, pumping > 0, pumping)}),
-        "direct_allocations": _direct_allocations(system, calendar),
-        "spinning_requests": _spinning_requests(system, calendar),
+        "direct_allocations": requests.direct_allocations(system.usual_sale_mwh, calendar),
+        "spinning_requests": requests.spinning_requests(system.usual_sale_mwh, calendar),
         "startups": calendar.written[calendar.during(7, 7, WEEKDAYS)].assign(
             unit=fleet.STANDBY, fuel_usd=640, oil_usd=1150, other_usd=380
         ),
     }
+    return tables, marginal_cost
 
 
 def _only(name: str, when: np.ndarray, value: object) -> pd.DataFrame:
@@ -81,11 +110,13 @@ def _only(name: str, when: np.ndarray, value: object) -> pd.DataFrame:
 
 def _hourly_entries(thermal: pd.DataFrame, calendar: Calendar) -> dict[str, pd.DataFrame]:
     """What the control room noted against particular hours: a derate, a test, warm water, oil."""
-    derated = (calendar.day >= 8) & (calendar.day <= 11)
+    derated = calendar.on_days(*DERATED_DAYS)
     tested = calendar.during(9, 16, [2])
     return {
         "normal_low_mw": _only(fleet.DERATED, derated, thermal["normal_low_mw"][fleet.DERATED] + 10),
-        "normal_high_mw": _only(fleet.DERATED, derated, thermal["normal_high_mw"][fleet.DERATED] * 0.75),
+        "normal_high_mw": _only(
+            fleet.DERATED, derated, thermal["normal_high_mw"][fleet.DERATED] * (1 - DERATE)
+        ),
         "water_temp_f": _only(fleet.RIVER_COOLED, calendar.day <= 3, fleet.WATER_TEMPS_F[-1]),
         "oil_gallons": _only(fleet.OIL_BURNER, calendar.during(17, 19, [0]), 1.0),
         "base_loaded": _only(fleet.TESTED, tested, "yes"),
@@ -103,8 +134,8 @@ def _operating_range(
     low.loc[hourly["oil_gallons"].iloc[:, 0].notna(), fleet.OIL_BURNER] = high[fleet.OIL_BURNER]
     running = {
         fleet.STANDBY: calendar.during(7, 20, WEEKDAYS),
-        fleet.SPINNER: calendar.during(15, 19, _SPINNING_DAYS),
-        fleet.RESERVED: (calendar.day < 20) | (calendar.day > 24),
+        fleet.SPINNER: calendar.during(15, 19, requests.SPINNING_DAYS),
+        fleet.RESERVED: ~calendar.on_days(20, 24),
     }
     for unit, is_on in running.items():
         low[unit], high[unit] = low[unit] * is_on, high[unit] * is_on
@@ -129,15 +160,13 @@ def _sales(system: System, calendar: Calendar, rng: np.random.Generator) -> pd.D
         sales[name] = np.where(is_scheduled, np.ceil(mwh), np.nan)
     for weekday, (name, _, _) in enumerate(contracts.STANDBY_SALES):
         sales[name] = np.where(calendar.during(9, 20, [weekday]), 70 + 5 * weekday, np.nan)
-    # For one hour every sale is cut, while the firm sale keeps its direct allocation.
-    is_outage = calendar.during(14, 14, [SATURDAY]) & (calendar.day <= 7)
-    return pd.DataFrame(sales).mask(np.tile(is_outage[:, None], len(sales)))
+    return pd.DataFrame(sales)
 
 
 def _other_output(capacity_mw: float, calendar: Calendar, rng: np.random.Generator) -> pd.DataFrame:
     wind = np.interp(np.arange(len(calendar)), np.arange(0, 760, 10), rng.beta(1.5, 2.5, 76))
     parts = {
-        fleet.NUCLEAR: np.full(len(calendar), 0.12),
+        fleet.NUCLEAR: np.full(len(calendar), fleet.NUCLEAR_PART),
         fleet.HYDRO: np.where(calendar.during(7, 21), 0.018, 0.006),
         fleet.WIND: 0.04 * wind,
         fleet.STORAGE: 0.028 * calendar.during(17, 20),
@@ -148,7 +177,7 @@ def _other_output(capacity_mw: float, calendar: Calendar, rng: np.random.Generat
 
 def _run_units(
     system: System,
-    fuel: pd.DataFrame,
+    cents_per_mmbtu: pd.DataFrame,
     low: pd.DataFrame,
     high: pd.DataFrame,
     total: np.ndarray,
@@ -159,8 +188,7 @@ def _run_units(
     curves = (
         system.heat_rates.query("water_temp_f == 60 and from_mw == 0").set_index("unit").loc[thermal.index]
     )
-    cents = fuel.set_index("unit").loc[thermal.index].filter(regex="^(fuel|maintenance)").sum(axis=1)
-    rate = (cents / 100 * (1 + thermal["tax_percent"] / 100)).to_numpy() * rng.normal(1, 0.008, low.shape)
+    rate = cents_per_mmbtu[thermal.index].to_numpy() / 100 * rng.normal(1, 0.008, low.shape)
     b, c = curves["b"].to_numpy(), curves["c"].to_numpy()
     matrix = system.loss_coefficients.set_index("axis").drop("B00")
     on_axis = (thermal["axis"].to_numpy()[:, None] == matrix.index.to_numpy()).astype(float)
@@ -170,12 +198,12 @@ def _run_units(
     output = (lows + highs) / 2
     for _ in range(2):
         delivered = 1 - (2 * (output @ on_axis / 100) @ coupling + linear) @ on_axis.T
-        cheap, dear = np.zeros(len(total)), np.full(len(total), 128.0)
+        too_low, too_high = np.zeros(len(total)), np.full(len(total), 128.0)
         for _ in range(20):
-            cost = (cheap + dear) / 2
+            cost = (too_low + too_high) / 2
             output = np.clip((cost[:, None] * delivered / rate - b) / c, lows, highs)
             is_short = output.sum(axis=1) < total
-            cheap, dear = np.where(is_short, cost, cheap), np.where(is_short, dear, cost)
+            too_low, too_high = np.where(is_short, cost, too_low), np.where(is_short, too_high, cost)
     return pd.DataFrame(output, columns=thermal.index), cost
 
 
@@ -214,38 +242,3 @@ def _schedules(
             "other_usd_per_mwh": pd.DataFrame({contracts.PURCHASES[2]: 0.75}, index=every_hour),
         },
     )
-
-
-def _direct_allocations(system: System, calendar: Calendar) -> pd.DataFrame:
-    amount = int(np.ceil(min(0.4 * system.usual_sale_mwh, 150)))
-    daytime = calendar.during(9, 20, WEEKDAYS)
-    entries: list[tuple[str, str, np.ndarray, str, int | None, int | None]] = [
-        (contracts.FIRM, fleet.NUCLEAR, calendar.during(1, 24), "amount", amount, None),
-        (contracts.SHARERS[0], fleet.JOINTLY_OWNED, daytime, "amount", 2 * amount, 40),
-        (contracts.SHARERS[1], fleet.JOINTLY_OWNED, daytime, "amount", 2 * amount, 35),
-        (contracts.RESALE, contracts.PURCHASES[2], daytime, "total", None, 50),
-    ]
-    for weekday, (name, _, _) in enumerate(contracts.STANDBY_SALES):
-        entries.append((name, fleet.STANDBY, calendar.during(7, 20, [weekday]), "normal_low", None, None))
-    spans = [
-        calendar.spans(when).assign(
-            transaction=name, source=source, basis=basis, amount_mwh=mwh, percent=percent
-        )
-        for name, source, when, basis, mwh, percent in entries
-    ]
-    return _ids_first(pd.concat(spans), "transaction", "source")
-
-
-def _spinning_requests(system: System, calendar: Calendar) -> pd.DataFrame:
-    """On one day the spinning energy is the schedule; on the other it is stated."""
-    spans = [
-        calendar.spans(calendar.during(15, 19, [weekday])).assign(
-            transaction=contracts.SPINNING, unit=fleet.SPINNER, mwh=mwh
-        )
-        for weekday, mwh in zip(_SPINNING_DAYS, (np.nan, np.ceil(system.usual_sale_mwh / 2)), strict=True)
-    ]
-    return _ids_first(pd.concat(spans), "transaction", "unit")
-
-
-def _ids_first(frame: pd.DataFrame, *ids: str) -> pd.DataFrame:
-    return frame[[*ids, *frame.columns.drop(list(ids))]].sort_values(["from_date", *ids])
