@@ -1,48 +1,35 @@
-"""Prints the figures of docs/performance.md. It needs Linux, the `test` extra and an idle machine."""
+"""Prints the figures of docs/performance.md. It needs Linux, git, the `test` extra and an idle machine."""
 
 import statistics
 import tempfile
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import click
 
-from benchmarks import engine, processes
-from benchmarks.engine import REPEATS
+from benchmarks import engine, pools, processes
+from benchmarks.runs import CHECKOUT, Usage, by_turns, unpack_release
 from ecr_assets.launch.months import prepare_environment
-from ecr_assets.samples import PoolSize, write_demo_pool
+from ecr_assets.samples import PoolSize
 
-_LARGE = PoolSize(units=104, axes=30, deliveries=40, months=2)
 _GB = 1e9
 
 
-@click.command()
-@click.argument("pools", nargs=-1, type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--quick", is_flag=True, help="Leave out the larger pools and the twelve months.")
-def main(pools: tuple[Path, ...], quick: bool) -> None:
-    """Time ECR beside Clarabel on POOLS of one month each; by default, on a synthetic one of 104 units."""
-    prepare_environment()
-    with tempfile.TemporaryDirectory() as scratch:
-        base = _generated(Path(scratch, "synthetic"), _LARGE)
-        gaps = [_beside_clarabel(pool) for pool in pools or [base]]
-        if not quick:
-            _growth(Path(scratch), base)
-            _twelve_months(Path(scratch, "year"))
-    if max(gaps) > 0.01:
-        raise click.ClickException("A dispatch's cost differs from Clarabel's by more than a cent.")
+@dataclass(frozen=True)
+class Trial:
+    """What a section times. `release` is the source of an earlier release, and `scratch` a new folder."""
+
+    pool: Path
+    size: PoolSize
+    release: Path
+    repeats: int
+    scratch: Path
 
 
-def _generated(folder: Path, size: PoolSize) -> Path:
-    """One month with its actual fuel costs: the first of two, since the last is always waiting for them."""
-    write_demo_pool(folder, size)
-    last = max(folder.glob("????-??"))
-    last.rename(folder / "spare" / last.name)
-    return folder
-
-
-def _beside_clarabel(pool: Path) -> float:
-    inputs = engine.first_month(pool)
-    click.secho(f"\n{pool}: {len(inputs.units)} units", bold=True)
+def _clarabel(trial: Trial) -> None:
+    """The engine beside Clarabel, repricing, and the manual solver"""
+    pool, inputs = trial.pool, engine.first_month(trial.pool)
     found = processes.afresh(engine.compare, pool)
     theirs = found.clarabel_seconds
     each_ms = 1000 * theirs / found.dispatches
@@ -50,38 +37,96 @@ def _beside_clarabel(pool: Path) -> float:
     _show("Largest gap in cost", f"${found.worst_gap_usd:.4f} in a sample of {found.sampled}")
     ours = found.engine_seconds
     _show("The engine's month", f"{ours:.2f} s, {theirs / ours:.1f} times faster")
-    ours = statistics.median(processes.ecr_run(pool).seconds for _ in range(REPEATS))
-    _show("ecr run", f"{ours:.2f} s, {theirs / ours:.1f} times faster")
-    _show("Its peak memory", f"{processes.ecr_run(pool, watch_memory=True).peak_bytes / _GB:.2f} GB")
+    [run] = by_turns([(CHECKOUT, pool)], trial.repeats)
+    _show("ecr run", f"{_figures(run)}, {theirs / run.seconds:.1f} times faster")
     if inputs.fuel_actual is not None:
-        pairs = [processes.afresh(processes.costing_then_repricing, pool) for _ in range(REPEATS)]
+        pairs = [processes.afresh(processes.costing_then_repricing, pool) for _ in range(trial.repeats)]
         whole, again = map(statistics.median, zip(*pairs, strict=True))
         _show("Repricing", f"{again:.2f} s, {again / whole:.0%} of the {whole:.2f} s of costing")
     above, seconds, stuck = engine.manual_against_exact(inputs)
     _show("The manual solver", f"{above:+.5%} on the total, in {seconds:.1f} s; {stuck} did not converge")
-    return found.worst_gap_usd
+    if found.worst_gap_usd > 0.01:
+        raise click.ClickException("A dispatch's cost differs from Clarabel's by more than a cent.")
 
 
-def _growth(scratch: Path, base: Path) -> None:
-    click.secho("\nSynthetic months, from files to published tables", bold=True)
-    small = processes.afresh(processes.one_month, base)
-    _show("104 units, 40 deliveries", f"{small.seconds:.1f} s, {small.peak_bytes / _GB:.2f} GB")
-    for name, size in {
-        "1,040 units": replace(_LARGE, units=10 * _LARGE.units),
-        "400 deliveries": replace(_LARGE, deliveries=10 * _LARGE.deliveries),
-    }.items():
-        big = processes.afresh(processes.one_month, _generated(scratch / name, size))
-        time, memory = big.seconds / small.seconds, big.peak_bytes / small.peak_bytes
-        _show(name, f"{time:.1f} times the time, {memory:.1f} times the memory")
+def _month(trial: Trial) -> None:
+    """`ecr run` on the month, and on the same month in a market, beside the release"""
+    market = pools.in_a_market(trial.pool, trial.scratch)
+    runs = [(trial.release, trial.pool), (CHECKOUT, trial.pool), (CHECKOUT, market)]
+    _compare(["The release", "This checkout", "In a market"], by_turns(runs, trial.repeats))
 
 
-def _twelve_months(pool: Path) -> None:
-    click.secho("\nTwelve synthetic months", bold=True)
-    write_demo_pool(pool, replace(_LARGE, months=12))
-    used = processes.ecr_run(pool)
-    _show("ecr run", f"{used.seconds:.1f} s, with {used.cpu_seconds / used.seconds:.1f} cores busy")
-    times = processes.afresh(processes.publishing, pool)
+def _year(trial: Trial) -> None:
+    """`ecr run` on twelve such months, beside the release"""
+    year = pools.twelve_months(trial.pool, trial.scratch)
+    used = by_turns([(trial.release, year), (CHECKOUT, year)], trial.repeats)
+    _compare(["The release", "This checkout"], used)
+    _show("Cores busy", f"{used[1].cpu_seconds / used[1].seconds:.1f}")
+    times = processes.afresh(processes.publishing, year)
     _show("Publishing", f"{times[0]:.2f} s for the first, {times[-1]:.2f} s for the twelfth")
+
+
+def _tenfold(trial: Trial) -> None:
+    """`ecr run` on the month in a market, and on that with ten times the units"""
+    larger = pools.ten_times_the_units(trial.pool, trial.scratch / "larger")
+    markets = [pools.in_a_market(pool, trial.scratch / str(n)) for n, pool in enumerate([trial.pool, larger])]
+    used = by_turns([(CHECKOUT, pool) for pool in markets], trial.repeats)
+    _compare(["In a market", "Ten times the units"], used)
+
+
+def _growth(trial: Trial) -> None:
+    """Synthetic months, from files to published tables, with start-up left out"""
+    size = trial.size
+    sizes = [size, replace(size, units=10 * size.units), replace(size, deliveries=10 * size.deliveries)]
+    names = [f"{each.units:,} units, {each.deliveries} sales" for each in sizes]
+    folders = [pools.generated(trial.scratch / name, each) for name, each in zip(names, sizes, strict=True)]
+    _compare(names, [processes.afresh(processes.one_month, folder) for folder in folders])
+
+
+_FOR_EACH_POOL = {"clarabel": _clarabel, "month": _month, "year": _year, "tenfold": _tenfold}
+_SECTIONS: dict[str, Callable[[Trial], None]] = _FOR_EACH_POOL | {"growth": _growth}
+
+
+@click.command()
+@click.argument(
+    "given", metavar="[POOL]...", nargs=-1, type=click.Path(exists=True, file_okay=False, path_type=Path)
+)
+@click.option(
+    "--only", multiple=True, type=click.Choice(list(_SECTIONS)), help="A section; repeat it for more."
+)
+@click.option(
+    "--release", metavar="REF", default="a0b8a85", show_default=True, help="The git ref to compare with."
+)
+@click.option(
+    "--repeats", type=click.IntRange(1), default=5, show_default=True, help="How often to time each run."
+)
+@click.option("--small", is_flag=True, help="Make the synthetic pools small, to see that the benchmarks run.")
+def main(given: tuple[Path, ...], only: tuple[str, ...], release: str, repeats: int, small: bool) -> None:
+    """Time ECR on each POOL, which has one month; by default, on a synthetic one of 104 units."""
+    prepare_environment()
+    size = PoolSize(units=15, axes=2, deliveries=12) if small else PoolSize(units=104, axes=30, deliveries=40)
+    with tempfile.TemporaryDirectory() as scratch:
+        source = unpack_release(release, Path(scratch, "release"))
+        chosen = given or (pools.generated(Path(scratch, "synthetic"), size),)
+        for name in only or _SECTIONS:
+            section = _SECTIONS[name]
+            for pool in chosen if name in _FOR_EACH_POOL else chosen[:1]:
+                where = f" ({pool})" if given and name in _FOR_EACH_POOL else ""
+                click.secho(f"\n{name}: {section.__doc__}{where}", bold=True)
+                section(Trial(pool, size, source, repeats, Path(tempfile.mkdtemp(dir=scratch))))
+
+
+def _compare(names: list[str], used: list[Usage]) -> None:
+    """Each one's figures, and the later ones against the first."""
+    first = used[0]
+    _show(names[0], _figures(first))
+    for name, each in zip(names[1:], used[1:], strict=True):
+        time, memory = each.seconds / first.seconds, each.peak_bytes / first.peak_bytes
+        _show(name, f"{_figures(each)}: {time:.2f} times the time, {memory:.2f} times the memory")
+
+
+def _figures(used: Usage) -> str:
+    return f"{used.seconds:.2f} s, {used.peak_bytes / _GB:.2f} GB"
 
 
 def _show(measure: str, figure: str) -> None:

@@ -22,7 +22,7 @@ from ecr_core.solvers.crossing import confined, falling_boundaries
 from ecr_core.solvers.exact import solve_exact
 from ecr_core.solvers.problem import Problem, Solution
 
-REPEATS = 5
+_TURNS = 5
 _SAMPLE = 500
 
 
@@ -60,11 +60,11 @@ def compare(pool: Path) -> Comparison:
     inputs = first_month(pool)
     dispatches, sample = _sampled_dispatches(inputs)
     ours, theirs = [], []
-    for turn in range(REPEATS):
+    for turn in range(_TURNS):
         started = time.perf_counter()
         run(inputs)
         ours.append(time.perf_counter() - started)
-        theirs += [_by_clarabel(*dispatch) for dispatch in sample[turn::REPEATS]]
+        theirs += [_by_clarabel(*dispatch) for dispatch in sample[turn::_TURNS]]
     times, gaps = zip(*theirs, strict=True)
     all_seconds = statistics.mean(times) * dispatches
     return Comparison(dispatches, len(sample), statistics.median(ours), all_seconds, max(gaps))

@@ -1,56 +1,22 @@
-"""The pipeline, measured in processes of its own."""
+"""The stages of the pipeline, each measured in a new process."""
 
 import multiprocessing
-import resource
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
 import psutil
 
+from benchmarks.runs import Usage
 from ecr_assets.inputs import open_pool
 from ecr_assets.pipeline import loading, stages
 from ecr_assets.pipeline.intermediates import open_intermediates
 
 Result = TypeVar("Result")
-
-
-@dataclass(frozen=True)
-class Usage:
-    seconds: float
-    cpu_seconds: float = 0
-    peak_bytes: int = 0
-
-
-def ecr_run(pool: Path, *, watch_memory: bool = False) -> Usage:
-    """`ecr run` into a new database. Watching the sum of its processes' memory slows it."""
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [
-            str(Path(sys.executable).with_name("ecr")),
-            "run",
-            str(pool),
-            "--db",
-            f"{scratch}/ecr.duckdb",
-        ]
-        started, cpu_before, peak = time.perf_counter(), _children_cpu_seconds(), 0
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-            while watch_memory and process.poll() is None:
-                with suppress(psutil.Error):
-                    parent = psutil.Process(process.pid)
-                    family = [parent, *parent.children(recursive=True)]
-                    peak = max(peak, sum(member.memory_info().rss for member in family))
-                time.sleep(0.01)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command)
-        return Usage(time.perf_counter() - started, _children_cpu_seconds() - cpu_before, peak)
 
 
 def afresh(measure: Callable[[Path], Result], pool: Path) -> Result:
@@ -90,6 +56,7 @@ def publishing(pool: Path) -> list[float]:
                 for stage in (stages.sequence, stages.regulate, stages.reconstruct, stages.adjust):
                     stage(work)
                 stages.make_statements(work)
+                stages.study(work)
                 times.append(_timed(lambda: stages.publish(work)))
     return times
 
@@ -98,11 +65,6 @@ def _timed(work: Callable[[], object]) -> float:
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
-
-
-def _children_cpu_seconds() -> float:
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return used.ru_utime + used.ru_stime
 
 
 def _peak_bytes() -> int:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ecr_assets.cli.output import plain, print_table
-from ecr_assets.cli.quoting import quoted
+from ecr_assets.operating_system import quoted
 
 if TYPE_CHECKING:
     from ecr_assets.epa.fleet import MonitoredFleet

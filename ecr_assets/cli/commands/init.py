@@ -1,12 +1,12 @@
 """`ecr init`: a starter pool to put one's own data into."""
 
-import shlex
 from pathlib import Path
 from typing import Literal
 
 import click
 
 from ecr_assets.cli.output import plain
+from ecr_assets.operating_system import quoted
 
 
 @click.command()
@@ -27,7 +27,7 @@ def command(folder: Path, file_format: Literal["csv", "xlsx"]) -> None:
     from ecr_assets.samples.starter import MONTH, write_starter_pool
 
     write_starter_pool(folder, file_format)
-    name = plain(shlex.quote(str(folder)))
+    name = plain(quoted(folder))
     click.echo(
         f"Wrote a starter pool in {name}: three synthetic units, two sales and one month, {MONTH}.\n\n"
         f"Cost it as it is:\n  ecr run {name}\n\n"
