@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from ecr_assets.inputs.pool import Pool, open_pool
 
 if TYPE_CHECKING:
-    from ecr_assets.inputs.folders import check_folders
     from ecr_assets.inputs.hashing import content_hash
     from ecr_assets.inputs.reading import (
         FileRecord,
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
         parse_month,
         read_month,
     )
+    from ecr_assets.inputs.sources.folders import check_folders
 
 __all__ = [
     "FileRecord",
@@ -37,5 +37,5 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = {"check_folders": "folders", "content_hash": "hashing"}.get(name, "reading")
+    module = {"check_folders": "sources.folders", "content_hash": "hashing"}.get(name, "reading")
     return getattr(importlib.import_module(f"{__name__}.{module}"), name)

@@ -1,12 +1,16 @@
-"""Rules on a month as a whole: which of its hours are there, and whether it is within the limits."""
+"""Rules on a month as a whole: which of its hours are there or there twice, and whether it is within the limits."""
 
+import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 
 from ecr_assets import clock
 from ecr_assets.inputs import limits
+from ecr_assets.inputs.parts import ROWS_OF_A_FILE, Parts
 from ecr_core.checks.finding import Finding
 
 _GAPS_NAMED = 5
@@ -42,6 +46,46 @@ def hours_are_all_there(present: "pd.Series[pd.Timestamp]", month: str, timezone
             message=f"Hours are missing inside the month, and are not costed: {named}{more}.",
             remedy="Add their rows.",
         )
+
+
+def days_are_all_there(parts: Parts, present: "pd.Series[pd.Timestamp]", timezone: str) -> Iterator[Finding]:
+    """With one file a day, a day of generation that has no file of schedules or load is likely a file lost."""
+    periods = [file.period for file in parts.files]
+    is_daily = len(periods) > 1 and all(period and period.first == period.last for period in periods)
+    if not is_daily or parts.table.name not in ("mho_schedules", "native_load"):
+        return
+    days = {clock.on_clock(hour, timezone)[0] for hour in present.dropna().unique()}
+    if lacking := sorted(days - {period.first for period in periods if period}):
+        yield Finding(
+            severity="warning",
+            code="missing_day",
+            table=parts.table.name,
+            path=parts.files[0].path,
+            message=f"The table comes a day at a time, and has nothing for {', '.join(map(str, lacking))}.",
+            remedy="Add each day's file, with only a header if the day has no rows.",
+        )
+
+
+def explain_duplicate(finding: Finding, frame: pd.DataFrame, timezone: str) -> Finding:
+    """Two rows with one key are often both right, and dropping one would lose its energy or its price."""
+    hour = finding.hour_start_utc
+    near = [] if hour is None else [hour + timedelta(hours=n) for n in (-1, 1, 2)]
+    if any(clock.on_clock(one, timezone)[2] for one in near):
+        remedy = (
+            "The clocks go back on this day, so it has 25 hours. Write the repeated one as 2*, after hour 2, "
+            "or add a DST flag column."
+        )
+    elif hour is not None and "mwh" in frame:
+        remedy = (
+            "If the rows are parts of the hour, add a column Interval that numbers them, and name the energy MW "
+            "or MWh. If both count in full, add them up. Remove one only if it is a copy or was replaced."
+        )
+    elif finding.table in ("fuel_estimated", "fuel_actual"):
+        remedy = f"{finding.remedy} Prices that change within the month go in the table fuel_prices."
+    else:
+        remedy = finding.remedy
+    message = re.sub(r"(?<=Row )\d{8,}", lambda row: str(int(row[0]) % ROWS_OF_A_FILE), finding.message)
+    return replace(finding, message=message, remedy=remedy)
 
 
 def sizes_are_within_limits(

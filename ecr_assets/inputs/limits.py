@@ -7,6 +7,7 @@ MAX_ROWS_WITHOUT_HOURS = 200_000  # in a table such as units or heat_rates
 MAX_LINE_LENGTH = 1_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 70_000_000
+MAX_CELLS_HELD_WHOLE = 10_000_000  # in an .xls, .xlsb or .ods workbook, blanks included
 MAX_DISTINCT_CELLS = 3_000_000
 MAX_NAME_LENGTH = 200
 

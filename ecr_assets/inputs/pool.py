@@ -8,7 +8,7 @@ from ecr_assets.errors import UserError
 from ecr_assets.inputs.settings import MONTH_PATTERN, MonthSettings, Settings, read_settings
 from ecr_core.methods import Method
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 # The names of INPUT_TABLES, repeated because importing the declarations would import pandas.
 TABLE_NAMES = (
@@ -69,8 +69,10 @@ class Pool:
         return read_settings(own[0], MonthSettings).method if own else self.settings.method
 
     def files(self, month: str) -> dict[str, Path]:
-        """The file for each table that the month has. The month's own replaces the root's."""
-        found = {table_of(path): path for path in self.all_files(month)}
+        """The files that are named after a table and nothing else. The month's own replaces the root's."""
+        found = {
+            table_named(path.stem): path for path in self.all_files(month) if path.suffix.lower() in SUFFIXES
+        }
         return {name: found[name] for name in TABLE_NAMES if name in found}
 
     def all_files(self, month: str) -> list[Path]:
@@ -78,7 +80,12 @@ class Pool:
 
         A month can be refused for a file that `files` leaves out, such as a second copy of a table.
         """
-        entries = self.entries(self.path) + self.entries(self.path / month)
+        return self.files_in(self.path) + self.files_in(self.path / month)
+
+    def files_in(self, folder: Path) -> list[Path]:
+        """A folder's files, and those of its subfolders that are named after a table."""
+        entries = self.entries(folder)
+        entries += [path for entry in entries if table_named(entry.name) for path in self.entries(entry)]
         return [entry for entry in entries if not entry.is_dir()]
 
     def watched_files(self, month: str) -> list[Path]:
@@ -89,19 +96,16 @@ class Pool:
         """What a folder holds, less lock files, hidden files and what the settings say to ignore."""
         if not folder.is_dir():
             return []
-        ignored = {name.casefold() for name in self.settings.ignore}
         return sorted(
             entry
             for entry in folder.iterdir()
-            if not entry.name.startswith((".", "~")) and entry.name.casefold() not in ignored
+            if not entry.name.startswith((".", "~")) and not self.settings.ignores(entry.name)
         )
 
 
-def table_of(path: Path) -> str | None:
-    """The table that a file's name stands for, in any case and with spaces or dashes for underscores."""
-    if path.suffix.lower() not in SUFFIXES:
-        return None
-    return _TABLES_BY_LETTERS.get(re.sub(r"[\s_-]", "", path.stem.lower()))
+def table_named(name: str) -> str | None:
+    """The table that a name stands for, in any case and with spaces or dashes for underscores."""
+    return _TABLES_BY_LETTERS.get(re.sub(r"[\s_-]", "", name.lower()))
 
 
 def open_pool(path: Path | str) -> Pool:
@@ -109,6 +113,8 @@ def open_pool(path: Path | str) -> Pool:
     folder = Path(path).resolve()
     if not folder.is_dir():
         raise UserError(f"{path} is not a folder. Give the folder that holds pool.toml.")
+    if re.fullmatch(MONTH_PATTERN, folder.name) and (folder.parent / "pool.toml").is_file():
+        raise UserError(f"{path} is one month of a pool. The pool is the folder above, {folder.parent}.")
     for entry in sorted(folder.iterdir(), reverse=True):
         if entry.name.lower() == "pool.toml" and entry.is_file():
             return Pool(folder, read_settings(entry, Settings))

@@ -2,51 +2,60 @@
 
 import hashlib
 import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
-import numpy as np
 import pandas as pd
 
 from ecr_assets import clock
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import coverage
-from ecr_assets.inputs.folders import check_files
-from ecr_assets.inputs.formats.grid import Unreadable
-from ecr_assets.inputs.layout.opening import check_header, check_size, open_table, read_bytes
-from ecr_assets.inputs.pool import Pool, table_of
+from ecr_assets.inputs.parts import Parts
+from ecr_assets.inputs.pool import Pool
 from ecr_assets.inputs.settings import MONTH_PATTERN
+from ecr_assets.inputs.sources.catalog import Catalog
+from ecr_assets.inputs.sources.entries import Origin, list_entries
+from ecr_assets.inputs.sources.leftovers import question_leftovers
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.tables import read_tables
+from ecr_assets.inputs.tables import open_tables, read_tables
+from ecr_assets.inputs.times.periods import month_of
 from ecr_core.checks import Finding, check_month
-from ecr_core.checks.finding import show
 from ecr_core.editions import NEWEST_EDITION
+from ecr_core.methods import Method
 from ecr_core.month import MonthInputs
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.inputs import INPUT_TABLES
 from ecr_core.tables.results import EXCEPTIONS
 
+_Held = TypeVar("_Held")
+
 
 @dataclass(frozen=True)
 class FileRecord:
-    """A file that was read: its path within the pool, the hash of its bytes, and its extra columns."""
+    """Where a table came from: its path within the pool, the hash of its bytes, and its extra columns.
+
+    `how_read` gives its shape, clock, interval and units, and what was assumed. `lines` says the same for
+    each of its files and sheets, and `path` and `sha256` then stand for them all.
+    """
 
     path: str
     sha256: str
     ignored_columns: tuple[str, ...] = ()
     how_read: str = ""
+    lines: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class MonthReading:
-    """A month that can be costed. `findings` are its warnings."""
+    """A month that can be costed. `findings` are its warnings, and `not_read` its other files and sheets."""
 
     inputs: MonthInputs
     findings: list[Finding]
     files: dict[str, FileRecord]
     is_partial: bool
+    not_read: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> pd.DataFrame:
@@ -71,48 +80,82 @@ class MonthRefused(UserError):
 
 @dataclass(frozen=True, eq=False)
 class ParsedMonth:
-    """A month's tables as their files give them, before the rules on their values are checked."""
+    """A month's tables as their files give them, before the rules on their values are checked.
+
+    A frame has only the columns that its files give. `origins` also has the tables that could not be read,
+    and `unread` names each table and column in which a blank may stand for a value that could not be.
+    """
 
     pool: Pool
     month: str
     frames: dict[str, pd.DataFrame]
     files: dict[str, FileRecord]
-    origins: dict[str, str]
+    origins: dict[str, Origin]
     findings: list[Finding]
-    opened: dict[str, TableFile]
+    parts: dict[str, Parts]
     unread: set[tuple[str, str]]
+    not_read: tuple[str, ...]
 
     def with_table(self, name: str, frame: pd.DataFrame | None, record: FileRecord | None) -> "ParsedMonth":
-        def without(held: dict[str, Any]) -> dict[str, Any]:
-            return {table: value for table, value in held.items() if table != name}
+        """The month with one table replaced or removed, and without the findings on that table's files."""
+
+        def changed(held: dict[str, _Held], new: _Held | None) -> dict[str, _Held]:
+            others = {table: value for table, value in held.items() if table != name}
+            return others if new is None else others | {name: new}
 
         return replace(
             self,
-            frames=without(self.frames) | ({} if frame is None else {name: frame}),
-            files=without(self.files) | ({} if record is None else {name: record}),
+            frames=changed(self.frames, frame),
+            files=changed(self.files, record),
             findings=[finding for finding in self.findings if finding.table != name],
-            opened=without(self.opened),
+            parts=changed(self.parts, None),
             unread={pair for pair in self.unread if pair[0] != name},
         )
 
-    def check(self) -> MonthReading:
-        pool, month, frames, files, unread = self.pool, self.month, self.frames, self.opened, self.unread
-        found = list(coverage.sizes_are_within_limits(frames, month, pool.timezone))
-        if found:
-            located = [_locate(one, files, frames, pool, month) for one in found]
-            raise MonthRefused(month, _in_order(self.findings + located))
+    def check(self, *, method: Method | None = None, edition: int = NEWEST_EDITION) -> MonthReading:
+        """Raises MonthRefused if there is any error. With no `method`, the month has that of its settings."""
+        month, timezone, findings = self.month, self.pool.timezone, list(self.findings)
+        too_large = list(coverage.sizes_are_within_limits(self.frames, month, timezone))
+        if too_large:
+            raise MonthRefused(month, _in_order(findings + [self._locate(one) for one in too_large]))
+        try:
+            method = method or self.pool.method(month)
+        except UserError as error:
+            method, remedy = "redispatch", 'A month\'s own pool.toml has one line, such as method = "stack".'
+            for line in str(error).splitlines():
+                message = re.sub(
+                    r"^.*?pool\.toml(:)?", lambda found: "" if found[1] else "It", line, flags=re.I
+                )
+                findings.append(
+                    Finding(
+                        code="bad_settings", path=f"{month}/pool.toml", message=message.strip(), remedy=remedy
+                    )
+                )
         blanks = {name: pd.DataFrame() for name in INPUT_TABLES if name != "fuel_actual"}
-        inputs = MonthInputs(**blanks | frames, method=pool.method(month), edition=NEWEST_EDITION)
-        found = check_month(inputs, unread=unread)
-        gaps = []
-        if ("generation", "hour_start_utc") not in unread:
+        inputs = MonthInputs(**blanks | self.frames, method=method, edition=edition)
+        found, gaps = check_month(inputs, unread=self.unread), []
+        if ("generation", "hour_start_utc") not in self.unread:
             hours = inputs.generation["hour_start_utc"]
-            gaps = list(coverage.hours_are_all_there(hours, month, pool.timezone))
-        located = [_locate(one, files, frames, pool, month) for one in found + gaps]
-        findings = _in_order(self.findings + located)
+            gaps = list(coverage.hours_are_all_there(hours, month, timezone))
+            findings += [
+                one
+                for parts in self.parts.values()
+                for one in coverage.days_are_all_there(parts, hours, timezone)
+            ]
+        findings = _in_order(findings + [self._locate(one) for one in found + gaps])
         if any(finding.severity == "error" for finding in findings):
             raise MonthRefused(month, findings)
-        return MonthReading(inputs, findings, self.files, is_partial=bool(gaps))
+        return MonthReading(inputs, findings, self.files, bool(gaps), self.not_read)
+
+    def _locate(self, finding: Finding) -> Finding:
+        name, start = finding.table or "", finding.hour_start_utc
+        finding = replace(finding, hour=clock.format_hour(start, self.pool.timezone) if start else None)
+        if name not in self.parts:
+            path = self.files[name].path if name in self.files else f"{self.month}/{name}.csv"
+            return replace(finding, path=path, rows=())
+        if finding.code == "duplicate_key":
+            finding = coverage.explain_duplicate(finding, self.frames[name], self.pool.timezone)
+        return self.parts[name].locate(finding)
 
 
 def read_month(pool: Pool, month: str) -> MonthReading:
@@ -120,101 +163,59 @@ def read_month(pool: Pool, month: str) -> MonthReading:
     return parse_month(pool, month).check()
 
 
-def parse_month(pool: Pool, month: str, changes: Path | None = None) -> ParsedMonth:
+def parse_month(
+    pool: Pool,
+    month: str,
+    changes: Path | None = None,
+    also_known: Mapping[str, Collection[str]] | None = None,
+) -> ParsedMonth:
+    """The tables in the folder `changes` replace the month's own.
+
+    `also_known` gives ids by column, such as `unit`, that count as defined, and in that spelling.
+    """
     if not re.fullmatch(MONTH_PATTERN, month) or not (pool.path / month).is_dir():
         remedy = f"The pool's months are: {', '.join(pool.months()) or 'none'}."
-        raise MonthRefused(
-            month,
-            [Finding(code="no_such_month", path=month, message="There is no such folder.", remedy=remedy)],
-        )
-    findings = list(check_files(pool, month))
-    at_fault = {finding.table for finding in findings if finding.severity == "error"}
-    changed = {name: path for path in (pool.entries(changes) if changes else ()) if (name := table_of(path))}
-    paths = pool.files(month) | changed
-    origins = {name: "root" if path.parent == pool.path else "month" for name, path in paths.items()}
-    files, hashes = _open_files(pool, paths, at_fault, findings)
-    frames = read_tables(files, month, {month, *pool.months()}, pool.settings)
-    findings += [finding for file in files.values() for finding in file.findings]
-    unread = {(name, column) for name, file in files.items() for column in file.unread}
-    for name in {*at_fault, *paths} - set(files):
-        unread |= {(name or "", column) for column in INPUT_TABLES[name or ""].names}
-    records = {name: FileRecord(file.path, hashes[name], tuple(file.ignored)) for name, file in files.items()}
-    origins |= dict.fromkeys(changed, "changes")
-    return ParsedMonth(pool, month, frames, records, origins, findings, files, unread)
-
-
-def _open_files(
-    pool: Pool, paths: dict[str, Path], passed_over: set[str | None], findings: list[Finding]
-) -> tuple[dict[str, TableFile], dict[str, str]]:
-    """The files whose rows can be read, and their hashes. The others' faults are added to `findings`."""
-    files, hashes = {}, {}
-    for name, path in paths.items():
-        if name in passed_over:
-            continue
-        within = (path.relative_to(pool.path) if path.is_relative_to(pool.path) else path).as_posix()
-        try:
-            data = read_bytes(path)
-            file = open_table(INPUT_TABLES[name], within, data, pool.settings)
-            check_size(file)
-        except Unreadable as fault:
-            rows = (fault.row,) if fault.row else ()
-            findings.append(
-                Finding(
-                    code=fault.code,
-                    table=name,
-                    path=within,
-                    rows=rows,
-                    message=fault.message,
-                    remedy=fault.remedy,
-                )
-            )
-            continue
-        if check_header(file, pool.settings):
-            files[name], hashes[name] = file, hashlib.sha256(data).hexdigest()
-        else:
-            findings += file.findings
-    return files, hashes
-
-
-def _locate(
-    finding: Finding, files: dict[str, TableFile], frames: dict[str, pd.DataFrame], pool: Pool, month: str
-) -> Finding:
-    """A finding about a frame, told in terms of its file: the path, and the header and cell as written."""
-    name = finding.table or ""
-    hour = clock.format_hour(finding.hour_start_utc, pool.timezone) if finding.hour_start_utc else None
-    file = files.get(name)
-    if file is None:
-        return replace(finding, path=f"{month}/{name}.csv", hour=hour)
-    finding = replace(finding, path=file.path, hour=hour)
-    if finding.code == "duplicate_key" and _is_doubled(finding.hour_start_utc, pool.timezone):
-        remedy = (
-            "The clocks go back, so this hour comes twice: write the second as 2*, or add a DST flag column."
-        )
-        finding = replace(finding, remedy=remedy)
-    column = finding.column or ""
-    place = file.place_of_hour(column) if column.endswith("hour_start_utc") else file.places.get(column)
-    if finding.row is None or place is None:
-        return finding
-    positions = np.flatnonzero(file.rows.numbers == finding.row)
-    if len(positions) > 1:  # a row of a wide table or of the matrix
-        cells = frames[name].iloc[positions]
-        is_it = (
-            cells["hour_start_utc"] == finding.hour_start_utc
-            if "hour_start_utc" in cells
-            else cells[column].map(show) == finding.value
-        )
-        positions = positions[is_it.to_numpy()] if is_it.any() else positions
-    position = int(positions[0])
-    return replace(
-        finding, column=show(file.header_at(position, place)), value=show(file.text_at(position, place))
+        message = "There is no such folder."
+        raise MonthRefused(month, [Finding(code="no_such_month", path=month, message=message, remedy=remedy)])
+    catalog = Catalog(list_entries(pool, month, changes), month_of(month), pool.settings, {})
+    opened = open_tables(catalog, also_known or {})
+    not_read = question_leftovers(catalog, month)
+    catalog.entries.clear()  # their bytes are no longer needed
+    catalog.accounted.clear()
+    tables = read_tables(opened, catalog, month, {month, *pool.months()}, also_known or {})
+    files = [file for of_table in opened.values() for file in of_table]
+    unread = {(file.table.name, column) for file in files for column in file.unread}
+    at_fault = {
+        finding.table for finding in catalog.findings if finding.table and finding.severity == "error"
+    }
+    for name in {*at_fault, *catalog.origins} - set(tables):
+        unread |= {(name, column) for column in INPUT_TABLES[name].names}
+    return ParsedMonth(
+        pool=pool,
+        month=month,
+        frames={name: frame for name, (_, frame) in tables.items()},
+        files={name: _record(opened[name], catalog.hashes[name]) for name in INPUT_TABLES if name in tables},
+        origins=catalog.origins,
+        findings=catalog.findings + [finding for file in files for finding in file.findings],
+        parts={name: parts for name, (parts, _) in tables.items()},
+        unread=unread,
+        not_read=tuple(not_read),
     )
 
 
-def _is_doubled(hour: datetime | None, timezone: str) -> bool:
-    return hour is not None and clock.on_clock(hour + timedelta(hours=1), timezone)[2]
+def _record(files: list[TableFile], hashes: list[str]) -> FileRecord:
+    notes = [file.description() for file in files]
+    shared = dict.fromkeys(note for of_file in notes for note in of_file)
+    return FileRecord(
+        path=files[0].path + (f" and {len(files) - 1} more" if len(files) > 1 else ""),
+        sha256=hashes[0] if len(hashes) == 1 else hashlib.sha256("".join(hashes).encode()).hexdigest(),
+        ignored_columns=tuple(dict.fromkeys(header for file in files for header in file.ignored)),
+        how_read="; ".join(shared),
+        lines=tuple((file.path, "; ".join(of_file)) for file, of_file in zip(files, notes, strict=True)),
+    )
 
 
 def _in_order(findings: list[Finding]) -> list[Finding]:
     """Errors first; then by table, as they are declared, and by row."""
-    tables = list(INPUT_TABLES)
-    return sorted(findings, key=lambda one: (one.severity, tables.index(one.table or ""), one.row or 0))
+    tables = [None, *INPUT_TABLES]
+    return sorted(findings, key=lambda one: (one.severity, tables.index(one.table), one.row or 0))

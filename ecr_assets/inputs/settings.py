@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from ecr_assets.errors import UserError
 from ecr_assets.inputs.formats.encoding import encoding_of
+from ecr_assets.inputs.spelling import fold
 from ecr_core.methods import Method
 
 MONTH_PATTERN = r"(19[7-9][0-9]|2[01][0-9][0-9])-(0[1-9]|1[0-2])"
@@ -43,16 +44,40 @@ class Settings(BaseModel):
     closed_months: Literal["frozen"] | None = Field(None, description='"frozen"')
     decimal_mark: Literal[".", ","] | None = Field(None, description='"." or ","')
     date_order: Literal["mdy", "dmy", "ymd"] | None = Field(None, description='"mdy", "dmy" or "ymd"')
-    hour_numbering: Literal["clock", "consecutive"] | None = Field(
-        None, description='"clock" or "consecutive"'
+    hour_numbering: Literal["clock", "consecutive", "repeated_is_25"] | None = Field(
+        None, description='"clock", "consecutive" or "repeated_is_25"'
     )
     time_stamps: Literal["beginning", "ending"] | None = Field(None, description='"beginning" or "ending"')
     dst_flag: Literal["repeated", "daylight"] | None = Field(None, description='"repeated" or "daylight"')
     encoding: str | None = Field(None, description='the name of a code page, such as "windows-1250"')
     ignore: tuple[str, ...] = Field((), description='a list of names, such as ["notes.csv", "Net MW"]')
+    columns: dict[str, str | dict[str, str]] = Field(
+        {}, description='your headers, each with ours, such as { "Net Gen" = "mwh" }'
+    )
     accounts: dict[str, str | int | list[str]] = Field(
         {}, description='a table of accounts, such as [accounts] and then fuel = "501.1"'
     )
+
+    def ignores(self, text: str) -> bool:
+        """Whether a file, a sheet, a column or a line of a title is listed under `ignore`."""
+        return bool(self.ignore) and fold(text) in map(fold, self.ignore)
+
+    def heeded(self, table: str, header: str) -> str:
+        """A header as `columns` renames it, for every table or for this one; a blank if it is ignored."""
+        own = self.columns.get(table)
+        renamed = self.columns | own if isinstance(own, dict) else self.columns
+        ours = [
+            name for theirs, name in renamed.items() if isinstance(name, str) and fold(theirs) == fold(header)
+        ]
+        return "" if self.ignores(header) else ours[-1] if ours else header
+
+    @field_validator("columns", "accounts")
+    @classmethod
+    def _holds_no_setting(cls, table: dict[str, object]) -> dict[str, object]:
+        for name in table:
+            if name in cls.model_fields and name != "name":
+                raise ValueError(f" Move the line for {name} above the first line in square brackets.")
+        return table
 
     @field_validator("timezone")
     @classmethod
@@ -104,7 +129,7 @@ def _faults(error: ValidationError, model: type[BaseModel]) -> list[str]:
         given = "is missing" if fault["type"] == "missing" else f"is {fault['input']!r}"
         hint = fault["ctx"]["error"] if fault["type"] == "value_error" else ""
         faults.append(f"{name} {given}. It must be {model.model_fields[name].description}.{hint}")
-    return faults
+    return list(dict.fromkeys(faults))
 
 
 def _guess(name: str, known: list[str]) -> str:

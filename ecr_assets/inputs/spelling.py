@@ -31,7 +31,7 @@ def is_slip(typed: str, meant: str) -> bool:
 
 
 def _edits(first: str, second: str) -> int:
-    """The letters to add, drop, change or swap with a neighbour (optimal string alignment)."""
+    """The letters to add, drop, change or swap with a neighbor (optimal string alignment)."""
     rows = [list(range(len(second) + 1))]
     for i, letter in enumerate(first, 1):
         row = [i]

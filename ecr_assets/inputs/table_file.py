@@ -1,5 +1,6 @@
-"""One table's file while it is being read: the rows under its header, and what is wrong with them."""
+"""One table's file or sheet while it is being read: the rows under its header, and what is wrong with them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,17 +8,15 @@ import pandas as pd
 
 from ecr_assets.inputs.formats.grid import Cell, CellGrid, text_of
 from ecr_assets.inputs.layout.headers import HeaderLayout
+from ecr_assets.inputs.spelling import fold
+from ecr_assets.inputs.times.periods import Period
 from ecr_core.checks.finding import Finding, Severity, report, show
 from ecr_core.tables.declaration import Table
 
 
 @dataclass(eq=False)
 class TableFile:
-    """`rows` are those below the header and `title` those above. `unread` names the columns in which a
-    value could not be read, and `ignored` the headers that are no part of the table.
-
-    Once a wide table or a matrix is melted, the last two columns hold each cell's header and the cell.
-    """
+    """`rows` are those below the header and `title` those above. Columns may be added after the file's own."""
 
     path: str
     layout: HeaderLayout
@@ -25,9 +24,15 @@ class TableFile:
     header_width: int
     rows: CellGrid
     title: CellGrid
+    is_in_root: bool = False  # so that it may hold the rows of other months too
+    period: Period | None = None  # that its name gives
+    remarks: list[tuple[int, str]] = field(default_factory=list)  # its title and notes, by row; 0 is its name
+    measure_places: dict[int, int] = field(default_factory=dict)  # where a column's unit is written
+    header_places: dict[int, int] = field(default_factory=dict)  # once melted, where a cell's header is
     findings: list[Finding] = field(default_factory=list)
-    unread: set[str] = field(default_factory=set)
-    ignored: list[str] = field(default_factory=list)
+    unread: set[str] = field(default_factory=set)  # the columns in which a value could not be read
+    ignored: list[str] = field(default_factory=list)  # the headers that are no part of the table
+    how_read: list[str] = field(default_factory=list)
 
     @property
     def table(self) -> Table:
@@ -38,8 +43,16 @@ class TableFile:
         return self.layout.places
 
     @property
-    def is_in_root(self) -> bool:
-        return "/" not in self.path
+    def is_timed(self) -> bool:
+        return any(column.kind == "hour" for column in self.table.columns)
+
+    @property
+    def number_places(self) -> dict[int, str]:
+        """The columns of numbers, each with the name of what it holds."""
+        names = {column.name for column in self.table.columns if column.kind in ("number", "integer")}
+        held = {place: name for name, place in self.places.items()}
+        held |= {place: one.name for place, one in self.layout.across.items()}
+        return {place: name for place, name in held.items() if name in names}
 
     def __len__(self) -> int:
         return len(self.rows.numbers)
@@ -49,59 +62,59 @@ class TableFile:
         which, codes = pd.factorize(self.rows.codes[:, place])
         return [self.rows.cells[code] for code in codes.tolist()], which
 
+    def matches(self, place: int, test: Callable[[str], object]) -> np.ndarray:
+        """For each row, whether its cell passes the test once it is folded."""
+        cells, which = self.distinct(place)
+        return np.array([bool(test(fold(text_of(cell)[:300]))) for cell in cells], dtype=bool)[which]
+
+    def mostly(self, place: int, test: Callable[[str], object]) -> bool:
+        """Whether most of the cells near the top of a column pass the test, blanks apart."""
+        codes = self.rows.codes[:, place]
+        texts = [text_of(self.rows.cells[code]) for code in codes[codes > 0][:60]]
+        return bool(texts) and 2 * sum(bool(test(text)) for text in texts) >= len(texts)
+
     def text_at(self, position: int, place: int) -> str:
         return text_of(self.rows.cells[self.rows.codes[position, place]])
 
     def header_at(self, position: int, place: int) -> str:
-        if place < len(self.layout.headers):
-            return self.layout.headers[place] or column_letters(place)
-        return self.text_at(position, -2)
-
-    def place_of_hour(self, column: str, *, prefer_date: bool = False) -> int:
-        """Where the file gives one of the table's hours."""
-        day, hour = self.layout.time_columns(column.removesuffix("hour_start_utc")) or (None, None)
-        return self.places[(prefer_date and day) or hour or ""]
+        if place in self.header_places:
+            return self.text_at(position, self.header_places[place])
+        return self.layout.headers[place] or column_letters(place)
 
     def keep(self, is_kept: np.ndarray) -> None:
         if not is_kept.all():
             self.rows = self.rows.only(is_kept)
 
-    def fill(self, name: str, text: str) -> None:
-        """Gives that text to a column's blanks, and adds the column if the file lacks it."""
+    def add_column(self, header: str, cells: list[str], which: np.ndarray | int = 0) -> int:
+        """Gives the place of a new column, in which row `n` has `cells[which[n]]`."""
         rows = self.rows
-        if name not in self.places:
-            self.places[name] = rows.codes.shape[1]
-            self.layout.headers.append(name)
-            rows = replace(rows, codes=np.column_stack([rows.codes, np.zeros(len(self), np.int32)]))
-        column = rows.codes[:, self.places[name]]
-        column[column == 0] = len(rows.cells)
-        self.rows = replace(rows, cells=[*rows.cells, text])
+        codes = np.empty((len(self), rows.codes.shape[1] + 1), np.int32, order="F")
+        new = np.array([len(rows.cells) + n if text else 0 for n, text in enumerate(cells)], np.int32)
+        codes[:, :-1], codes[:, -1] = rows.codes, new[which]
+        self.rows = replace(rows, cells=[*rows.cells, *cells], codes=codes)
+        self.layout.headers.append(header)
+        self.layout.heeded.append("")
+        return codes.shape[1] - 1
 
-    def melt(self, places: list[int], header_name: str, value_name: str) -> None:
-        """Makes a row of each cell in those columns that is not blank."""
-        rows = self.rows
-        row, column = np.nonzero(rows.codes[:, places])
-        kept = sorted(self.places.values())
-        codes = [
-            rows.codes[:, kept][row],
-            len(rows.cells) + column,
-            rows.codes[row, np.array(places, int)[column]],
-        ]
-        self.rows = replace(
-            rows,
-            cells=rows.cells + [self.layout.headers[place] for place in places],
-            codes=np.column_stack(codes).astype(np.int32),
-            numbers=rows.numbers[row],
-            widths=rows.widths[row],
-        )
-        width = len(kept)
-        names = {name: kept.index(place) for name, place in self.places.items()}
-        self.layout = replace(
-            self.layout,
-            headers=[self.layout.headers[place] for place in kept],
-            places=names | {header_name: width, value_name: width + 1},
-            hours={},
-        )
+    def note(self, remark: str) -> None:
+        """Adds to the line that says how the file was read."""
+        if remark not in self.how_read:
+            self.how_read.append(remark)
+
+    def description(self) -> list[str]:
+        """Its shape, clock, interval and units, and all that was assumed."""
+        notes = self.how_read
+        if not any(note.startswith("a column for each") for note in notes):
+            key = [name.removesuffix("_start_utc").replace("from_hour", "span") for name in self.table.key]
+            given = [name for name in key if name in self.places or name in ("hour", "span")]
+            notes = [f"rows by {' and '.join(given)}", *notes]
+        if (
+            "mwh" in self.places
+            and "hour_start_utc" in self.table.names
+            and not any("MW" in note for note in notes)
+        ):
+            notes = [*notes, "hourly MWh"]
+        return notes
 
     def flag(
         self,
@@ -118,7 +131,7 @@ class TableFile:
         positions = np.flatnonzero(is_faulty)
         if not len(positions):
             return
-        cells = self.rows.codes[positions, place] * by_value
+        cells = self.rows.codes[positions, place] if by_value else 0
         faulty = pd.DataFrame({"cell": cells, "row": self.rows.numbers[positions]}, index=positions)
         for finding in report(
             faulty.drop_duplicates(), self.table.name, None, code, "", "", by=["cell"], severity=severity
@@ -139,18 +152,25 @@ class TableFile:
     def flag_header(
         self, column: str, code: str, message: str, remedy: str, severity: Severity = "error"
     ) -> None:
-        self.findings.append(
-            Finding(
-                severity=severity,
-                code=code,
-                table=self.table.name,
-                path=self.path,
-                rows=(self.header_row,),
-                column=show(column),
-                message=message,
-                remedy=remedy,
-            )
-        )
+        self._add(code, message, remedy, severity, rows=(self.header_row,), column=show(column))
+
+    def flag_remark(self, remark: tuple[int, str], code: str, message: str, remedy: str) -> None:
+        """Warns of something that the title says."""
+        row, text = remark
+        self._add(code, message, remedy, "warning", rows=(row,) if row else (), value=show(text))
+
+    def _add(
+        self,
+        code: str,
+        message: str,
+        remedy: str,
+        severity: Severity,
+        rows: tuple[int, ...],
+        column: str | None = None,
+        value: str | None = None,
+    ) -> None:
+        said = Finding(severity=severity, code=code, message=message, remedy=remedy, table=self.table.name)
+        self.findings.append(replace(said, path=self.path, rows=rows, column=column, value=value))
 
 
 def column_letters(place: int) -> str:

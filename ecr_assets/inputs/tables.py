@@ -1,104 +1,169 @@
-"""From a month's opened files to its data frames. This is the one reader that serves every table."""
+"""From a month's files to its data frames: find each table, unpivot it, place it in time, convert its units."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ecr_assets import clock
 from ecr_assets.inputs.cells import values
-from ecr_assets.inputs.cells.decimal_marks import number_columns, settle_marks
-from ecr_assets.inputs.cells.ids import defined_ids, speller
-from ecr_assets.inputs.layout import rows
-from ecr_assets.inputs.layout.matrix import melt_matrix
-from ecr_assets.inputs.layout.wide import melt_hours
-from ecr_assets.inputs.settings import Settings
-from ecr_assets.inputs.spelling import fold
+from ecr_assets.inputs.cells.decimal_marks import NumberColumn, number_columns, settle_marks
+from ecr_assets.inputs.cells.ids import defined_ids, speller, spellings_of
+from ecr_assets.inputs.cells.numbers import Mark
+from ecr_assets.inputs.layout import extra_columns, rows, wide
+from ecr_assets.inputs.layout.appearance import check_appearance
+from ecr_assets.inputs.layout.header_faults import check_header
+from ecr_assets.inputs.layout.matrix import find_terms
+from ecr_assets.inputs.layout.stated_units import settle_units
+from ecr_assets.inputs.parts import Parts
+from ecr_assets.inputs.sources.catalog import Catalog
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.times.hours import place_hours
-from ecr_core.tables.inputs import LOSS_COEFFICIENTS
+from ecr_assets.inputs.times import months
+from ecr_assets.inputs.times.hours import RowTimes, place_in_time
+from ecr_assets.inputs.times.intervals import to_hours
+from ecr_assets.inputs.times.timing import complete_time_columns
+from ecr_assets.inputs.times.validity import keep_this_months_rows
+from ecr_core.tables.inputs import INPUT_TABLES, LOSS_COEFFICIENTS
 
-_DEFINING_IDS = ("units", "transactions", "load_ratios", "loss_coefficients")
-_HOUR, _FROM, _TO = "hour_start_utc", "from_hour_start_utc", "to_hour_start_utc"
+_DEFINING_IDS = ("units", "transactions", "load_ratios")
+Spellings = Mapping[str, Mapping[str, str]]
+
+
+def open_tables(catalog: Catalog, also_known: Mapping[str, Collection[str]]) -> dict[str, list[TableFile]]:
+    """Each table's files, with one row for each record. A table is left out if any file of it cannot be read."""
+    opened: dict[str, list[TableFile]] = {}
+    for name in dict.fromkeys([*_DEFINING_IDS, *INPUT_TABLES]):
+        files = catalog.open(name)
+        faulty = [file for file in files if not check_header(file)]
+        is_sound = not faulty and not any(
+            finding.table == name and finding.severity == "error" for finding in catalog.findings
+        )
+        kept = [file for file in files if _isolate_records(file, catalog)] if is_sound else []
+        for file in (file for file in files if file not in kept):
+            catalog.findings += file.findings
+            catalog.of_other_months += [file.path] if is_sound else []
+        if kept:
+            opened[name] = kept
+        elif is_sound:
+            catalog.origins.pop(name, None)
+        if name in _DEFINING_IDS:
+            spellings = _spellings([file for files in opened.values() for file in files], also_known)
+            catalog.ids.update(
+                {column: set(spellings[column]) for column in ("unit", "transaction", "source", "member")}
+            )
+    return opened
+
+
+def _isolate_records(file: TableFile, catalog: Catalog) -> bool:
+    """Obeys or questions all that surrounds the table's own cells. False if the file is another month's."""
+    ids = (
+        {}
+        if file.table.name in _DEFINING_IDS
+        else {name: ids for name, ids in catalog.ids.items() if name != "member"}
+    )
+    rows.check_title(file, ids)
+    wide.take_rows_of_terms(file)
+    rows.drop_what_is_not_data(file, ids)
+    rows.check_widths(file)
+    file.remarks = [remark for remark in file.remarks if not catalog.settings.ignores(remark[1])]
+    if file.table is LOSS_COEFFICIENTS:
+        find_terms(file)
+    check_appearance(file)
+    for name, text in file.layout.supplied.items():
+        file.places[name] = file.add_column(name, [text])
+        file.note(f"the {name} {text} from its name or title")
+    extra_columns.obey_statuses(file)
+    if file.is_timed:
+        complete_time_columns(file, catalog.month)
+    elif file.table is not LOSS_COEFFICIENTS and not keep_this_months_rows(
+        file, catalog.month, catalog.settings
+    ):
+        return False
+    extra_columns.prefer_net_energy(file)
+    settle_units(file)
+    rows.check_row_totals(file)
+    extra_columns.question_the_rest(file)
+    taken = {*file.places.values(), *file.layout.across, *file.measure_places.values()}
+    file.ignored = [text for place, text in enumerate(file.layout.headers) if text and place not in taken]
+    if file.layout.across_name:
+        wide.melt(file)
+    return True
 
 
 def read_tables(
-    files: Mapping[str, TableFile], month: str, pool_months: Collection[str], settings: Settings
-) -> dict[str, pd.DataFrame]:
-    """A frame for each file, indexed by row number. A value that could not be read is left blank."""
-    for name in _DEFINING_IDS:
-        if name in files:
-            _isolate_data(files[name], {}, settings)
-    ids = defined_ids({name: files[name] for name in ("units", "transactions") if name in files})
-    known_ids = {name: set(ids[name]) for name in ("unit", "transaction", "source")}
-    for name, file in files.items():
-        if name not in _DEFINING_IDS:
-            _isolate_data(file, known_ids, settings)
-    spellings = defined_ids(files)
-    numbers = {file: number_columns(file) for file in files.values()}
+    opened: Mapping[str, list[TableFile]],
+    catalog: Catalog,
+    month: str,
+    pool_months: Collection[str],
+    also_known: Mapping[str, Collection[str]],
+) -> dict[str, tuple[Parts, pd.DataFrame]]:
+    """A frame for each table, indexed by row number. A value that could not be read is left blank."""
+    settings = catalog.settings
+    files = [file for of_table in opened.values() for file in of_table]
+    placed = place_in_time([file for file in files if file.is_timed], month, pool_months, settings)
+    times = {
+        file: months.within_the_month(one, month, pool_months, settings.timezone)
+        for file, one in placed.items()
+    }
+    spellings = _spellings(files, also_known)
+    numbers = {file: number_columns(file) for file in files}
     marks = settle_marks(numbers, settings.decimal_mark)
-    hours = place_hours(files.values(), month, pool_months, settings)
-
-    frames = {}
-    for name, file in files.items():
-        columns: dict[str, Any] = hours.get(file, {})
-        for column in file.table.columns:
-            if column.name in numbers[file]:
-                columns[column.name] = values.read_numbers(
-                    file, column, numbers[file][column.name], marks[file]
-                )
-            elif column.name in file.places and column.kind == "flag":
-                columns[column.name] = values.read_flags(file, column)
-            elif column.name in file.places and column.kind == "text":
-                columns[column.name] = values.read_text(file, column, speller(column.name, spellings))
-        frame = pd.DataFrame(columns, index=file.rows.numbers, copy=False)
-        frames[name] = (
-            _within_the_month(file, frame, month, pool_months, settings.timezone) if file in hours else frame
-        )
-    return frames
+    tables = {}
+    for name, of_table in opened.items():
+        if all(file in times or not file.is_timed for file in of_table):
+            frames = [_values(file, numbers.pop(file), marks[file], spellings) for file in of_table]
+            tables[name] = _in_hours(
+                of_table,
+                frames,
+                [times[file] for file in of_table if file in times],
+                month,
+                settings.timezone,
+            )
+    return tables
 
 
-def _isolate_data(file: TableFile, known_ids: Mapping[str, set[str]], settings: Settings) -> None:
-    """Leaves one row for each record."""
-    rows.check_title(file, known_ids)
-    rows.drop_what_is_not_data(file, known_ids)
-    rows.check_widths(file)
-    if file.table is LOSS_COEFFICIENTS:
-        melt_matrix(file, {fold(name) for name in settings.ignore})
-    elif file.layout.hours:
-        rows.check_daily_totals(file)
-        melt_hours(file, settings.timezone)
-    if file.table.name == "fuel_prices" and not any("stamp" in n or "beginning" in n for n in file.places):
-        file.fill("hour_ending", "1")
+def _spellings(files: list[TableFile], also_known: Mapping[str, Collection[str]]) -> Spellings:
+    spellings = defined_ids(files)
+    for column, names in also_known.items():
+        for one in (column, "source") if column in ("unit", "transaction") else (column,):
+            spellings[one] |= spellings_of(names)
+    return spellings
 
 
-def _within_the_month(
-    file: TableFile, frame: pd.DataFrame, month: str, pool_months: Collection[str], timezone: str
+def _values(
+    file: TableFile, numbers: dict[str, NumberColumn], mark: Mark | None, spellings: Spellings
 ) -> pd.DataFrame:
-    """A file in the root may also hold the rows of the pool's other months; they are left for those."""
-    first, last = (_HOUR, _HOUR) if _HOUR in frame else (_FROM, _TO)
-    starts, ends = frame[first].to_numpy(), frame[last].to_numpy()
+    columns: dict[str, Any] = {}
+    for column in (column for column in file.table.columns if column.name in file.places):
+        if column.name in numbers:
+            columns[column.name] = values.read_numbers(file, column, numbers[column.name], mark)
+        elif column.kind == "flag":
+            columns[column.name] = values.read_flags(file, column)
+        elif column.kind == "text":
+            columns[column.name] = values.read_text(file, column, speller(column.name, spellings))
+    if mark == ",":
+        file.note("decimal commas")
+    return pd.DataFrame(columns, index=file.rows.numbers, copy=False)
 
-    def touch(month: str) -> np.ndarray:
-        begin, end = (np.datetime64(instant) for instant in clock.month_bounds(month, timezone))
-        return np.asarray(~((ends < begin) | (starts >= end)) | (ends < starts))
 
-    is_outside = ~touch(month)
-    is_elsewhere = np.zeros(len(frame), dtype=bool)
-    if file.is_in_root and is_outside.any():
-        is_elsewhere = is_outside & (
-            np.any([touch(other) for other in pool_months], axis=0) | (first == _FROM)
-        )
-    if file.table.name == "fuel_prices":
-        is_elsewhere = is_outside
-    is_stray = is_outside & ~is_elsewhere
-    if is_stray.any():
-        place = file.place_of_hour(first, prefer_date=True)
-        message = f"This {'hour' if first == _HOUR else 'whole span'} lies outside {month}."
-        remedy = "Correct the date, or move the row to its own month's folder."
-        file.flag(is_stray, place, "outside_month", message, remedy, by_value=is_stray.sum() < 10)
-        file.unread.add(first)
-        frame = frame.assign(**{first: frame[first].mask(is_stray)})
-    file.keep(~is_elsewhere)
-    return frame[~is_elsewhere] if is_elsewhere.any() else frame
+def _in_hours(
+    files: list[TableFile], frames: list[pd.DataFrame], times: list[RowTimes], month: str, timezone: str
+) -> tuple[Parts, pd.DataFrame]:
+    places = [
+        {one.timing.name_of(column): column.hour_place for column in one.timing.columns[::-1]}
+        for one in times
+    ]
+    parts = Parts(files, frames, places or [{}] * len(files))
+    if not times:
+        return parts, parts.without_overlaps(parts.frame)
+    if times[0].timing.is_span:
+        spans = [
+            months.as_spans(frame, one, month, timezone) for frame, one in zip(frames, times, strict=True)
+        ]
+        return parts, parts.without_overlaps(parts.joined(spans))
+    for frame, one in zip(frames, times, strict=True):
+        frame["hour_start_utc"] = one.starts
+        if parts.table.name == "fuel_prices":
+            months.check_price_ends(frame, one, month, timezone)
+    if "mwh" in parts.table.names:
+        return parts, to_hours(parts, times, month, timezone)
+    return parts, parts.without_overlaps(parts.frame)

@@ -1,18 +1,20 @@
-"""`ecr check`: every fault in a pool's files, with no dispatch and no database."""
+"""`ecr check`: every fault in a pool's files, with no dispatch and nothing stored."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ecr_assets.cli.options import MONTH
-from ecr_assets.cli.output import plain
+from ecr_assets.cli.options import MONTH, db_option, resolve_database
+from ecr_assets.cli.output import csv_safe, plain
 from ecr_assets.errors import UserError
+from ecr_assets.inputs.pool import TABLE_NAMES
 
 if TYPE_CHECKING:
-    from ecr_assets.inputs import Pool
+    from ecr_assets.inputs import FileRecord, MonthReading, Pool
     from ecr_core.checks import Finding
 
 _FIELDS = ("severity", "code", "path", "row", "column", "value", "hour", "message", "remedy", "rows", "count")
@@ -25,6 +27,7 @@ class _Checked:
     month: str | None
     findings: list["Finding"]
     summary: str = ""
+    files: Mapping[str, "FileRecord"] = field(default_factory=dict)
     not_read: list[str] = field(default_factory=list)
 
     def count(self, severity: str) -> int:
@@ -37,12 +40,29 @@ class _Checked:
     "--month", "months", type=MONTH, multiple=True, help="A month to check; may be repeated. Default: all."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
-def command(pool: Path, months: tuple[str, ...], as_json: bool) -> None:
-    """Check a pool's files, and list all that is wrong with them.
+@click.option(
+    "--show",
+    type=click.Choice(TABLE_NAMES),
+    metavar="TABLE",
+    help="Print that table as it is understood, as CSV: one row an hour, in its own units.",
+)
+@click.option(
+    "--output", type=click.Path(dir_okay=False, path_type=Path), help="Save that table in a new CSV file."
+)
+@db_option
+def command(
+    pool: Path, months: tuple[str, ...], as_json: bool, show: str | None, output: Path | None, db: Path | None
+) -> None:
+    """Check a pool's files: say how each is read, and list all that is wrong with them.
 
-    Nothing is dispatched or written. The exit status is 1 if `ecr run` would refuse a month.
+    Nothing is dispatched or stored. The exit status is 1 if `ecr run` would refuse a month.
     """
-    results = _check(pool, months)
+    if (output and not show) or (show and as_json):
+        raise click.UsageError("--output goes with --show, and --json does not.")
+    if show:
+        _show(pool, months, show, output)
+        return
+    results = _check(pool, months, resolve_database(pool, db))
     if as_json:
         click.echo(json.dumps(_as_json(results), indent=2))
     else:
@@ -52,7 +72,7 @@ def command(pool: Path, months: tuple[str, ...], as_json: bool) -> None:
         raise SystemExit(1)
 
 
-def _check(folder: Path, months: tuple[str, ...]) -> list[_Checked]:
+def _check(folder: Path, months: tuple[str, ...], database: Path) -> list[_Checked]:
     from ecr_assets.inputs import check_folders, open_pool
     from ecr_core.checks import Finding
 
@@ -68,18 +88,27 @@ def _check(folder: Path, months: tuple[str, ...]) -> list[_Checked]:
         ]
     return [
         _Checked(None, check_folders(pool)),
-        *(_check_month(pool, month) for month in sorted(set(months)) or pool.months()),
+        *(_check_month(pool, month, database) for month in sorted(set(months)) or pool.months()),
     ]
 
 
-def _check_month(pool: "Pool", month: str) -> _Checked:
-    from ecr_assets.inputs import MonthRefused, read_month
-    from ecr_assets.inputs.pool import SUFFIXES, table_of
+def _check_month(pool: "Pool", month: str, database: Path) -> _Checked:
+    from ecr_assets.inputs import MonthRefused, parse_month
 
+    files: Mapping[str, FileRecord] = {}
     try:
-        reading = read_month(pool, month)
+        if database.is_file():
+            from ecr_assets.pipeline.loading import month_inputs
+
+            return _ready(month, month_inputs(database, pool, month))
+        parsed = parse_month(pool, month)
+        files = parsed.files
+        return _ready(month, parsed.check())
     except MonthRefused as refusal:
-        return _Checked(month, refusal.findings, "refused")
+        return _Checked(month, refusal.findings, "refused", files)
+
+
+def _ready(month: str, reading: "MonthReading") -> _Checked:
     inputs = reading.inputs
     sizes = (
         _counted(inputs.generation["hour_start_utc"].nunique(), "hour"),
@@ -87,15 +116,45 @@ def _check_month(pool: "Pool", month: str) -> _Checked:
         _counted(len(inputs.transactions), "transaction"),
         "no actual fuel costs yet" if inputs.fuel_actual is None else "actual fuel costs",
     )
-    not_read = [
-        path.relative_to(pool.path).as_posix()
-        for path in pool.all_files(month)
-        if path.suffix.lower() in SUFFIXES and table_of(path) is None
-    ]
-    not_read += [
+    columns = [
         f"{file.path}, column {name}" for file in reading.files.values() for name in file.ignored_columns
     ]
-    return _Checked(month, reading.findings, f"ready to run ({', '.join(sizes)})", not_read)
+    summary = f"ready to run ({', '.join(sizes)})"
+    return _Checked(month, reading.findings, summary, reading.files, [*reading.not_read, *columns])
+
+
+def _show(folder: Path, months: tuple[str, ...], table: str, output: Path | None) -> None:
+    """A table is shown even if the month is refused, since that is when it is most wanted."""
+    import pandas as pd
+
+    from ecr_assets.inputs import open_pool, parse_month
+    from ecr_assets.inputs.showing import as_written
+
+    pool, shown, errors = open_pool(folder), {}, []
+    for month in sorted(set(months)) or pool.months():
+        parsed = parse_month(pool, month)
+        errors += [one for one in parsed.findings if one.table == table and one.severity == "error"]
+        if table in parsed.frames:
+            shown[month] = as_written(table, parsed.frames[table], pool.timezone)
+    for error in errors:
+        click.echo(f"error: {plain(error)}", err=True)
+    if not shown:
+        raise UserError(f"No file gives {table}{' in a form that can be read' if errors else ''}.")
+    frame = pd.concat(shown, names=["month"]).reset_index(0, drop=len(shown) == 1)
+    for name in frame.select_dtypes("str"):
+        frame[name] = frame[name].map(csv_safe, na_action="ignore")
+    text = frame.to_csv(index=False, float_format="%.15g", lineterminator="\n")
+    if output is None:
+        click.echo(text, nl=False)
+    else:
+        try:
+            with output.open("x", encoding="utf-8-sig") as file:
+                file.write(text)
+        except OSError as error:
+            raise UserError(f"{output} cannot be written: {error.strerror}. Name a new file.") from None
+        click.echo(f"Saved {_counted(len(frame), 'row')} in {plain(output)}.")
+    if errors:
+        raise SystemExit(1)
 
 
 def _print(result: _Checked) -> None:
@@ -105,6 +164,9 @@ def _print(result: _Checked) -> None:
     if result.month:
         click.secho(f"{result.month}: {', '.join([result.summary, *counts])}", bold=True)
     indent = "  " if result.month else ""
+    for record in result.files.values():
+        for path, how in record.lines or [(record.path, record.how_read)]:
+            click.secho(f"{indent}read: {plain(path)}: {plain(how)}", dim=True)
     for finding in result.findings:
         label = click.style(finding.severity, fg="red" if finding.severity == "error" else "yellow")
         click.echo(f"{indent}{label}: {plain(finding)}".rstrip())
@@ -116,7 +178,16 @@ def _as_json(results: list[_Checked]) -> dict[str, Any]:
     return {
         "ok": not any(result.count("error") for result in results),
         "months": [
-            {"month": result.month, "ok": not result.count("error"), "not_read": result.not_read}
+            {
+                "month": result.month,
+                "ok": not result.count("error"),
+                "not_read": result.not_read,
+                "read": [
+                    {"table": table, "path": path, "how": how}
+                    for table, record in result.files.items()
+                    for path, how in record.lines
+                ],
+            }
             for result in results
             if result.month
         ],

@@ -1,7 +1,7 @@
 """Gives each id one spelling: the one in the table that defines it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from ecr_assets.inputs.formats.grid import text_of
 from ecr_assets.inputs.layout.matrix import special_name
@@ -9,7 +9,7 @@ from ecr_assets.inputs.spelling import fold
 from ecr_assets.inputs.table_file import TableFile
 
 # For each column of ids, where its ids are defined.
-_HOMES = {
+HOMES = {
     "unit": [("units", "unit")],
     "transaction": [("transactions", "transaction")],
     "source": [("units", "unit"), ("transactions", "transaction")],
@@ -21,21 +21,19 @@ _HOMES = {
 }
 
 
-def defined_ids(files: Mapping[str, TableFile]) -> dict[str, dict[str, str]]:
+def defined_ids(files: Iterable[TableFile]) -> dict[str, dict[str, str]]:
     """By column, the spelling of each folded id. Among several, the choice does not go by row order."""
-    spellings: dict[str, dict[str, str]] = {}
-    for column, homes in _HOMES.items():
-        cells = [
-            cell
-            for table, name in homes
-            if table in files
-            for cell in files[table].distinct(files[table].places[name])[0]
-        ]
-        names = sorted(
-            map(text_of, cells), key=lambda name: (name.islower() or name.isupper(), name), reverse=True
-        )
-        spellings[column] = {fold(name): " ".join(name.split()) for name in names if name}
-    return spellings
+    written: dict[str, list[str]] = {column: [] for column in HOMES}
+    for file in files:
+        for column, homes in HOMES.items():
+            for name in (name for table, name in homes if table == file.table.name):
+                written[column] += map(text_of, file.distinct(file.places[name])[0])
+    return {column: spellings_of(names) for column, names in written.items()}
+
+
+def spellings_of(names: Iterable[str]) -> dict[str, str]:
+    ordered = sorted(names, key=lambda name: (name.islower() or name.isupper(), name), reverse=True)
+    return {fold(name): " ".join(name.split()) for name in ordered if name}
 
 
 def speller(column: str, spellings: Mapping[str, Mapping[str, str]]) -> Callable[[str], str]:

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from ecr_assets.inputs.formats.grid import Cell, StoredNumber, text_of
@@ -45,12 +46,12 @@ class Number(NamedTuple):
     def is_ambiguous(self) -> bool:
         return self.proves is None and self.by_point != self.by_comma
 
-    def value(self, mark: Mark, power_of_ten: int = 0) -> float | None:
+    def value(self, mark: Mark, factor: Fraction | int = 1) -> float | None:
         """Scaled in decimal, so that $1.80 is exactly the same number as 180 cents."""
         digits = self.by_point if mark == "." else self.by_comma
         if digits is None:
             return None
-        return float(Decimal(digits).scaleb(power_of_ten) if power_of_ten else digits) + 0.0
+        return float(digits if factor == 1 else Decimal(digits) * factor.numerator / factor.denominator) + 0.0
 
 
 def parse_number(cell: Cell) -> Number | None:

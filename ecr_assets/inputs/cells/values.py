@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ import pandas as pd
 from ecr_assets.inputs import limits
 from ecr_assets.inputs.cells.decimal_marks import NumberColumn
 from ecr_assets.inputs.cells.numbers import Mark, Number
-from ecr_assets.inputs.formats.grid import Cell, UnstoredFormula, text_of
+from ecr_assets.inputs.formats.grid import Cell, Unusable, text_of
+from ecr_assets.inputs.measures import measure_of, own_measure
 from ecr_assets.inputs.spelling import fold, squash, words
 from ecr_assets.inputs.table_file import TableFile
 from ecr_core.checks.finding import Severity
@@ -19,10 +21,11 @@ from ecr_core.tables.declaration import Column
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "-"), False)
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|#+)", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?]|GETTING_DATA|#+)", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
-_PERCENT_POWERS = {"percent": 0, "tax_percent": 0, "mlr": -2}
-_BLANK_IS_NOT_ZERO = re.compile(r".*(_mw|_f|percent)|price_.*|mwh")
+_A_PERCENT_IS = {"percent": 1, "tax_percent": 1, "adder_percent": 1, "mlr": Fraction(1, 100)}
+_FREE_TEXT = ("name", "address", "terms")
+_BLANK_IS_NOT_ZERO = re.compile(r".*(_mw|_f|percent)|price_.*|actual_.*|usd_per_mwh|mwh")
 
 
 class CellFault(NamedTuple):
@@ -33,7 +36,9 @@ class CellFault(NamedTuple):
     severity: Severity = "error"
 
 
-BLANK = CellFault("missing_value", "A value is needed.", "Fill it in, or remove the row.")
+BLANK = CellFault(
+    "missing_value", "A value is needed.", "Fill it in. Remove the row only if it stands for nothing."
+)
 _NO_VALUE = CellFault(
     "formula_without_value",
     "This formula was saved with no value.",
@@ -41,10 +46,12 @@ _NO_VALUE = CellFault(
     by_value=False,
 )
 _ERROR_VALUE = CellFault(
-    "spreadsheet_error", "The spreadsheet shows an error here.", "Mend its formula or width."
+    "spreadsheet_error", "The spreadsheet shows an error here.", "Correct its formula, or widen the column."
 )
 _NOT_A_NUMBER = CellFault(
-    "not_a_number", "This is not a finite number.", "Give the number alone, or a blank for none."
+    "not_a_number",
+    "This is not a finite number.",
+    "Give the number alone, in the column's unit. Leave a blank only if there is no value.",
 )
 _AMBIGUOUS = CellFault(
     "ambiguous_number",
@@ -59,12 +66,27 @@ _OTHER_MARK = CellFault(
     by_value=False,
 )
 _STRAY_PERCENT = CellFault(
-    "wrong_unit", "This column does not hold a percentage.", "Remove the sign or the format.", False
+    "wrong_unit",
+    "This column does not hold a percentage.",
+    "Give the amount itself, in the column's unit, and not a share of it.",
+    False,
 )
 _STRAY_DOLLARS = CellFault(
     "wrong_unit",
     "This has a dollar sign, and the column is not in dollars.",
-    "Remove the sign. For fuel rates in dollars, end the header with usd_per_mmbtu.",
+    "If these are fuel rates in dollars, end the header with usd_per_mmbtu and leave the numbers as they are.",
+    by_value=False,
+)
+_OTHER_MEASURE = CellFault(
+    "wrong_unit",
+    "The unit that this row gives cannot be converted to that of the column.",
+    "Convert the number, and correct the row's unit.",
+    by_value=False,
+)
+_STRUCK = CellFault(
+    "struck_through",
+    "This is struck through, and the rest of its row is not.",
+    "Delete what no longer counts, or take the line off.",
     by_value=False,
 )
 _NOT_WHOLE = CellFault("not_a_whole_number", "This must be a whole number.", "Correct the value.")
@@ -85,8 +107,8 @@ _NOT_A_NAME = CellFault(
 
 def cell_fault(cell: Cell) -> CellFault | None:
     """What is wrong with a cell in whatever column it stands."""
-    if isinstance(cell, UnstoredFormula):
-        return _NO_VALUE
+    if isinstance(cell, Unusable):
+        return {"formula": _NO_VALUE, "error": _ERROR_VALUE, "struck": _STRUCK}[cell.why]
     if isinstance(cell, str) and cell.startswith("#") and _SPREADSHEET_ERROR.fullmatch(cell):
         return _ERROR_VALUE
     return None
@@ -110,31 +132,50 @@ def flag_faults(
 
 
 def read_numbers(file: TableFile, column: Column, written: NumberColumn, mark: Mark | None) -> np.ndarray:
-    power = file.layout.powers_of_ten.get(column.name, 0)
-    place = file.places[column.name]
-    if column.name == "mlr" and "percent" in words(file.layout.headers[place]):
+    """The column in its own unit. Each different cell is converted once for each unit that it is in."""
+    place, own = file.places[column.name], own_measure(column.name)
+    texts, measure_of_row = stated_measures(file, place)
+    measures = [measure_of(text) if text else own for text in texts]
+    for measure in {measure for measure in measures if measure and own and measure.size != own.size}:
+        file.note(f"{column.name} converted from {measure.name}")
+    pairs, which = [(cell, 0) for cell in range(len(written.cells))], written.which
+    if len(measures) > 1:
+        which, found = pd.factorize(written.which * len(measures) + measure_of_row)
+        pairs = [divmod(pair, len(measures)) for pair in found.tolist()]
+    factors = [one.size / own.size if one and own and one.kind == own.kind else None for one in measures]
+    factors = [factor if text else Fraction(1) for factor, text in zip(factors, texts, strict=True)]
+    if column.name == "mlr" and "percent" in words(file.layout.heeded[place]):
         plain = (number.value(mark or ".") for number in written.numbers if number and not number.is_percent)
-        power = -2 if any((value or 0) > 1 for value in plain) else 0  # they come to 100 or to 1
-    outcomes = [
-        _number(column, number, mark, power)
-        if number
-        else _nothing(column)
-        if cell == ""
-        else cell_fault(cell) or _NOT_A_NUMBER
-        for cell, number in zip(written.cells, written.numbers, strict=True)
-    ]
-    flag_faults(file, column.name, place, outcomes, written.which)
-    if (
-        not column.required
-        and (file.table.name == "fuel_actual" or _BLANK_IS_NOT_ZERO.fullmatch(column.name))
-        and column.default != 0
-    ):
+        if any((value or 0) > 1 for value in plain):  # they come to 100 or to 1
+            factors = [Fraction(1, 100)]
+    is_dollars = ["usd" in column.name or text.startswith("$") or "usd" in words(text) for text in texts]
+
+    def outcome(cell: int, unit: int) -> float | CellFault | None:
+        number = written.numbers[cell]
+        if number is None:
+            found = written.cells[cell]
+            return _nothing(column) if found == "" else cell_fault(found) or _NOT_A_NUMBER
+        if number.is_dollars and not is_dollars[unit]:
+            return _STRAY_DOLLARS
+        factor = factors[unit]
+        return _OTHER_MEASURE if factor is None else _number(column, number, mark, factor)
+
+    outcomes = [outcome(*pair) for pair in pairs]
+    flag_faults(file, column.name, place, outcomes, which)
+    blank_differs = file.table.name == "fuel_actual" or _BLANK_IS_NOT_ZERO.fullmatch(column.name)
+    if blank_differs and not column.required and column.default != 0:
         dashes = [_DASH if number and number.is_dash else None for number in written.numbers]
         flag_faults(file, column.name, place, dashes, written.which)
-    values = np.array(
-        [outcome if isinstance(outcome, float) else np.nan for outcome in outcomes], dtype=float
-    )
-    return np.asarray(values[written.which])
+    values = [outcome if isinstance(outcome, float) else np.nan for outcome in outcomes]
+    return np.array(values, dtype=float)[which]
+
+
+def stated_measures(file: TableFile, place: int) -> tuple[list[str], np.ndarray]:
+    """The different units that the file states for a column, and which of them each row has."""
+    if place not in file.measure_places or not len(file):
+        return [""], np.zeros(len(file), dtype=np.int8)
+    cells, which = file.distinct(file.measure_places[place])
+    return [text_of(cell) for cell in cells], which
 
 
 def read_flags(file: TableFile, column: Column) -> np.ndarray:
@@ -161,6 +202,8 @@ def read_text(file: TableFile, column: Column, spell: Callable[[str], str]) -> A
             outcomes.append(fault)
         elif not text or (text == "-" and not column.required):
             outcomes.append(_nothing(column))
+        elif column.name in _FREE_TEXT and not _CONTROL.search(text.replace("\r", "")):
+            outcomes.append(text.replace("\r", ""))  # an address has several lines
         elif len(text) > limits.MAX_NAME_LENGTH or _CONTROL.search(text) or (is_text_file and "\n" in text):
             outcomes.append(_NOT_A_NAME)
         else:
@@ -174,16 +217,14 @@ def _nothing(column: Column) -> CellFault | None:
     return BLANK if column.required else None
 
 
-def _number(column: Column, number: Number, mark: Mark | None, power: int) -> float | CellFault | None:
+def _number(column: Column, number: Number, mark: Mark | None, factor: Fraction) -> float | CellFault | None:
     if number.is_dash and (column.minimum or 0) > 0:
         return None  # it cannot mean zero here
-    if number.is_percent and column.name not in _PERCENT_POWERS:
+    if number.is_percent and column.name not in _A_PERCENT_IS:
         return _STRAY_PERCENT
-    if number.is_dollars and "usd" not in column.name and power <= 0:
-        return _STRAY_DOLLARS
     if mark is None and number.is_ambiguous:
         return _AMBIGUOUS
-    value = number.value(mark or ".", _PERCENT_POWERS[column.name] if number.is_percent else power)
+    value = number.value(mark or ".", _A_PERCENT_IS[column.name] if number.is_percent else factor)
     if value is None:
         return _OTHER_MARK
     if column.kind == "integer" and not (value.is_integer() and abs(value) <= LARGEST):

@@ -7,10 +7,12 @@ rows repeat it, and all work on rows is array arithmetic.
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -27,15 +29,36 @@ class StoredNumber(NamedTuple):
     plain: str
     shown: str
     is_dollars: bool = False
+    doubt: Literal["placeholder", "rescaled"] | None = None
 
 
-class UnstoredFormula(NamedTuple):
-    """A formula that was saved with no value."""
+class Unusable(NamedTuple):
+    """A formula that was saved with no value, a cell of the error type, or one that is struck through."""
 
     shown: str
+    why: Literal["formula", "error", "struck"]
 
 
-Cell = str | StoredNumber | UnstoredFormula
+Cell = str | StoredNumber | Unusable
+
+
+class Merged(NamedTuple):
+    """Cells that are merged. Rows have their numbers, and columns their places."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+@dataclass
+class Looks:
+    """What a person would notice about a sheet, besides its cells."""
+
+    merged: list[Merged] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
+    hidden_places: set[int] = field(default_factory=set)
+    may_be_stale: bool = False  # it has formulas, and is calculated only on request
 
 
 class Chunk(NamedTuple):
@@ -54,7 +77,7 @@ class Unreadable(Exception):
 
 
 def too_large(what: str, limit: int) -> Unreadable:
-    remedy = "Remove what this month does not need."
+    remedy = "Split the table into several files, or take out other months' rows and unused columns."
     return Unreadable("too_large", f"The file has more than {limit:,} {what}, which is the limit.", remedy)
 
 
@@ -71,12 +94,48 @@ class CellGrid:
     widths: np.ndarray
     delimiter: str | None = None  # None for a workbook
     ends_mid_line: bool = False
+    looks: Looks = field(default_factory=Looks)
 
     def only(self, rows: np.ndarray | slice) -> "CellGrid":
         return replace(self, codes=self.codes[rows], numbers=self.numbers[rows], widths=self.widths[rows])
 
     def row_text(self, position: int) -> list[str]:
         return [text_of(self.cells[code]) for code in self.codes[position]]
+
+
+@dataclass(eq=False)
+class Sheet:
+    """One sheet of a workbook. Its cells are read only if they are asked for."""
+
+    name: str
+    is_visible: bool
+    read: Callable[[Looks], Iterable[Sequence[Cell]]]
+
+    @cached_property
+    def grid(self) -> CellGrid:
+        """A cell that is merged down several rows belongs to each of them."""
+        looks = Looks()
+        with opening_a_workbook():
+            grid = replace(make_grid(in_chunks(self.read(looks))), looks=looks)
+        for area in looks.merged:
+            first, end = np.searchsorted(grid.numbers, [area.top, area.bottom + 1])
+            if first < end and grid.numbers[first] == area.top and area.left < grid.codes.shape[1]:
+                grid.codes[first:end, area.left] = grid.codes[first, area.left]
+        return grid
+
+
+@contextmanager
+def opening_a_workbook() -> Iterator[None]:
+    try:
+        yield
+    except (Unreadable, MemoryError):
+        raise
+    except Exception:  # a damaged archive, or damaged XML, can raise nearly anything
+        raise Unreadable(
+            "bad_workbook",
+            "The workbook cannot be opened. It may be damaged, have a password, or still be being copied.",
+            "Open it in Excel and save it again as .xlsx, with no password.",
+        ) from None
 
 
 def text_of(cell: Cell) -> str:

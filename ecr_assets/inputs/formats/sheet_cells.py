@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from ecr_assets.inputs.formats.grid import Cell, StoredNumber
+from ecr_assets.inputs.formats.grid import Cell, StoredNumber, Unusable, text_of
 
 # The formats that a workbook gives by number alone (ECMA-376 part 1, 18.8.30), as far as they matter here.
 BUILT_IN_FORMATS = {
@@ -23,11 +23,23 @@ _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _SECONDS_IN_A_DAY = 86_400
 
 
+class Style(NamedTuple):
+    number_format: str = ""
+    is_struck: bool = False
+
+    @property
+    def matters(self) -> bool:
+        """Whether it changes what a plain number means."""
+        shape = _read_format(self.number_format)
+        return self.is_struck or (not shape.is_time and any(shape))
+
+
 class _Format(NamedTuple):
     is_time: bool
     shows_hour: bool
     is_percent: bool
     is_dollars: bool
+    is_rescaled: bool  # shown in thousands, or labeled with another unit than MW or MWh
     digits: int  # the width to which zeros pad a whole number
 
 
@@ -45,7 +57,13 @@ def stored_cell(value: str, number_format: str, epoch: datetime) -> Cell:
     plain = repr(number).removesuffix(".0")
     if shape.is_percent:
         plain = f"{Decimal(f'{number:.15g}').scaleb(2):f}%"
-    return StoredNumber(plain, plain.zfill(shape.digits), shape.is_dollars)
+    return StoredNumber(
+        plain, plain.zfill(shape.digits), shape.is_dollars, "rescaled" if shape.is_rescaled else None
+    )
+
+
+def struck(cell: Cell) -> Cell:
+    return Unusable(text_of(cell), "struck") if text_of(cell).strip() else ""
 
 
 def unescape(text: str) -> str:
@@ -61,5 +79,6 @@ def _read_format(code: str) -> _Format:
         shows_hour="h" in bare,
         is_percent="%" in bare,
         is_dollars=bool(_DOLLARS.search(code)),
+        is_rescaled=bool(re.search(r"[0#],+(?![0#?,])", bare) or re.search("[kg]w", code.lower())),
         digits=len(code) if set(code) == {"0"} else 0,
     )

@@ -1,227 +1,201 @@
-"""Which header stands for which column."""
+"""What a row means if it is a table's header."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from typing import NamedTuple
 
-from ecr_assets.inputs.spelling import is_slip, squash, words
-from ecr_assets.inputs.times.dates import HourLabel, parse_hour_label
+from ecr_assets.inputs.layout.vocabulary import meaning_of
+from ecr_assets.inputs.measures import measure_of, split_measure
+from ecr_assets.inputs.spelling import fold
+from ecr_assets.inputs.times.dates import parse_hour_label, parse_stamp, parse_time
+from ecr_assets.inputs.times.zones import Zone
 from ecr_core.tables.declaration import Table
 
-WIDE_TABLES = ("generation", "pumping")
+KnownIds = Mapping[str, set[str]]  # by column, the ids that the pool defines, folded
 
-_SHORT_FORMS = {
-    "unit": "unit id, unit name, generator, generator id, gen id, resource, resource name, resource id",
-    "transaction": "transaction id, transaction name, txn, txn id, trans, trans id, deal, deal id",
-    "member": "member id, member name, owner, member company",
-    "source": "source id, source name, unit, unit id, unit name",
-    "company": "company name, counterparty",
-    "kind": "unit kind, unit type",
-    "type": "transaction type, contract type",
-    "mwh": "mw, mwhr, mwhrs, net mwh, net mw, energy, energy mwh, output, output mwh, output mw, generation, "
-    "generation mwh, gen mwh, net generation, scheduled mwh, schedule mwh, pumping mwh, spinning mwh",
-    "percent": "pct, percentage, share, share percent, ownership, ownership percent",
-    "mlr": "load ratio, member load ratio, ratio, mlr percent",
-    "sequence": "seq, seq no, sequence no, sequence number",
-    "block": "block no, block number",
-    "axis": "loss axis",
-    "price_usd_per_mwh": "price, price usd",
-    "water_temp_f": "water temp, water temperature, water temperature f, water temp deg f",
-    "emergency_min_mw": "emergency minimum, emergency minimum mw",
-    "oil_point_low_mw": "oil point, oil point mw",
-    "amount_mwh": "amount, amount mw",
-    "tax_percent": "tax pct",
-    "date": "day, operating date, operating day, op date, opr date, opr dt, trade date, "
-    "flow date, delivery date",
-    "hour_ending": "he, hour, hr, hour end, hr ending, hr end, ending hour, opr hr, hour ending he",
-    "hour_beginning": "hb, hour begin, hour start, hour starting, beginning hour",
-    "repeated": "is repeated hour, repeated hour, repeated hour flag, repeat hour, duplicate hour",
-    "dst_flag": "dst, is dst",
+# The tables that may be wide: the column of ids that may run across, and what the cells then hold.
+WIDE_TABLES = {
+    "generation": ("unit", "mwh"),
+    "pumping": ("unit", "mwh"),
+    "mho_schedules": ("transaction", "mwh"),
+    "native_load": ("", "mwh"),
+    "fuel_prices": ("unit", "fuel_151_cents_per_mmbtu"),
+    "emission_rates": ("pollutant", "lb_per_mmbtu"),
+    "owners": ("member", "percent"),
 }
-_STAMP_WORDS = "hour, interval, period, datetime, timestamp, time"
-_STAMP_EDGES = {"beginning": "beginning, begin, start, starting", "ending": "ending, end"}
-_SPAN_WORDS = {"from_": ("from", "start", "begin", "first"), "to_": ("to", "end", "last", "thru", "through")}
-_OTHER_UNITS = (("_cents_per_mmbtu", "_usd_per_mmbtu", 2), ("_usd_per_mwh", "_mills_per_kwh", 0))
-_UNIT_WORDS = re.compile(
-    r"usd|dollars?|cents?|mills?|per|m*btu|dth|[kmg]wh?r?|tons?|gal(lons?)?|bbl|hour|hr|f|c|deg|percent|pct"
-    r"|rate|cost|price|flag|actual|estimated|est"
-)
-_TELLTALE_WORDS = {
-    "percent": "percent pct percentage share",
-    "mwh": "mwh mw",
-    "losses": "loss lossless",
-    "oil_gallons": "oil",
-    "base_loaded": "baseload baseloaded",
-    "maintenance_cents_per_mmbtu": "maint vom",
-    "fuel_152_cents_per_mmbtu": "handling",
-}
-_MONEY_WORDS = {"usd", "dollars", "cents", "mills"}
-_PLAINLY_EXTRA = {"total", "note", "notes", "comment", "comments", "description", "revenue"}
-_LIKE_AN_HOUR = re.compile(r"(he|hr|hb|h|hour|hourending)?\d.{0,5}")
+_CLOCK = re.compile(r"(from_|to_)?(hour_|stamp).*")
+_GAP = re.compile(r"[\s_.:(\[/|-]+")
+_ENERGY = re.compile(r"^[kmg]wh?r?[\s_]*(?=\d|h)|[\s_(]*\b[kmg]wh?r?\)?$|_[kmg]wh?$", re.IGNORECASE)
+_TOTAL = re.compile(r".*\b(totals?|sum|average|avg|check)\b.*")
 
 
-class Meaning(NamedTuple):
-    """What a header stands for. A full name outranks a short form, which is then an extra column."""
+class Across(NamedTuple):
+    """A column of a wide table: the id or the time that it is for, what it holds, and its other words."""
 
+    key: str
     name: str
-    is_short: bool = False
-    power_of_ten: int = 0
+    rest: str = ""
 
 
 @dataclass
 class HeaderLayout:
-    """What a row means if it is the header. Places count from 0."""
+    """Places count from 0. `heeded` are the headers once `pool.toml` has renamed or blanked them.
+
+    A time may be given twice, and its second column is then named like `stamp_ending 2`.
+    """
 
     table: Table
     headers: list[str]
+    heeded: list[str]
     places: dict[str, int] = field(default_factory=dict)
-    powers_of_ten: dict[str, int] = field(default_factory=dict)
-    hours: dict[int, HourLabel] = field(default_factory=dict)  # the hour columns of a wide table
+    zones: dict[str, Zone] = field(default_factory=dict)
+    across: dict[int, Across] = field(default_factory=dict)
+    across_name: str = ""  # the column whose values run across
+    supplied: dict[str, str] = field(default_factory=dict)  # by the file's name or its title
     clashes: list[tuple[int, int]] = field(default_factory=list)
+
+    @property
+    def present(self) -> set[str]:
+        return {*self.places, *self.supplied, self.across_name, *(one.name for one in self.across.values())}
+
+    @property
+    def unread_places(self) -> list[int]:
+        """The columns that have a header, are not read, and are not listed under `ignore`."""
+        taken = {*self.places.values(), *self.across, *(place for _, place in self.clashes)}
+        return [place for place, text in enumerate(self.heeded) if text and place not in taken]
 
     @property
     def missing(self) -> list[str]:
         """The columns that the table needs and the row lacks."""
-        lacking = []
-        for column in self.table.columns:
-            prefix = column.name.removesuffix("hour_start_utc")
-            if column.kind == "hour" and self.time_columns(prefix) is None:
-                needed = [f"{prefix}date"] + [f"{prefix}hour_ending"] * (not self.hours)
-                lacking += [name for name in needed if name not in self.places]
-            elif column.kind != "hour" and column.required and column.name not in self.places:
-                lacking += [] if self.hours and column.name == "mwh" else [column.name]
-        return lacking
+        present = self.present
+        needed = [column.name for column in self.table.columns if column.required and column.kind != "hour"]
+        return self._missing_times(present) + [name for name in needed if name not in present]
+
+    @property
+    def known(self) -> int:
+        return len(self.places) + len(self.across)
 
     @property
     def score(self) -> float:
         """1 or more if the row has all that the table needs; otherwise how near it comes."""
-        known = len(self.places) + len(self.hours)
-        is_whole = not self.missing and known >= 2
-        return is_whole + len(self.places) / (len(self.places) + 1)
+        is_whole = not self.missing and self.known >= 2
+        count = len(self.places) + bool(self.across and self.places) + (len(self.across) >= 12)
+        return is_whole + count / (count + 1)
 
-    def time_columns(self, prefix: str) -> tuple[str | None, str | None] | None:
-        """The names of the columns that give a row's date and its hour, or its time stamp alone."""
-        day = f"{prefix}date" if f"{prefix}date" in self.places else None
-        if self.hours:
-            return (day, None) if day else None
-        labels = [prefix + name for name in ("hour_ending", "hour_beginning") if prefix + name in self.places]
-        stamps = sorted(name for name in self.places if name.startswith(f"{prefix}stamp"))
-        if day and labels:
-            return day, labels[0]
-        stamps.sort(key=lambda name: ("ing" not in name, "utc" not in name))
-        if day and not stamps and self.table.name == "fuel_prices":
-            return day, None
-        return (day, [*stamps, *labels][0]) if stamps or labels else None
-
-    def lookalike(self, header: str) -> str | None:
-        """The absent column that an unknown header seems meant for."""
-        if self.hours and _LIKE_AN_HOUR.fullmatch(squash(header)):
-            return "HE 01 to HE 24"
-        present = {*self.places, *["mwh"] * bool(self.hours)}
-        absent = [name for name in self.table.names if name not in present and not name.endswith("_utc")]
-        absent += self.missing
-        stem = _stem(header)
-        matches = (
-            [name for name in absent if stem and _stem(name) == stem]
-            or [name for name in absent if is_slip(squash(header), squash(name))]
-            or [name for name in absent if is_slip(stem, _stem(name))]
-        )
-        return max(matches, key=lambda name: len(set(words(name)) & set(words(header))), default=None)
-
-    def doubt(self, header: str) -> str | None:
-        """What to do about an unknown header that could bear on the money; None for a plain extra column."""
-        said = set(words(header))
-        if said & _PLAINLY_EXTRA:
-            return None
-        present = {*self.places, *["mwh"] * bool(self.hours)}
-        for name in (name for name in self.table.names if name not in present and not name.endswith("_utc")):
-            stem = {word for word in words(name) if not _UNIT_WORDS.fullmatch(word)}
-            if (stem and stem <= said) or said & set(_TELLTALE_WORDS.get(name, "").split()):
-                return f"If it holds {name}, give it that name."
-        if said & _MONEY_WORDS and any("usd" in name for name in self.table.names):
-            return "If it is a cost, put it in one of the table's own columns."
-        return None
+    def _missing_times(self, present: set[str]) -> list[str]:
+        clocks = {found[1] or "" for name in present if (found := _CLOCK.fullmatch(name))}
+        has_days = {"from_date", "to_date"} <= present
+        if "hour_start_utc" in self.table.names:
+            sides = [""]
+            is_whole = (
+                bool(clocks - {"to_"})
+                or {"date", "part"} <= present
+                or (has_days and self.table.name == "mho_schedules")
+                or (self.table.name == "fuel_prices" and bool({"date", "from_date"} & present))
+            )
+            if self.across_name.startswith("hour_") and "date" not in present:
+                return ["date"]
+        elif "from_hour_start_utc" in self.table.names:
+            sides = [side for side in ("from_", "to_") if side not in clocks]
+            is_whole = not sides or (len(sides) == 2 and (has_days or "" in clocks))
+        else:
+            return []
+        names = [side + name for side in sides for name in ("date", "hour_ending")]
+        return [] if is_whole else [name for name in names if name not in present]
 
 
-def read_header(table: Table, headers: list[str]) -> HeaderLayout:
-    layout = HeaderLayout(table, headers)
-    known = _meanings(table)
-    found = [(known[key], place) for place, text in enumerate(headers) if (key := squash(text)) in known]
-    taken: dict[str, Meaning] = {}
-    for meaning, place in sorted(found, key=lambda pair: pair[0].is_short):
-        if meaning.name not in taken:
-            taken[meaning.name] = meaning
-            layout.places[meaning.name], layout.powers_of_ten[meaning.name] = place, meaning.power_of_ten
-        elif taken[meaning.name].is_short == meaning.is_short:
-            layout.clashes.append((layout.places[meaning.name], place))
-    if table.name in WIDE_TABLES and not any(name.startswith("hour_") for name in layout.places):
-        labels = {place: label for place, text in enumerate(headers) if (label := parse_hour_label(text))}
-        if labels and (len(labels) > 1 or "mwh" not in layout.places):
-            layout.hours = labels
-            layout.places.pop("mwh", None)  # the day's total
-            first = {label: place for place, label in reversed(labels.items())}
-            layout.clashes += [
-                (first[label], place) for place, label in labels.items() if first[label] != place
-            ]
+def is_clock(name: str) -> bool:
+    """Whether a column with this name holds hours or time stamps."""
+    return bool(_CLOCK.fullmatch(name)) and not name.endswith("_utc")
+
+
+def read_header(table: Table, headers: list[str], heeded: list[str], ids: KnownIds) -> HeaderLayout:
+    layout = HeaderLayout(table, headers, heeded)
+    found = [
+        (meaning, place) for place, text in enumerate(heeded) if text and (meaning := meaning_of(table, text))
+    ]
+    ranks: dict[str, int] = {}
+    for meaning, place in sorted(found, key=lambda pair: pair[0].rank):
+        name = meaning.name
+        if name in ranks and is_clock(name):
+            name = f"{name} {place}"
+        if name not in ranks:
+            ranks[name], layout.places[name] = meaning.rank, place
+            if meaning.zone is not None:
+                layout.zones[name] = meaning.zone
+        elif ranks[name] == meaning.rank:
+            layout.clashes.append((layout.places[name], place))
+    if table.name in WIDE_TABLES:
+        _find_what_runs_across(layout, ids)
     return layout
 
 
-def is_unit(text: str) -> bool:
-    """Whether the text is only a unit of measure, such as `MW` or `($/MMBtu)`."""
-    return bool(words(text)) and not _stem(text)
+def _find_what_runs_across(layout: HeaderLayout, ids: KnownIds) -> None:
+    key, value = WIDE_TABLES[layout.table.name]
+    free = {place: layout.heeded[place] for place in layout.unread_places}
+    name, across = key, {}
+    if key and key not in layout.places and value not in layout.places and layout.places:
+        across = _ids_across(layout.table, free, None if key == "pollutant" else ids.get(key, set()), value)
+    if not across and "hour_start_utc" in layout.table.names:
+        name, across = _times_across(layout, free, value)
+    if not across or (value in layout.places and len(across) < 2):
+        return
+    layout.across, layout.across_name = across, name
+    for unused in [
+        value,
+        *(one for one in layout.places if one.startswith("stamp") and name not in (key, "date")),
+    ]:
+        layout.places.pop(unused, None)  # the day's total, and when the row was written
+    meant = {place: (parse_hour_label(one.key) or fold(one.key), one.name) for place, one in across.items()}
+    first = {what: place for place, what in reversed(meant.items())}
+    layout.clashes += [(first[what], place) for place, what in meant.items() if first[what] != place]
 
 
-def _stem(name: str) -> str:
-    """A name without its unit."""
-    return "".join(word for word in words(name) if not _UNIT_WORDS.fullmatch(word))
+def _ids_across(table: Table, free: dict[int, str], ids: set[str] | None, value: str) -> dict[int, Across]:
+    """Headers such as `Alder`, `Alder (MW)` or `Price A`. With no list of ids, any header is one."""
+
+    def read(text: str) -> Across | None:
+        if ids is not None and fold(text) in ids:
+            return Across(text, value)
+        for gap in _GAP.finditer(text):
+            before, after = text[: gap.start()], text[gap.end() :]
+            for key, rest in ((before, after), (after.rstrip(")]"), before)):
+                if (key == before) if ids is None else (fold(key) in ids):
+                    meaning = meaning_of(table, rest)
+                    if (meaning and meaning.name in table.names) or measure_of(rest):
+                        return Across(key, meaning.name if meaning else value, rest)
+        return (
+            Across(text, value) if ids is None and not is_total(text) and "note" not in fold(text) else None
+        )
+
+    return {place: found for place, text in free.items() if (found := read(text))}
 
 
-@cache
-def _meanings(table: Table) -> dict[str, Meaning]:
-    """Every header that the table accepts, squashed."""
-    meanings: list[tuple[str, Meaning]] = []
-    for column in table.columns:
-        name = column.name
-        if column.kind == "hour":
-            meanings += _time_meanings(name.removesuffix("hour_start_utc"))
-            continue
-        meanings.append((name, Meaning(name)))
-        short_forms = [*_split(_SHORT_FORMS.get(name, "")), name.removesuffix("_mw")]
-        meanings += [(form, Meaning(name, is_short=True)) for form in short_forms]
-        for unit, other_unit, power in _OTHER_UNITS:
-            if name.endswith(unit):
-                meanings.append((name.replace(unit, other_unit), Meaning(name, power_of_ten=power)))
-    meanings += [(form.replace("_per_", "_"), meaning) for form, meaning in meanings if "_per_" in form]
-    return {form.replace(" ", "").replace("_", ""): meaning for form, meaning in reversed(meanings)}
+def _times_across(layout: HeaderLayout, free: dict[int, str], value: str) -> tuple[str, dict[int, Across]]:
+    """Hours, times of day, dates or time stamps, whichever the rows do not give."""
+    keys = {place: _ENERGY.sub("", text) for place, text in free.items()}
+
+    def across(places: list[int]) -> dict[int, Across]:
+        return {place: Across(keys[place], value, "".join(_ENERGY.findall(free[place]))) for place in places}
+
+    stamps = {place: stamp for place, text in keys.items() if (stamp := parse_stamp(text))}
+    has_clock = any(
+        is_clock(name) and (name.startswith("hour_") or "date" not in layout.places) for name in layout.places
+    )
+    if stamps and "date" not in layout.places:
+        has_times = any(stamp.time for stamp in stamps.values())
+        return ("stamp" if has_times else "date"), {} if has_times and has_clock else across(list(stamps))
+    hours = [place for place, text in keys.items() if parse_hour_label(text)]
+    minutes = [place for place, text in keys.items() if place not in hours and parse_time(text)]
+    if has_clock:
+        return "", {}
+    if len(minutes) > 1:
+        return "stamp", across(sorted(hours + minutes))
+    is_beginning = any(re.match("hb|hour[ _]*b", fold(keys[place])) for place in hours)
+    return ("hour_beginning" if is_beginning else "hour_ending"), across(hours)
 
 
-def _time_meanings(prefix: str) -> list[tuple[str, Meaning]]:
-    forms = {
-        name: [name, *_split(_SHORT_FORMS[name])]
-        for name in ("date", "hour_ending", "hour_beginning", "repeated", "dst_flag")
-    }
-    forms["stamp"] = ["timestamp", "datetime", "time", "interval"]
-    for edge, edge_words in _STAMP_EDGES.items():
-        pairs = [(noun, word) for noun in _split(_STAMP_WORDS) for word in _split(edge_words)]
-        forms[f"stamp_{edge}"] = [f"{noun} {word}" for noun, word in pairs]
-        if not prefix:
-            forms[f"stamp_{edge}"] += [f"{word} {noun}" for noun, word in pairs] + _split(edge_words)
-    for name in ("stamp", "stamp_beginning", "stamp_ending"):
-        forms[f"{name}_utc"] = [f"{form} {zone}" for form in forms[name] for zone in ("utc", "gmt")]
-        forms[name] += [f"{form} local" for form in forms[name]]
-    if prefix:
-        forms["stamp"].append("")
-    patterns = [
-        pattern for word in _SPAN_WORDS.get(prefix, ()) for pattern in (f"{word} {{}}", f"{{}} {word}")
-    ]
-    return [
-        (pattern.format(form), Meaning(prefix + name, is_short=form != spellings[0]))
-        for name, spellings in forms.items()
-        for form in spellings
-        for pattern in patterns or ["{}"]
-    ]
-
-
-def _split(forms: str) -> list[str]:
-    return forms.split(", ") if forms else []
+def is_total(header: str) -> bool:
+    stem, measure = split_measure(header)
+    return bool(_TOTAL.fullmatch(fold(header).replace("_", " "))) or (measure is not None and not stem)

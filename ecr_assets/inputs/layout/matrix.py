@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecr_assets.inputs.cells.numbers import parse_number
-from ecr_assets.inputs.layout.headers import HeaderLayout
+from ecr_assets.inputs.layout.headers import Across, HeaderLayout
 from ecr_assets.inputs.spelling import fold, squash
 from ecr_assets.inputs.table_file import TableFile
 from ecr_core.tables.inputs import LOSS_COEFFICIENTS
@@ -26,54 +26,50 @@ class _MatrixLayout(HeaderLayout):
     def score(self) -> float:
         if not self.places:
             return 0
-        is_named = bool(self.headers[self.places["axis"]])
-        return 1 if is_named or "b0" in map(fold, self.headers) else 0.9
-
-    def lookalike(self, header: str) -> str | None:
-        return None
-
-    def doubt(self, header: str) -> str | None:
-        return None
+        is_named = bool(self.heeded[self.places["axis"]])
+        return 1 if is_named or "b0" in map(fold, self.heeded) else 0.9
 
 
-def matrix_header(headers: list[str]) -> HeaderLayout:
+def matrix_header(written: list[str], headers: list[str]) -> HeaderLayout:
     """The header has `axis`, or a blank corner, and then at least one more name."""
     named = [place for place, text in enumerate(headers) if text]
     corners = [place for place in named if squash(headers[place]) in _CORNERS and len(named) > 1]
     corners += [named[0] - 1] if named and named[0] > 0 else []
-    return _MatrixLayout(LOSS_COEFFICIENTS, headers, {"axis": corners[0]} if corners else {})
+    return _MatrixLayout(LOSS_COEFFICIENTS, written, headers, {"axis": corners[0]} if corners else {})
 
 
-def melt_matrix(file: TableFile, ignored: set[str]) -> None:
-    """One row a coefficient. A column that is no axis and holds no number is a note."""
+def find_terms(file: TableFile) -> None:
+    """Marks the columns of coefficients. A column that is no axis and holds no number is a note."""
     corner = file.places["axis"]
     axes = {fold(file.text_at(position, corner)) for position in range(len(file))} - {"", "b00"}
     terms: dict[str, int] = {}
-    file.ignored = []
-    for place, header in enumerate(file.layout.headers):
+    for place in file.layout.unread_places:
+        header = file.layout.heeded[place]
         name = fold(header)
-        if place == corner or not name:
-            continue
         is_term = name in axes or name == "b0"
         has_numbers = any(parse_number(cell) for cell in file.distinct(place)[0])
-        if name in ignored or not (is_term or (has_numbers and name not in ("total", "sum"))):
-            file.ignored.append(header)
-        elif terms.setdefault(name, place) != place:
+        is_term |= has_numbers and name not in ("total", "sum")
+        if is_term and terms.setdefault(name, place) != place:
             file.flag_header(
                 header, "duplicate_column", "Two columns have this name.", "Remove or rename one."
             )
+    file.layout.across = {place: Across(file.layout.heeded[place], "coefficient") for place in terms.values()}
+    file.layout.across_name = "term"
     if not len(file):
-        for header in [text for text in file.ignored if fold(text) not in ignored][:1]:
-            remedy = "Give each axis a row, with its name in a first column named axis; or remove the file."
+        for header in [file.layout.headers[place] for place in file.layout.unread_places][:1]:
+            remedy = "Give each axis a row, with its name in a first column named axis."
             file.flag_header(header, "matrix_not_square", "The matrix has columns and no rows.", remedy)
     is_axis = np.array([fold(file.text_at(row, corner)) != "b00" for row in range(len(file))], dtype=bool)
     is_bare = is_axis & ~file.rows.codes[:, list(terms.values())].any(axis=1)
     file.flag(
-        is_bare, corner, "matrix_not_square", "This row has no coefficients.", "Fill it in, or remove it."
+        is_bare,
+        corner,
+        "matrix_not_square",
+        "This row has no coefficients.",
+        "Fill it in, with zeros if it has no losses.",
     )
     if is_bare.any():
         file.unread.add("coefficient")
-    file.melt(list(terms.values()), "term", "coefficient")
 
 
 def special_name(name: str) -> str:

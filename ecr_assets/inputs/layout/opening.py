@@ -1,173 +1,179 @@
-"""Opens a table's file in whatever format it has, and finds its header."""
+"""Finds a table's header among the cells of a file or a sheet."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ecr_assets.inputs import limits
+from ecr_assets.inputs.cells.numbers import parse_number
 from ecr_assets.inputs.formats.grid import CellGrid, Unreadable, too_large
 from ecr_assets.inputs.formats.text_file import ROWS_ABOVE_A_HEADER, read_text
-from ecr_assets.inputs.formats.workbook import read_workbook
-from ecr_assets.inputs.layout.headers import HeaderLayout, is_unit, read_header
+from ecr_assets.inputs.layout.headers import WIDE_TABLES, HeaderLayout, KnownIds, is_clock, read_header
 from ecr_assets.inputs.layout.matrix import matrix_header
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.spelling import fold, squash
 from ecr_assets.inputs.table_file import TableFile
-from ecr_core.checks.finding import show
+from ecr_assets.inputs.times.dates import parse_stamp
+from ecr_assets.inputs.times.periods import Period, periods_in
+from ecr_assets.inputs.times.zones import parse_zone
 from ecr_core.tables.declaration import Table
-from ecr_core.tables.inputs import FUEL_ACTUAL, LOSS_COEFFICIENTS
+from ecr_core.tables.inputs import LOSS_COEFFICIENTS
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        if not path.is_file():
-            raise Unreadable("unreadable_file", "This is a broken link, or not a file.", "Put the file here.")
-        if path.stat().st_size > limits.MAX_FILE_BYTES:
-            raise too_large("bytes", limits.MAX_FILE_BYTES)
-        return path.read_bytes()
-    except OSError as error:
-        remedy = "Close any program that holds it, and check its permissions."
-        raise Unreadable("unreadable_file", f"The file cannot be read: {error.strerror}.", remedy) from None
+_WHOLE = re.compile(r"\d{1,3}(\.0+)?").fullmatch
+_PART = re.compile(
+    r"(delivery|opr|operating|settlement|trade|trading|dispatch|sub|fiveminute|\d+min(ute)?)?"
+    r"(interval|int|period|quarter|quarterhour|qh|subhour)(number|num|no|id|index|ofhour|ofday)?"
+)
+_ZONE = re.compile(r"(time)?zone|tz|(utc|gmt|tz)?offset(fromutc)?|timezone(code|name|id)")
+_DURATION = re.compile(r"(interval|block)?(duration|length|resolution)(in)?[a-z]{0,7}|interval(min|minutes)")
 
 
-def open_table(table: Table, path: str, data: bytes, settings: Settings) -> TableFile:
-    """The file with its header found. A file's first bytes say what it is, whatever its name says."""
-    if data.startswith(_OLD_EXCEL):
-        message = "This is an old .xls workbook, or one with a password."
-        raise Unreadable("bad_workbook", message, "Save it as .xlsx with no password.")
-    if not data.startswith(_ZIP):
-        grid = read_text(data, lambda cells: _layout(table, cells, settings).score, settings.encoding)
-        return _below_header(table, path, grid, settings)
+@dataclass(frozen=True)
+class HeaderFinder:
+    """Looks for one table of one month."""
 
-    sheets = [sheet for sheet in read_workbook(data) if len(sheet.grid.numbers)]
-    if not sheets:
-        raise _empty(table)
-    files = {sheet.name: _below_header(table, path, sheet.grid, settings) for sheet in sheets}
-    hidden = {sheet.name for sheet in sheets if not sheet.is_visible}
-    name = _choose_sheet(table, files, hidden)
-    if name in hidden:
-        message = f"The table is read from the hidden sheet {name!r}."
-        files[name].flag_header("", "hidden_sheet", message, "Unhide it, if it is the right one.", "warning")
-    return files[name]
+    table: Table
+    month: Period
+    settings: Settings
+    ids: KnownIds
 
+    def in_text(
+        self, path: str, data: bytes, labels: Sequence[str] = (), period: Period | None = None
+    ) -> TableFile:
+        grid = read_text(data, lambda cells: self._layout(cells).score, self.settings.encoding)
+        return self.in_grid(path, grid, labels, period)
 
-def _choose_sheet(table: Table, files: dict[str, TableFile], hidden: set[str]) -> str:
-    """The one sheet with the table's columns. An old copy never stands in for the sheet with its name."""
-    named = [name for name in files if squash(name) == squash(table.name)]
-    if named and len(files[named[0]]) and 0 < files[named[0]].layout.score < 1:
-        return named[0]
-    fitting = [name for name, file in files.items() if file.layout.score >= 1]
-    fitting = [name for name in fitting if len(files[name])] or fitting[:1]
-    fitting = [name for name in fitting if name not in hidden] or fitting
-    if len(fitting) < 2:
-        return fitting[0] if fitting else max(files, key=lambda name: files[name].layout.score)
-    message = f"The sheets {', '.join(map(repr, fitting))} all have this table's columns."
-    if len(named) != 1 or named[0] not in fitting:
-        remedy = f"Put the table on one sheet, and name that sheet {table.name}."
-        raise Unreadable("several_sheets", message, remedy)
-    remedy = f"Only {named[0]!r} is read; move any rows that belong there."
-    files[named[0]].flag_header("", "several_sheets", message, remedy, "warning")
-    return named[0]
+    def in_grid(
+        self, path: str, grid: CellGrid, labels: Sequence[str] = (), period: Period | None = None
+    ) -> TableFile:
+        """`labels` are what the names of the file and the sheet say besides the table's."""
+        if not len(grid.numbers):
+            raise empty_file(self.table)
+        top, bottom, layout = max(self._candidates(grid), key=lambda found: found[2].score)
+        rows, title = grid.only(slice(bottom + 1, None)), grid.only(slice(top))
+        width = int(grid.widths[top : bottom + 1].max())
+        file = TableFile(path, layout, int(grid.numbers[bottom]), width, rows, title, period=period)
+        remarks = [(0, label) for label in labels] + [
+            (int(grid.numbers[n]), text) for n in range(top) for text in grid.row_text(n)
+        ]
+        file.remarks = [(row, text) for row, text in remarks if text and not self.settings.ignores(text)]
+        if layout.across_name == "pollutant":  # any name may be one, but only over numbers
+            layout.across = {
+                place: one for place, one in layout.across.items() if file.mostly(place, parse_number)
+            }
+        if file.is_timed:
+            _recognize_times(file)
+        self._supply_from_remarks(file)
+        return file
+
+    def _layout(self, cells: list[str]) -> HeaderLayout:
+        heeded = [self.settings.heeded(self.table.name, cell) for cell in cells]
+        if self.table is LOSS_COEFFICIENTS:
+            return matrix_header(cells, heeded)
+        return read_header(self.table, cells, heeded, self.ids)
+
+    def _candidates(self, grid: CellGrid) -> Iterator[tuple[int, int, HeaderLayout]]:
+        """The top rows as headers, as far as the first that has all that the table needs.
+
+        A header takes in the row above or below it where that makes more of its columns known.
+        """
+        for position in range(min(len(grid.numbers), ROWS_ABOVE_A_HEADER)):
+            top, bottom, best = position, position, self._layout(grid.row_text(position))
+            may_join = self.table is not LOSS_COEFFICIENTS and best.known
+            for upper in (position - 1, position) if may_join else ():
+                if 0 <= upper < len(grid.numbers) - 1:
+                    joined = self._layout(_joined(grid.row_text(upper), grid.row_text(upper + 1)))
+                    if joined.score >= 1 and not joined.clashes and joined.known > best.known:
+                        top, bottom, best = upper, upper + 1, joined
+            yield top, bottom, best
+            if best.score >= 1:
+                return
+
+    def _supply_from_remarks(self, file: TableFile) -> None:
+        """A file for one day, or for one unit, need not repeat that in every row."""
+        layout = file.layout
+        if "hour_start_utc" not in self.table.names:
+            return
+        if not {"date", "from_date"} & layout.present and not any(
+            file.mostly(place, parse_stamp) for name, place in file.places.items() if is_clock(name)
+        ):
+            days = {
+                day
+                for _, text in file.remarks
+                for day in periods_in(text, self.month)
+                if day.first == day.last
+            }
+            days |= {file.period} if file.period and file.period.first == file.period.last else set()
+            if len(days) == 1 and not (layout.across_name == "stamp" and parse_stamp(_first_key(layout))):
+                layout.supplied["date"] = str(days.pop())
+        key = WIDE_TABLES.get(self.table.name, ("unit",))[0]
+        if key in layout.missing:
+            texts = {re.sub(r"^[\w ]+: *", "", text) for _, text in file.remarks}
+            named = {text for text in texts if fold(text) in self.ids.get(key, ())}
+            if len(named) == 1:
+                layout.supplied[key] = named.pop()
 
 
 def check_size(file: TableFile) -> None:
     """The limits that go by the kind of table, before any work is spent on its rows."""
-    hours = list(file.layout.hours)
-    if hours and sum(np.count_nonzero(file.rows.codes[:, place]) for place in hours) > limits.MAX_ROWS:
+    if sum(np.count_nonzero(file.rows.codes[:, place]) for place in file.layout.across) > limits.MAX_ROWS:
         raise too_large("hourly values", limits.MAX_ROWS)
     if file.table is LOSS_COEFFICIENTS and len(file) > limits.MAX_AXES + ROWS_ABOVE_A_HEADER:
         raise too_large("axes", limits.MAX_AXES)
-    if (
-        all(column.kind != "hour" for column in file.table.columns)
-        and len(file) > limits.MAX_ROWS_WITHOUT_HOURS
-    ):
+    if not file.is_timed and len(file) > limits.MAX_ROWS_WITHOUT_HOURS:
         raise too_large("rows", limits.MAX_ROWS_WITHOUT_HOURS)
 
 
-def check_header(file: TableFile, settings: Settings) -> bool:
-    """Reports the columns that are missing, doubled or misspelt. False if the rows cannot be read."""
-    layout, table = file.layout, file.table
-    if not layout.places and len(layout.hours) < 12:  # a row of data has a few numbers like hours
-        expected = ", ".join(layout.missing)
-        file.flag_header(
-            "", "no_header", "No row names this table's columns.", f"Add a header row with {expected}."
-        )
-        return False
-    ignored = {fold(name) for name in settings.ignore}
-    taken = {*layout.places.values(), *layout.hours, *(place for _, place in layout.clashes)}
-    file.ignored = [text for place, text in enumerate(layout.headers) if text and place not in taken]
-    lookalikes = {
-        text: meant
-        for text in file.ignored
-        if fold(text) not in ignored and (meant := layout.lookalike(text))
-    }
-    for name in layout.missing:
-        hints = [f"Is {show(text)!r} meant for it? " for text, meant in lookalikes.items() if meant == name]
-        remedy = f"{''.join(hints[:1])}Add it, or rename the column that holds it{_in_its_unit(name)}."
-        file.flag_header(name, "missing_column", "The table needs this column.", remedy)
-    for text, meant in lookalikes.items():
-        if meant not in layout.missing:
-            remedy = (
-                f"Did you mean {meant}? Rename it{_in_its_unit(meant)}, or list it under ignore in pool.toml."
-            )
-            file.flag_header(
-                text, "misspelt_column", "This is not one of the table's columns, but is like one.", remedy
-            )
-            file.unread.add(meant)
-    for text in file.ignored if not layout.missing else ():
-        if fold(text) not in ignored and text not in lookalikes and (doubt := layout.doubt(text)):
-            remedy = f"{doubt} Otherwise list it under ignore in pool.toml."
-            file.flag_header(text, "doubtful_column", "This column is not read.", remedy, "warning")
-    for first, second in layout.clashes:
-        message = f"The column {show(layout.headers[first])!r} stands for the same thing."
-        file.flag_header(layout.headers[second], "duplicate_column", message, "Remove or rename one of them.")
-    if layout.hours and "oil_gallons" in layout.places:
-        message = "In a table with one row a day, it is not clear in which hours the oil was burned."
-        file.flag_header("oil_gallons", "oil_in_wide_table", message, "Use one row for each hour.")
-        return False
-    if table is FUEL_ACTUAL and len(layout.places) < 2 and not lookalikes:
-        remedy = "Add one, such as fuel_151_cents_per_mmbtu; its name must give the unit."
-        file.flag_header(
-            "fuel_151_cents_per_mmbtu", "missing_column", "The table has no column of rates.", remedy
-        )
-    return not layout.missing and not layout.clashes
-
-
-def _in_its_unit(column: str) -> str:
-    """Renaming a column converts nothing, so the remedy must not invite a wrong unit."""
-    return " (once its numbers are in that unit)" if is_unit(column.rpartition("_")[2]) else ""
-
-
-def _layout(table: Table, cells: list[str], settings: Settings) -> HeaderLayout:
-    ignored = {fold(name) for name in settings.ignore}
-    heeded = ["" if fold(cell) in ignored else cell for cell in cells] if ignored else cells
-    layout = matrix_header(heeded) if table is LOSS_COEFFICIENTS else read_header(table, heeded)
-    return replace(layout, headers=cells)
-
-
-def _below_header(table: Table, path: str, grid: CellGrid, settings: Settings) -> TableFile:
-    if not len(grid.numbers):
-        raise _empty(table)
-    position, layout = max(_candidates(table, grid, settings), key=lambda found: found[1].score)
-    rows, title = grid.only(slice(position + 1, None)), grid.only(slice(position))
-    return TableFile(path, layout, int(grid.numbers[position]), int(grid.widths[position]), rows, title)
-
-
-def _candidates(table: Table, grid: CellGrid, settings: Settings) -> Iterator[tuple[int, HeaderLayout]]:
-    """The top rows as headers, as far as the first that has all that the table needs."""
-    for position in range(min(len(grid.numbers), ROWS_ABOVE_A_HEADER)):
-        layout = _layout(table, grid.row_text(position), settings)
-        yield position, layout
-        if layout.score >= 1:
-            return
-
-
-def _empty(table: Table) -> Unreadable:
-    remedy = "It may still be being copied. Add the header and the rows" + (
-        "." if table.required else ", or remove it."
-    )
+def empty_file(table: Table) -> Unreadable:
+    ending = "." if table.required else ". If the month has none, remove the file."
+    remedy = f"It may still be being copied. Add the header and the rows{ending}"
     return Unreadable("empty_file", "The file is empty.", remedy)
+
+
+def _first_key(layout: HeaderLayout) -> str:
+    return next(iter(layout.across.values())).key
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """Two rows as one header. A name in the upper one runs on to the right, as a merged cell does."""
+    joined, above = [], ""
+    for first, second in zip(upper, lower, strict=True):
+        above = first or (above if second else "")
+        joined.append(second if above == second else f"{above} {second}".strip())
+    return joined
+
+
+def _recognize_times(file: TableFile) -> None:
+    """The columns that bear on a row's time, and that only their cells can show to do so."""
+    layout, places = file.layout, file.places
+    has_hours = any(name.startswith("hour_") for name in layout.present)
+    for name, place in list(places.items()):
+        is_counted = name.split()[0] == "stamp" and file.mostly(place, _WHOLE)
+        if is_counted and (
+            has_hours or file.matches(place, lambda text: _WHOLE(text) and float(text) > 25).any()
+        ):
+            del places[name]
+    for place in layout.unread_places:
+        header = squash(layout.heeded[place])
+        is_a_zone = file.mostly(place, lambda text: parse_zone(text) is not None)
+        if (
+            is_a_zone
+            and (_ZONE.fullmatch(header) or file.mostly(place, re.compile("[ECMP][SDP]T|UTC|GMT").fullmatch))
+        ) or (re.fullmatch("timezone|tz", header) and file.rows.codes[:, place].any()):
+            places.setdefault("zone", place)
+        elif file.table.name in WIDE_TABLES and _DURATION.fullmatch(header):
+            places.setdefault("duration", place)
+        elif _PART.fullmatch(header) and file.mostly(place, _WHOLE):
+            places.setdefault("part", place)
+        elif (
+            re.fullmatch("minute(beginning|ending)?|min", header) and has_hours and file.mostly(place, _WHOLE)
+        ):
+            places.setdefault("minute", place)
+    if "date" in places and not any(map(is_clock, layout.present)) and "part" not in places:
+        cells = file.distinct(places["date"])[0][:200]
+        if any(isinstance(cell, str) and (stamp := parse_stamp(cell)) and stamp.time for cell in cells):
+            places["stamp"] = places.pop("date")
+            if "date" in layout.zones:
+                layout.zones["stamp"] = layout.zones.pop("date")

@@ -1,25 +1,44 @@
 """Settles how a file writes the hours of the days on which the clocks change."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
+import numpy as np
+import pandas as pd
+
 from ecr_assets import clock
 from ecr_assets.inputs.times.dates import HourLabel
 
-Numbering = Literal["clock", "consecutive"]
+# `wall` is by the clock, but with the hour before the spring change ending at 3:00 and not at 2:00.
+Numbering = Literal["clock", "consecutive", "repeated_is_25", "wall"]
+NUMBERINGS: tuple[Numbering, ...] = ("clock", "consecutive", "repeated_is_25", "wall")
 FlagMeaning = Literal["repeated", "daylight"]
+
+_HOUR = np.timedelta64(1, "h")
 
 
 class NumberedHour(NamedTuple):
-    """An hour on the pool's clock, as a file gives it. A time stamp is never numbered consecutively."""
+    """An hour of a zone's clock, and how far into it a row begins. A stamp is never numbered consecutively."""
 
     day: date
     label: HourLabel
     flag: bool | None
-    is_stamp: bool
+    zone: str
+    is_stamp: bool = False
+    into: timedelta = timedelta()
+    ends_it: bool = False  # it is given by the time at which the hour ends
+
+    @property
+    def hours(self) -> dict[HourLabel, datetime]:
+        return hours_of_day(self.day, self.zone)
+
+    @property
+    def is_doubled(self) -> bool:
+        """Whether the day has two hours with this number."""
+        return HourLabel(self.label.number, True) in self.hours
 
 
 @lru_cache(maxsize=4096)
@@ -28,62 +47,112 @@ def hours_of_day(day: date, timezone: str) -> dict[HourLabel, datetime]:
     return {HourLabel(*clock.on_clock(hour, timezone)[1:]): hour for hour in clock.day_hours(day, timezone)}
 
 
-def is_doubled(hour: NumberedHour, timezone: str) -> bool:
-    """Whether the day has two hours with this number."""
-    return HourLabel(hour.label.number, True) in hours_of_day(hour.day, timezone)
+def odd_number(hours: dict[HourLabel, datetime]) -> int:
+    """The number of the hour that a day of 23 hours skips, or that one of 25 repeats."""
+    skipped = (number for number in range(1, 25) if HourLabel(number) not in hours)
+    return next((label.number for label in hours if label.is_repeated), next(skipped, 0))
 
 
-def numberings_proved(hours: Iterable[NumberedHour], timezone: str) -> set[Numbering]:
-    """What a file's hours on a day of 23 or 25 hours show of its numbering.
-
-    An hour 3 in spring shows nothing unless the day runs from 1 to 23: alone, it is more likely a slip.
-    """
-    by_day: dict[date, list[NumberedHour]] = {}
+def on_change_days(hours: Iterable[NumberedHour]) -> list[list[NumberedHour]]:
+    by_day: dict[tuple[date, str], list[NumberedHour]] = {}
     for hour in hours:
-        if not hour.is_stamp and len(hours_of_day(hour.day, timezone)) != 24:
-            by_day.setdefault(hour.day, []).append(hour)
+        if len(hour.hours) != 24:
+            by_day.setdefault((hour.day, hour.zone), []).append(hour)
+    return list(by_day.values())
+
+
+def numberings_proved(hours: Iterable[NumberedHour]) -> set[Numbering]:
+    """What a file's hours, in the order in which they first come, show of its numbering.
+
+    An hour 3 in spring shows nothing unless the day runs from 1 to 23, or has no hour 2: alone, it is
+    more likely a slip.
+    """
     proved: set[Numbering] = set()
-    for day, written in by_day.items():
-        numbers, count = {hour.label.number for hour in written}, len(hours_of_day(day, timezone))
-        flags = {bool(hour.flag) for hour in written if is_doubled(hour, timezone)}
-        if (
-            any(hour.label.is_repeated for hour in written)
-            or len(flags) == 2
-            or (count < 24 and 24 in numbers)
-        ):
+    for written in on_change_days(hour for hour in hours if not hour.is_stamp):
+        in_order = list(dict.fromkeys(hour.label.number for hour in written))
+        numbers, count, odd = set(in_order), len(written[0].hours), odd_number(written[0].hours)
+        flags = {bool(hour.flag) for hour in written if hour.is_doubled}
+        is_marked = any(hour.label.is_repeated for hour in written) or len(flags) == 2
+        if count < 24 and {odd - 2, odd, odd + 1, 24} <= numbers and odd - 1 not in numbers:
+            proved.add("wall")
+        elif is_marked or (count < 24 and 24 in numbers):
             proved.add("clock")
-        if (count > 24 and 25 in numbers) or (count < 24 and numbers == set(range(1, count + 1))):
+        if count > 24 and 25 in numbers:
+            as_repeated = sorted(numbers, key=lambda number: odd + 0.5 if number == 25 else number)
+            is_flagged = {hour.label.number for hour in written if hour.flag} == {25}
+            is_repeated = is_flagged or (in_order == as_repeated and in_order[-1] != 25 and odd in numbers)
+            proved.add("repeated_is_25" if is_repeated else "consecutive")
+        if count < 24 and numbers == set(range(1, count + 1)):
             proved.add("consecutive")
     return proved
 
 
-def flag_meanings(hours: Iterable[NumberedHour], timezone: str) -> set[FlagMeaning]:
+def flag_meanings(hours: Iterable[NumberedHour]) -> set[FlagMeaning]:
     """What a DST flag can mean, given the hours that are not doubled.
 
     Some systems set it for the repeated hour alone, and others for every hour of daylight time.
     """
     possible: set[FlagMeaning] = {"repeated", "daylight"}
     for hour in hours:
-        start = hours_of_day(hour.day, timezone).get(hour.label)
-        if start is not None and not is_doubled(hour, timezone):
-            local = start.replace(tzinfo=ZoneInfo("UTC")).astimezone(ZoneInfo(timezone))
+        start = hour.hours.get(hour.label)
+        is_at_the_change = (
+            hour.is_stamp and len(hour.hours) != 24 and hour.label.number < odd_number(hour.hours)
+        )
+        if start is not None and not hour.is_doubled:
+            local = start.replace(tzinfo=ZoneInfo("UTC")).astimezone(ZoneInfo(hour.zone))
             if hour.flag:
                 possible.discard("repeated")
-            if bool(hour.flag) != bool(local.dst()):
+            if bool(hour.flag) != bool(local.dst()) and not (is_at_the_change and hour.ends_it):
                 possible.discard("daylight")
     return possible
 
 
-def start_of(
-    hour: NumberedHour, numbering: Numbering, meaning: FlagMeaning | None, timezone: str
-) -> datetime | None:
+def start_of(hour: NumberedHour, numbering: Numbering, meaning: FlagMeaning | None) -> datetime | None:
     """None if the day has no such hour. `meaning` is None for a file with no flag."""
-    hours = hours_of_day(hour.day, timezone)
+    hours = hour.hours
     number, is_repeated = hour.label
     if numbering == "consecutive" and not hour.is_stamp:
-        return list(hours.values())[number - 1] if number <= len(hours) and not is_repeated else None
-    if meaning == "repeated":
+        return list(hours.values())[number - 1] if 0 < number <= len(hours) and not is_repeated else None
+    if numbering == "repeated_is_25" and number == 25 and len(hours) == 25:
+        number, is_repeated = odd_number(hours), True
+    elif meaning == "repeated":
         is_repeated |= bool(hour.flag)
-    elif meaning == "daylight" and is_doubled(hour, timezone):
+    elif meaning == "daylight" and hour.is_doubled:
         is_repeated |= not hour.flag
-    return hours.get(HourLabel(number, is_repeated))
+    if (
+        len(hours) == 23
+        and number == odd_number(hours)
+        and (hour.ends_it if hour.is_stamp else numbering == "wall")
+    ):
+        number -= 1
+    start = hours.get(HourLabel(number, is_repeated))
+    return start and start + hour.into
+
+
+def order_the_repeated_hour(
+    starts: np.ndarray, ids: np.ndarray, step: np.timedelta64, hours: dict[HourLabel, datetime]
+) -> np.ndarray:
+    """Where an id has a time twice on the autumn day, and its rows run in order, the order tells which is which.
+
+    The hour that comes twice may be written as 2, as 1 or as 3. `starts` is changed in place, and the
+    rows that were settled are marked.
+    """
+    day = np.array(list(hours.values()), dtype="datetime64[us]")
+    repeated = np.datetime64(hours[HourLabel(odd_number(hours), True)], "us")
+    on_day = np.flatnonzero((starts >= day[0]) & (starts < day[-1] + _HOUR))
+    is_settled = np.zeros(len(starts), dtype=bool)
+    for places in pd.Series(on_day).groupby(ids[on_day]).indices.values():
+        rows = on_day[places]
+        written = starts[rows]
+        for before, after in ((1, 1), (2, 1), (1, 2)) if len(np.unique(written)) < len(rows) else ():
+            window = np.arange(repeated - before * _HOUR, repeated + after * _HOUR, step)
+            is_within = (written >= window[0]) & (written <= window[-1])
+            if is_within.sum() != len(window) or is_within.all():
+                continue
+            settled = written.copy()
+            settled[is_within] = window
+            moves = np.abs(settled - written) / _HOUR
+            if (np.diff(settled) > np.timedelta64(0)).all() and np.isin(moves, (0, 1)).all():
+                starts[rows], is_settled[rows[is_within]] = settled, True
+                break
+    return is_settled

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping
 from datetime import date
 
-import numpy as np
-
+from ecr_assets.inputs.cells.values import CellFault
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.times.dates import ORDERS, Order
-from ecr_assets.inputs.times.written_hours import HourColumn
+from ecr_assets.inputs.times.time_faults import AMBIGUOUS_DATE, OTHER_ORDER
+from ecr_assets.inputs.times.written_hours import HourColumn, WrittenHour
 
 _Days = dict[Order, date]
 
@@ -36,6 +36,12 @@ def settle_orders(
         )
         settled[file] = orders[0] if is_moot or fits_none else None
     return settled
+
+
+def date_fault(hour: WrittenHour, order: Order | None) -> CellFault | None:
+    if order is None:
+        return AMBIGUOUS_DATE if len(set(hour.days.values())) > 1 or "mdy" not in hour.days else None
+    return None if order in hour.days else OTHER_ORDER
 
 
 def contrary_files(
@@ -79,9 +85,7 @@ def _best_orders(columns: list[HourColumn], months: Collection[str]) -> list[Ord
 
 
 def _spans(first: HourColumn, last: HourColumn) -> list[tuple[_Days, _Days]]:
-    pairs = np.unique(np.column_stack([first.which, last.which]), axis=0)
-    ends = ((first.hours[a], last.hours[b]) for a, b in pairs)
-    return [(a.days, b.days) for a, b in ends if a and b]
+    return list({(id(a.days), id(b.days)): (a.days, b.days) for a, b in first.beside(last)}.values())
 
 
 def _fit_of_dates(days: list[date | None], months: Collection[str]) -> tuple[int, ...]:

@@ -2,25 +2,28 @@
 
 import re
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Literal, NamedTuple
+
+from ecr_assets.inputs.times.zones import Zone, parse_zone
 
 Order = Literal["mdy", "dmy", "ymd"]
 ORDERS: tuple[Order, ...] = ("mdy", "dmy", "ymd")
 
 _MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {"sept": 9} | {
+MONTH_NUMBERS = {"sept": 9} | {
     form: number for number, name in enumerate(_MONTHS.split(), 1) for form in (name, name[:3])
 }
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
 _DATE_PARTS = re.compile(r"(\d+|[a-z]+)(?:st|nd|rd|th)?([-/., ]*)", re.ASCII)
-_STAMP = re.compile(
-    r"(?P<date>.*[\d.])(?:t|,? +|:(?=\d\d:\d\d:))(?P<hour>\d\d?):(?P<minute>\d\d)"
-    r"(?::(?P<second>\d\d(?:\.\d+)?))?"
-    r" *(?P<half>[ap]m)? *(?P<offset>z|utc|gmt|(?:utc|gmt)?[-+](?:0\d|1[0-4]|\d)(?::?[0-5]\d)?)?",
-    re.ASCII,
+_TIME = (
+    r"(?P<hour>\d\d?)(?::(?P<minute>[0-5]\d)(?::(?P<second>\d\d(?:\.\d+)?))?|(?= *[ap]m))"
+    r" *(?P<half>[ap]m)? *(?P<zone>[-+(a-z].*)?"
 )
+_STAMP = re.compile(rf"(?P<date>.*?[\d.])(?:t|,? +|:(?=\d\d:\d\d:)){_TIME}", re.ASCII)
+_DRIFT = 2  # the seconds by which adding up fractions of a day can miss a minute
 _HOUR = re.compile(
-    r"(?:(?:he|h|hr|hour|hour[ _]*ending)[ _.:-]*)?(?P<hour>\d\d?)(?::00(?::00(?:\.0+)?)?|[.,]0+|00)?"
+    r"(?:(?:he|hb|h|hr|hour|hour[ _]*(?:ending|beginning))[ _.:-]*)?(?P<hour>\d\d?)(?::00(?::00(?:\.0+)?)?|[.,]0+|00)?"
     r" *(?P<half>[ap]m)? *(?P<repeat>[*x])?",
     re.ASCII,
 )
@@ -35,11 +38,11 @@ class HourLabel(NamedTuple):
 
 
 class Stamp(NamedTuple):
-    """A date, in each order that can read it; and the time of day and its offset from UTC, if given."""
+    """A date, in each order that can read it; and the time of day and its zone, if given."""
 
     days: dict[Order, date]
     time: timedelta | None = None
-    offset: timedelta | None = None
+    zone: Zone | None = None
 
 
 def parse_hour_label(text: str) -> HourLabel | None:
@@ -58,11 +61,15 @@ def parse_stamp(text: str) -> Stamp | None:
     parts = _STAMP.fullmatch(text)
     if parts is None:
         return _parse_serial(text) or (Stamp(days) if (days := _parse_date(text)) else None)
-    days, hour = _parse_date(parts["date"]), _on_24_hours(int(parts["hour"]), parts["half"])
-    if not days or hour is None or hour > 24 or int(parts["minute"]) > 59:
-        return None
-    time = timedelta(hours=hour, minutes=int(parts["minute"]), seconds=float(parts["second"] or 0))
-    return Stamp(days, time, _parse_offset(parts["offset"]) if parts["offset"] else None)
+    days, time = _parse_date(parts["date"]), _time_of_day(parts)
+    return time._replace(days=days) if days and time else None
+
+
+def parse_time(text: str) -> Stamp | None:
+    """A time of day with no date: `07:15`, `7:15 AM`, `0715` or `07:15 EST`."""
+    text = re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", " ".join(text[:80].lower().split()))
+    parts = re.fullmatch(_TIME, text, re.ASCII)
+    return _time_of_day(parts) if parts else None
 
 
 def midnight(day: date) -> datetime:
@@ -75,10 +82,15 @@ def _on_24_hours(hour: int, half: str | None) -> int | None:
     return hour % 12 + 12 * (half == "pm") if 1 <= hour <= 12 else None
 
 
-def _parse_offset(text: str) -> timedelta:
-    digits = re.sub(r"\D", "", text) or "0"
-    hours, minutes = (digits, "0") if len(digits) <= 2 else (digits[:-2], digits[-2:])
-    return timedelta(hours=int(hours), minutes=int(minutes)) * (-1 if "-" in text else 1)
+def _time_of_day(parts: re.Match[str]) -> Stamp | None:
+    hour = _on_24_hours(int(parts["hour"]), parts["half"])
+    zone = parse_zone(parts["zone"]) if parts["zone"] else None
+    if hour is None or hour > 24 or (parts["zone"] and zone is None):
+        return None
+    seconds = float(parts["second"] or 0)
+    if min(seconds, abs(60 - seconds)) <= _DRIFT:
+        seconds = round(seconds / 60) * 60
+    return Stamp({}, timedelta(hours=hour, minutes=int(parts["minute"] or 0), seconds=seconds), zone)
 
 
 def _parse_serial(text: str) -> Stamp | None:
@@ -89,6 +101,7 @@ def _parse_serial(text: str) -> Stamp | None:
     return Stamp(dict.fromkeys(ORDERS, _EXCEL_EPOCH + timedelta(days)), timedelta(minutes=minutes))
 
 
+@lru_cache(maxsize=4096)
 def _parse_date(text: str) -> dict[Order, date]:
     text = _WEEKDAY.sub("", text)
     if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0+)?", text, re.ASCII):
@@ -107,7 +120,7 @@ def _date(y: str, m: str, d: str) -> date | None:
         return None
     try:
         year = int(y) if len(y) == 4 else int(y) + (2000 if int(y) < 70 else 1900)
-        day = date(year, _MONTH_NUMBERS.get(m) or int(m), int(d))
+        day = date(year, MONTH_NUMBERS.get(m) or int(m), int(d))
     except (ValueError, OverflowError):
         return None
     return min(max(day, _FIRST_DAY), _LAST_DAY)

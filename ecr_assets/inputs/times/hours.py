@@ -1,222 +1,322 @@
-"""Places the hours of all of a month's files on the pool's clock."""
+"""Places the rows of all of a month's files in time: each gets the instants at which it starts and ends."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ecr_assets import clock
+from ecr_assets.inputs.cells.numbers import parse_number
 from ecr_assets.inputs.cells.values import CellFault, flag_faults
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.times import clock_changes
-from ecr_assets.inputs.times.clock_changes import FlagMeaning, NumberedHour, Numbering, start_of
-from ecr_assets.inputs.times.date_orders import contrary_files, settle_orders
-from ecr_assets.inputs.times.dates import HourLabel, Order, midnight
-from ecr_assets.inputs.times.written_hours import HourColumn, WrittenHour, read_hour_column
+from ecr_assets.inputs.times import agreement, clock_changes, conventions, time_faults
+from ecr_assets.inputs.times.clock_changes import FlagMeaning, Numbering
+from ecr_assets.inputs.times.date_orders import contrary_files, date_fault, settle_orders
+from ecr_assets.inputs.times.dates import ORDERS, Order
+from ecr_assets.inputs.times.instants import DatedColumn
+from ecr_assets.inputs.times.periods import month_of
+from ecr_assets.inputs.times.timing import Timing, choose_timing
+from ecr_assets.inputs.times.written_hours import DAY, EDGES, HOUR, Edge
+from ecr_assets.inputs.times.zones import zone_name
 
-_AMBIGUOUS_DATE = CellFault(
-    "ambiguous_date",
-    "The day and the month could be either way round, and no file settles which.",
-    'Set date_order = "mdy" or "dmy" in pool.toml, or write 2025-07-04.',
-    by_value=False,
-)
-_OTHER_ORDER = CellFault(
-    "not_a_date",
-    "This is not a date in the order of day and month that the file's other dates, or date_order, have.",
-    "Write the dates all one way, such as 2025-07-04.",
-)
-_CONTRARY_ORDER = CellFault(
-    "date_order_differs",
-    "To fall in this month, the day and the month are read the other way round than in another file.",
-    "Check that the rows belong to this month. Dates such as 2025-07-04 leave no doubt.",
-    by_value=False,
-    severity="warning",
-)
-_PART_HOUR = CellFault(
-    "not_an_hour", "This is not a whole hour on the pool's clock.", "Give one row an hour.", False
-)
-_AMBIGUOUS_NUMBER = CellFault(
-    "ambiguous_hour",
-    "The clocks change on this day. Some of the month's files number its hours by the clock and some "
-    "consecutively, and this one could be either.",
-    'Set hour_numbering = "clock" or "consecutive" in pool.toml.',
-    by_value=False,
-)
-_ASSUMED_NUMBER = CellFault(
-    "hours_numbered_consecutively",
-    "The clocks change on this day. Its hours are taken as numbered consecutively, as in another file.",
-    'Set hour_numbering = "consecutive" in pool.toml to confirm it, or "clock".',
-    by_value=False,
-    severity="warning",
-)
-_AMBIGUOUS_FLAG = CellFault(
-    "ambiguous_hour",
-    "The DST flag could mark the repeated hour or could mark daylight time, and no file settles which.",
-    'Set dst_flag = "repeated" or "daylight" in pool.toml.',
-    by_value=False,
-)
-_AMBIGUOUS_STAMP = CellFault(
-    "ambiguous_hour",
-    "This time comes twice on the day that the clocks go back.",
-    "Give its offset from UTC, or add a DST flag column.",
-)
+_HOUR, _NOTHING = np.timedelta64(1, "h"), np.timedelta64(0, "h")
+_NUMBERED_AS = {
+    "consecutive": "the hours of the clock change numbered consecutively",
+    "repeated_is_25": "hour 25 as the repeated hour",
+    "wall": "the spring day without an hour 2",
+}
+
+
+class RowTimes(NamedTuple):
+    """When each row starts and ends, in UTC; NaT where it could not be read."""
+
+    timing: Timing
+    starts: np.ndarray
+    ends: np.ndarray
 
 
 @dataclass(eq=False)
-class _HourlyFile:
-    """A file with hours. Each of its written hours is an instant, an hour of a day, a fault or unread."""
-
-    file: TableFile
-    columns: list[HourColumn]
-    hours: list[list[datetime | NumberedHour | CellFault | None]]
+class _DatedFile:
+    timing: Timing
+    order: Order
     timezone: str
 
     @cached_property
-    def numbered(self) -> list[NumberedHour]:
-        return [hour for hours in self.hours for hour in hours if isinstance(hour, NumberedHour)]
+    def columns(self) -> list[DatedColumn]:
+        """One of a pair of stamps is an instant, unless it names the first or the last hour of a span."""
+        timing = self.timing
+        dated = []
+        for column, edge in zip(timing.columns, EDGES, strict=False):
+            is_instant = timing.last and not column.is_numbered and column.edge == edge
+            step = timedelta(seconds=edge == "ending") if is_instant else timing.step
+            dated.append(DatedColumn(column, self.order, column.edge, step, self.timezone))
+        return dated
+
+    @cached_property
+    def is_empty(self) -> np.ndarray:
+        """For each row, whether it has no energy."""
+        file = self.timing.file
+        if "mwh" not in file.places or self.timing.last or self.timing.is_span:
+            return np.zeros(len(file), dtype=bool)
+        return file.matches(file.places["mwh"], lambda text: not text or _is_zero(text))
 
     @cached_property
     def numberings(self) -> set[Numbering]:
-        return clock_changes.numberings_proved(self.numbered, self.timezone)
-
-    @cached_property
-    def flag_meanings(self) -> set[FlagMeaning]:
-        """Empty for a file with no flag. A flag that fits neither meaning is held to the first."""
-        if all(column.flag_place is None for column in self.columns):
-            return set()
-        if any(column.flag_is_repeated for column in self.columns):
-            return {"repeated"}
-        return clock_changes.flag_meanings(self.numbered, self.timezone) or {"repeated"}
+        """What the file proves for itself."""
+        first = self.columns[0]
+        proved = clock_changes.numberings_proved(hour for one in self.columns for hour in one.numbered)
+        for other in self.timing.others if first.column.is_anchored else ():
+            if any(hour.label and hour.label.number == 25 for hour in other.read):
+                starts = first.by_row(first.starts(["clock"], []))
+                proved |= agreement.numberings_shown(other, self.order, self.timezone, starts)
+        return proved
 
 
-def place_hours(
+def place_in_time(
     files: Iterable[TableFile], month: str, pool_months: Collection[str], settings: Settings
-) -> dict[TableFile, dict[str, np.ndarray]]:
-    """For each file, the start of each row's hour, by column; NaT where it could not be read."""
-    columns = {
-        file: [
-            read_hour_column(file, column.name, settings)
-            for column in file.table.columns
-            if column.kind == "hour"
-        ]
-        for file in files
+) -> dict[TableFile, RowTimes]:
+    """Rows that only pad a day of the clock change are dropped. A file with no usable time is left out."""
+    timings = [timing for file in files if (timing := choose_timing(file))]
+    orders = _settle_dates(timings, month, pool_months, settings)
+    for timing in timings:
+        conventions.take_zone_from_title(timing, orders[timing.file], settings.timezone)
+        conventions.settle_edges(timing, orders[timing.file], month_of(month), settings)
+        if timing.first.edge is None and not timing.first.is_numbered:
+            timing.first.edge = _edge_that_agrees(timing, orders[timing.file], settings.timezone)
+    conventions.follow_the_others(timings)
+    conventions.check_offsets(timings, orders, settings.timezone)
+    dated = [_DatedFile(timing, orders[timing.file], settings.timezone) for timing in timings]
+    for one in dated:
+        if clock_changes.on_change_days(one.columns[0].numbered):
+            is_wide = one.timing.first.hour_place in one.timing.file.header_places
+            is_wide &= one.timing.file.table.name in ("generation", "pumping")
+            one.columns[0].find_fillers(
+                one.is_empty, is_wide=is_wide, is_consecutive=settings.hour_numbering == "consecutive"
+            )
+    numberings = {numbering for one in dated for numbering in one.numberings}
+    meanings = {
+        found
+        for one in dated
+        for column in one.columns
+        if len(column.flag_meanings) == 1
+        for found in column.flag_meanings
     }
-    columns = {file: found for file, found in columns.items() if found}
-    months = {file: pool_months if file.is_in_root else [month] for file in columns}
+    origin = np.datetime64(clock.month_bounds(month, settings.timezone)[0])
+    return {one.timing.file: _place(one, numberings, meanings, origin, settings) for one in dated}
+
+
+def _settle_dates(
+    timings: list[Timing], month: str, pool_months: Collection[str], settings: Settings
+) -> dict[TableFile, Order]:
+    columns = {timing.file: timing.columns for timing in timings}
+    months = {
+        file: pool_months if file.is_in_root or file.table.name == "fuel_prices" else [month]
+        for file in columns
+    }
     orders = settle_orders(columns, months, settings.date_order)
-    for file in () if settings.date_order else contrary_files(columns, orders):
-        first = columns[file][0]
-        flag_faults(file, first.name, first.date_place, [_CONTRARY_ORDER], np.zeros(len(file), dtype=int))
-    hourly = [_dated(file, found, orders[file], settings.timezone) for file, found in columns.items()]
-    numberings = {numbering for one in hourly for numbering in one.numberings}
-    meanings = {meaning for one in hourly if len(one.flag_meanings) == 1 for meaning in one.flag_meanings}
-    return {one.file: _starts(one, numberings, meanings, settings) for one in hourly}
+    contrary = [] if settings.date_order else contrary_files(columns, orders)
+    for timing in timings:
+        file, order = timing.file, orders[timing.file]
+        for column in timing.columns:
+            column.report(file, timing.name_of(column))
+            faults = [hour and date_fault(hour, order) for hour in column.hours]
+            flag_faults(file, timing.name_of(column), column.date_place, faults, column.which)
+            column.hours = [None if fault else hour for hour, fault in zip(column.hours, faults, strict=True)]
+        if file in contrary:
+            _flag(timing, timing.first.date_place, time_faults.CONTRARY_ORDER, np.ones(len(file), dtype=bool))
+        if order and any(
+            hour.days.get(other, hour.days[order]) != hour.days[order]
+            for hour in timing.first.read[:999]
+            for other in ORDERS
+        ):
+            file.note(f"dates in the order {order}")
+    return {file: order or "mdy" for file, order in orders.items()}
 
 
-def _dated(file: TableFile, columns: list[HourColumn], order: Order | None, timezone: str) -> _HourlyFile:
-    hours = []
-    for column in columns:
-        faults = [_date_fault(hour, order) for hour in column.hours]
-        flag_faults(file, column.name, column.date_place, faults, column.which)
-        hours.append(
-            [
-                _on_its_day(hour, order or "mdy", timezone) if hour and not fault else None
-                for hour, fault in zip(column.hours, faults, strict=True)
-            ]
-        )
-    return _HourlyFile(file, columns, hours, timezone)
+def _edge_that_agrees(timing: Timing, order: Order, timezone: str) -> Edge | None:
+    """A stamp beside the number of its hour shows which end it marks."""
+    fitting = []
+    for edge in EDGES if timing.others else ():
+        dated = DatedColumn(timing.first, order, edge, timing.step, timezone)
+        starts = dated.by_row(dated.starts(["clock"], []))
+        wrong = [
+            agreement.disagrees(one, order, timezone, starts, starts + np.timedelta64(timing.step))
+            for one in timing.others
+        ]
+        fitting += [edge] if np.mean(wrong) < 0.04 else []
+    return fitting[0] if len(fitting) == 1 else None
 
 
-def _date_fault(hour: WrittenHour | None, order: Order | None) -> CellFault | None:
-    if hour is None:
-        return None
-    if order is None:
-        return _AMBIGUOUS_DATE if len(set(hour.days.values())) > 1 or "mdy" not in hour.days else None
-    return None if order in hour.days else _OTHER_ORDER
+def _place(
+    one: _DatedFile,
+    numberings: set[Numbering],
+    meanings: set[FlagMeaning],
+    origin: np.datetime64,
+    settings: Settings,
+) -> RowTimes:
+    timing, file = one.timing, one.timing.file
+    numberings, is_assumed = _numberings(one, numberings, settings)
+    placed = [_starts(one, dated, numberings, is_assumed, meanings, settings) for dated in one.columns]
+    starts, is_filler = placed[0]
+    step, is_unsure = np.timedelta64(timing.step), one.columns[0].are_unsure()
+    if timing.into is not None:
+        starts = starts + timing.into * step
+    lengths = np.broadcast_to(step, len(file))
+    if timing.last:
+        lengths, step = _lengths(one, starts, placed[1][0], is_unsure)
+    elif file.table.name in ("startups", "fuel_prices"):
+        starts = starts - (starts - origin) % _HOUR if file.table.name == "startups" else starts
+    is_unsure &= ~_settle_by_order(one, starts, step, is_filler)
+    _flag(timing, timing.first.hour_place, time_faults.AMBIGUOUS_STAMP, is_unsure, by_value=True)
+    is_off = (starts - origin) % step > _NOTHING
+    is_off &= (timing.last is None or file.table.name == "fuel_prices") and timing.lengths is None
+    _flag(timing, timing.first.hour_place, time_faults.PART_HOUR, is_off)
+    starts = np.where(is_unsure | is_off | is_filler, np.datetime64("NaT"), starts)
+    if timing.lengths is not None:
+        is_end = timing.first.edge == "ending" and not timing.first.is_numbered
+        starts, lengths = (starts + step - timing.lengths if is_end else starts), timing.lengths
+    ends = starts + lengths
+    if len(file):
+        agreement.check_agreement(timing, one.order, one.timezone, starts, ends)
+        _describe(one, numberings)
+    if is_filler.any():
+        file.note("zeros for an hour that the day lacks left out")
+        file.keep(~is_filler)
+        starts, ends = starts[~is_filler], ends[~is_filler]
+    return RowTimes(timing, starts, ends)
 
 
-def _on_its_day(hour: WrittenHour, order: Order, timezone: str) -> datetime | NumberedHour | CellFault:
-    if hour.label is not None:
-        return NumberedHour(hour.days[order], hour.label, hour.flag, is_stamp=False)
-    start = midnight(hour.days[order]) + (hour.start or timedelta())
-    if hour.offset is not None:
-        start -= hour.offset
-        day = clock.on_clock(start, timezone)[0]
-        return start if start in clock_changes.hours_of_day(day, timezone).values() else _PART_HOUR
-    if start != start.replace(minute=0, second=0, microsecond=0):
-        return _PART_HOUR
-    return NumberedHour(start.date(), HourLabel(start.hour + 1), hour.flag, is_stamp=True)
+def _numberings(one: _DatedFile, of_month: set[Numbering], settings: Settings) -> tuple[set[Numbering], bool]:
+    """What a file proves comes first, then the setting, then what the other files prove, which is assumed.
+
+    Hours from 1 to 25 in order are consecutive, unless something else shows that 25 is the repeated hour.
+    """
+    setting, own = settings.hour_numbering, one.numberings
+    if own == {"consecutive"} and any(
+        hour.label.number == 25 for column in one.columns for hour in column.numbered
+    ):
+        if setting == "repeated_is_25" or (setting is None and "repeated_is_25" in of_month):
+            return {"repeated_is_25"}, setting is None
+    if own or setting:
+        return {min(own) if own else setting or "clock"}, False  # with two, an hour 25 does not exist
+    return (of_month - {"consecutive"} if "repeated_is_25" in of_month else of_month) or {"clock"}, True
 
 
 def _starts(
-    one: _HourlyFile, month_numberings: set[Numbering], month_meanings: set[FlagMeaning], settings: Settings
-) -> dict[str, np.ndarray]:
-    """What a file proves for itself comes first, then the setting, then what the other files prove."""
-    if one.numberings:
-        numberings: set[Numbering] = {min(one.numberings)}  # with both, an hour 25 does not exist
-    else:
-        numberings = {settings.hour_numbering} if settings.hour_numbering else month_numberings or {"clock"}
-    is_assumed = numberings == {"consecutive"} and not one.numberings and not settings.hour_numbering
-    meanings = one.flag_meanings
+    one: _DatedFile,
+    dated: DatedColumn,
+    numberings: set[Numbering],
+    is_assumed: bool,
+    of_month: set[FlagMeaning],
+    settings: Settings,
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each row, the start of what one column names, and whether the row is only a filler."""
+    file, column, meanings = one.timing.file, dated.column, dated.flag_meanings
     if len(meanings) > 1:
-        is_ever_set = any(hour.flag for hour in one.numbered)
-        meanings = (
-            {settings.dst_flag}
-            if settings.dst_flag
-            else month_meanings or (meanings if is_ever_set else {"repeated"})
+        unsettled: set[FlagMeaning] = meanings if any(hour.flag for hour in dated.numbered) else {"repeated"}
+        meanings = {settings.dst_flag} if settings.dst_flag else of_month or unsettled
+    outcomes = dated.starts(numberings, meanings)
+    is_filler = np.array([hour in dated.fillers for hour in dated.hours], dtype=bool)
+    is_lacking = np.array(
+        [isinstance(found, CellFault) and found.code == "no_such_hour" for found in outcomes], dtype=bool
+    )
+    if is_lacking.any():
+        is_filler |= is_lacking & (np.bincount(column.which, ~one.is_empty, len(outcomes)) == 0)
+    outcomes = [None if filler else outcome for outcome, filler in zip(outcomes, is_filler, strict=True)]
+    flag_faults(file, one.timing.name_of(column), column.hour_place, outcomes, column.which)
+    starts = dated.by_row(outcomes)
+    if is_assumed and numberings != {"clock"}:
+        differs = starts != dated.by_row(dated.starts(["clock"], meanings))
+        _flag(one.timing, column.hour_place, time_faults.ASSUMED_NUMBER, differs & ~np.isnat(starts))
+    return starts, is_filler[column.which]
+
+
+def _lengths(
+    one: _DatedFile, starts: np.ndarray, lasts: np.ndarray, is_unsure: np.ndarray
+) -> tuple[np.ndarray, np.timedelta64]:
+    """How long each row lasts, and the usual length if that is an hour or less."""
+    timing, dated = one.timing, one.columns[1]
+    last = dated.column
+    extent = np.timedelta64(timedelta() if last.is_days else HOUR if last.is_numbered else dated.step)
+    lengths = lasts + extent - starts
+    is_unsure = is_unsure | dated.are_unsure()
+    usual = pd.Series(lengths[~is_unsure]).mode().to_numpy()
+    step = usual[0] if len(usual) and _NOTHING < usual[0] <= _HOUR and not _HOUR % usual[0] else _HOUR
+    # 2:00 on the autumn day comes once, an hour after the first 1:59.
+    on_the_hour = np.array([bool(hour and not hour.since_midnight % HOUR) for hour in last.hours], dtype=bool)
+    lengths = np.where(
+        dated.are_unsure() & on_the_hour[last.which] & (dated.step < HOUR), lengths + _HOUR, lengths
+    )
+    if len(usual) and usual[0] == step:
+        lengths = np.where(is_unsure & (np.abs(lengths - step) <= _HOUR), step, lengths)
+    at_midnight = np.array([bool(hour and not hour.since_midnight) for hour in last.hours], dtype=bool)[
+        last.which
+    ]
+    shares_date = last.date_place == timing.first.date_place and last.role != "hour_ending"
+    is_overnight = ((lengths < _NOTHING) & shares_date) | (
+        (lengths <= _NOTHING) & at_midnight & (not last.is_days)
+    )
+    if is_overnight.any():
+        later = [hour and hour._replace(days={one.order: hour.days[one.order] + DAY}) for hour in last.hours]
+        next_day = replace(dated, column=replace(last, hours=later))
+        lengths = np.where(
+            is_overnight, next_day.by_row(next_day.starts(["clock"], [])) + extent - starts, lengths
         )
-
-    starts = {}
-    for column, hours in zip(one.columns, one.hours, strict=True):
-        outcomes = [
-            _start(hour, numberings, meanings, one.timezone) if isinstance(hour, NumberedHour) else hour
-            for hour in hours
-        ]
-        flag_faults(one.file, column.name, column.hour_place, outcomes, column.which)
-        if is_assumed:
-            doubts = [
-                _ASSUMED_NUMBER
-                if isinstance(hour, NumberedHour)
-                and isinstance(start, datetime)
-                and start != start_of(hour, "clock", None, one.timezone)
-                else None
-                for hour, start in zip(hours, outcomes, strict=True)
-            ]
-            flag_faults(one.file, column.name, column.hour_place, doubts, column.which)
-        instants = [outcome if isinstance(outcome, datetime) else None for outcome in outcomes]
-        starts[column.name] = np.array(instants, dtype="datetime64[us]")[column.which]
-    return starts
+    return lengths, step
 
 
-def _start(
-    hour: NumberedHour, numberings: set[Numbering], meanings: set[FlagMeaning], timezone: str
-) -> datetime | CellFault:
-    if hour.is_stamp and not meanings and clock_changes.is_doubled(hour, timezone):
-        return _AMBIGUOUS_STAMP
-    flags: list[FlagMeaning | None] = [*meanings] or [None]
-    starts = {start_of(hour, numbering, meaning, timezone) for numbering in numberings for meaning in flags}
-    if len(starts) > 1:
-        return _AMBIGUOUS_NUMBER if len(numberings) > 1 else _AMBIGUOUS_FLAG
-    return starts.pop() or _no_such_hour(hour, min(numberings), timezone)
+def _settle_by_order(
+    one: _DatedFile, starts: np.ndarray, step: np.timedelta64, is_filler: np.ndarray
+) -> np.ndarray:
+    timing, is_settled = one.timing, np.zeros(len(starts), dtype=bool)
+    for written in [] if timing.is_span else clock_changes.on_change_days(one.columns[0].numbered):
+        if len(written[0].hours) == 25:
+            ids = np.where(is_filler, -1, conventions.ids_of(timing.file))
+            is_settled |= clock_changes.order_the_repeated_hour(starts, ids, step, written[0].hours)
+    if is_settled.any():
+        timing.file.note("the repeated hour by the order of the rows")
+        _flag(timing, timing.first.hour_place, time_faults.BY_ORDER, is_settled)
+    return is_settled
 
 
-def _no_such_hour(hour: NumberedHour, numbering: Numbering, timezone: str) -> CellFault:
-    count = len(clock_changes.hours_of_day(hour.day, timezone))
-    remedy = "Correct the date, the hour or its flag."
-    if not clock.has_whole_hours(hour.day, timezone):
-        message = f"The clocks in {timezone} change by part of an hour on {hour.day}, which cannot be costed."
-        remedy = "Give the pool a timezone that keeps standard time, and write its hours on that clock."
-    elif count == 24:
-        message = f"There is no such hour: the clocks do not change in {timezone} on this row's date."
+def _describe(one: _DatedFile, numberings: set[Numbering]) -> None:
+    timing, file = one.timing, one.timing.file
+    first = timing.first
+    zones = sorted({"the pool's clock" if hour.zone is None else zone_name(hour.zone) for hour in first.read})
+    if timing.last:
+        what = (
+            "whole days"
+            if first.is_days
+            else "a first and a last hour"
+            if first.is_numbered
+            else "a start and an end"
+        )
     else:
-        message = (
-            f"There is no such hour on {hour.day}, when the clocks change and the day has {count} hours."
+        what = "dates" if first.is_days else f"{'hours' if first.is_numbered else 'times'} {first.edge}"
+    file.note(f"{what} on {' and '.join(zones)}")
+    if any(
+        clock_changes.on_change_days(hour for hour in column.numbered if not hour.is_stamp)
+        for column in one.columns
+    ):
+        for numbering in sorted(numberings - {"clock"}):
+            file.note(_NUMBERED_AS[numbering])
+
+
+def _flag(
+    timing: Timing, place: int, fault: CellFault, is_faulty: np.ndarray, *, by_value: bool = False
+) -> None:
+    if is_faulty.any():
+        name = timing.name_of(timing.first)
+        flag_faults(
+            timing.file, name, place, [None, fault._replace(by_value=by_value)], is_faulty.astype(np.int8)
         )
-        if numbering == "clock":
-            remedy += (
-                f' If that day is numbered 1 to {count}, set hour_numbering = "consecutive" in pool.toml.'
-            )
-    return CellFault("no_such_hour", message, remedy)
+
+
+def _is_zero(text: str) -> bool:
+    number = parse_number(text)
+    return number is not None and 0 in (number.value("."), number.value(","))

@@ -1,181 +1,236 @@
-"""Reads the columns that give a row's hour, as far as that can be done without knowing the pool's clock."""
+"""Reads one column of hours or time stamps, as far as that can be done without knowing the pool's clock."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ecr_assets.inputs.cells.values import BLANK, CellFault, cell_fault, flag_faults, parse_flag
 from ecr_assets.inputs.formats.grid import Cell, text_of
-from ecr_assets.inputs.settings import Settings
-from ecr_assets.inputs.spelling import words
+from ecr_assets.inputs.spelling import squash
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.times.dates import HourLabel, Order, Stamp, parse_hour_label, parse_stamp
+from ecr_assets.inputs.times.dates import HourLabel, Order, Stamp, parse_hour_label, parse_stamp, parse_time
+from ecr_assets.inputs.times.zones import Zone, parse_zone
+
+Edge = Literal["beginning", "ending"]
+EDGES: tuple[Edge, ...] = ("beginning", "ending")
+HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
+_INTERVALS = [minutes * MINUTE for minutes in (1, 2, 5, 10, 15, 20, 30)]
 
 _NOT_A_DATE = CellFault("not_a_date", "This is not a date.", "Write it as 2025-07-04.")
 _DATE_WITH_TIME = CellFault(
     "not_a_date",
     "This date has a time of day, and the hour has a column of its own.",
-    "Give the date alone.",
+    "Give the date of the operating day alone; the hour that ends at midnight belongs to the day before.",
     by_value=False,
 )
 _NOT_AN_HOUR = CellFault(
-    "not_an_hour", "This is not a whole hour.", "Give the hour ending, 1 to 24; the repeated one is 2*."
-)
-_HOUR_ZERO = CellFault(
-    "hour_zero",
-    "Hours ending run from 1 to 24, and midnight is hour 24 of the day that it ends.",
-    "If these are hours beginning, 0 to 23, name the column hour_beginning.",
+    "not_an_hour", "This is not an hour.", "Give the hour ending, 1 to 24; the repeated one is 2*."
 )
 _NOT_A_STAMP = CellFault(
     "not_an_hour",
-    "This is not a date with a whole hour.",
+    "This is not a date with a time of day.",
     "Write it as 2025-07-04T14:00-04:00, or give the columns date and hour_ending.",
     by_value=False,
 )
-_NO_EDGE = CellFault(
-    "ambiguous_time_stamp",
-    "The header does not say whether this time begins or ends the hour.",
-    'Name the column hour_beginning or hour_ending, or set time_stamps = "beginning" or "ending" '
-    "in pool.toml.",
-    by_value=False,
+_NOT_A_ZONE = CellFault(
+    "not_a_zone",
+    "This is not a time zone that is known.",
+    "Write it as EST, EPT, UTC, -05:00 or America/Chicago.",
 )
 
 
-@dataclass(frozen=True)
-class WrittenHour:
-    """A date in each order that can read it, with either a numbered hour ending or a time."""
+class WrittenHour(NamedTuple):
+    """A date in each order that can read it, with an hour's number as written, a time of day, or neither."""
 
     days: dict[Order, date]
     label: HourLabel | None = None
-    start: timedelta | None = None  # from the date's midnight; negative for an hour that ends at 0:00
-    offset: timedelta | None = None
+    time: timedelta | None = None
+    zone: Zone | None = None
     flag: bool | None = None
 
+    @property
+    def since_midnight(self) -> timedelta:
+        return self.label.number * HOUR if self.label else self.time or timedelta()
 
-@dataclass(frozen=True)
+
+@dataclass(eq=False)
 class HourColumn:
-    """The different ways in which a file's rows give one of the table's hours. None could not be read."""
+    """The different times in one column, with their dates. Row `n` has `hours[which[n]]`; None is unread.
 
-    name: str
+    `side` is `from_`, `to_` or nothing, and `edge` the end of an hour or interval that the times mark.
+    """
+
+    role: str
+    side: str
+    edge: Edge | None
     date_place: int
     hour_place: int
-    flag_place: int | None
-    flag_is_repeated: bool  # its header says that the flag marks the repeated hour
     hours: list[WrittenHour | None]
     which: np.ndarray
+    flag_role: str | None = None
+    faults: list[tuple[int, Sequence[object], np.ndarray]] = field(default_factory=list)
+
+    @property
+    def read(self) -> list[WrittenHour]:
+        return [hour for hour in self.hours if hour]
+
+    @cached_property
+    def is_numbered(self) -> bool:
+        return any(hour.label for hour in self.read)
+
+    @cached_property
+    def is_days(self) -> bool:
+        return bool(self.read) and all(hour.label is None and hour.time is None for hour in self.read)
+
+    @cached_property
+    def is_anchored(self) -> bool:
+        """Whether its times are at fixed offsets from UTC, so that no clock change can confuse them."""
+        return bool(self.read) and all(isinstance(hour.zone, timedelta) for hour in self.read)
+
+    @cached_property
+    def is_legible(self) -> bool:
+        return 2 * np.array([hour is not None for hour in self.hours], dtype=bool)[self.which].sum() > len(
+            self.which
+        )
+
+    @cached_property
+    def step(self) -> timedelta:
+        """The length of its intervals, if they are parts of an hour; else an hour."""
+        gaps = Counter(b - a for a, b in pairwise(sorted({hour.since_midnight for hour in self.read})))
+        usual = min(gaps, key=lambda gap: (-gaps[gap], gap), default=HOUR)
+        return usual if usual in _INTERVALS else HOUR
+
+    def beside(self, other: "HourColumn") -> list[tuple[WrittenHour, WrittenHour]]:
+        """The different pairs of times that the rows have in the two columns."""
+        pairs = pd.unique(self.which.astype(np.int64) * len(other.hours) + other.which).tolist()
+        found = (
+            (self.hours[pair // len(other.hours)], other.hours[pair % len(other.hours)]) for pair in pairs
+        )
+        return [(mine, theirs) for mine, theirs in found if mine and theirs]
+
+    def report(self, file: TableFile, name: str) -> None:
+        for place, outcomes, which in self.faults:
+            flag_faults(file, name, place, outcomes, which)
 
 
-def read_hour_column(file: TableFile, name: str, settings: Settings) -> HourColumn:
-    prefix = name.removesuffix("hour_start_utc")
-    date_name, hour_name = file.layout.time_columns(prefix) or (None, None)
-    hour_place = file.places[hour_name or ""]
-    flag_name = next(
-        (prefix + flag for flag in ("repeated", "dst_flag") if prefix + flag in file.places), None
+def read_hour_column(
+    file: TableFile, name: str, date_name: str | None, *, as_times: bool = False
+) -> HourColumn:
+    """With `as_times`, `07:00` is a time of day and not the number of an hour."""
+    place, full_role = file.places[name], name.split()[0]
+    side = next((side for side in ("from_", "to_") if name.startswith(side)), "")
+    role = full_role.removeprefix(side)
+    cells, time_of_row = file.distinct(place)
+    times = _times(cells, role, has_date=date_name is not None, as_times=as_times)
+    has_dates = any(isinstance(time, WrittenHour) and time.days for time in times)
+    if has_dates or date_name is None:
+        times = [_NOT_A_STAMP if isinstance(time, WrittenHour) and not time.days else time for time in times]
+    flag_role = next((flag for flag in ("repeated", "dst_flag") if side + flag in file.places), None)
+    headed = [file.layout.zones[one] for one in (name, date_name) if one in file.layout.zones]
+
+    def parsed(name: str | None, parse: object) -> tuple[list[object], np.ndarray]:
+        if name not in file.places or not callable(parse):
+            return [None], np.zeros(len(file), dtype=np.int8)
+        cells, which = file.distinct(file.places[name])
+        outcomes = [parse(cell) for cell in cells]
+        faults.append((file.places[name], outcomes, which))
+        return outcomes, which
+
+    faults: list[tuple[int, Sequence[object], np.ndarray]] = [(place, times, time_of_row)]
+    dates, date_of_row = parsed(None if has_dates else date_name, _date)
+    flags, flag_of_row = parsed(flag_role and side + flag_role, parse_flag)
+    zones, zone_of_row = parsed(None if headed else "zone", _zone)
+    shape = [max(len(found), 1) for found in (dates, times, flags, zones)]
+    which, kinds = pd.factorize(
+        np.ravel_multi_index((date_of_row, time_of_row, flag_of_row, zone_of_row), shape)
     )
-    edge = _edge(file, hour_name or "", hour_place) or settings.time_stamps
-
-    time_cells, time_of_row = file.distinct(hour_place)
-    times = [
-        _time(cell, edge, (hour_name or "").endswith("utc"), date_name is not None) for cell in time_cells
-    ]
-    if date_name is None and _are_bare_dates(time_cells):
-        times = [_NOT_A_STAMP] * len(times)
-    if date_name is None and any(parse_hour_label(text_of(cell)) for cell in time_cells):
-        file.flag_header(f"{prefix}date", "missing_column", "The table needs this column.", "Add it.")
-        file.unread.add(name)
-    else:
-        flag_faults(file, name, hour_place, times, time_of_row)
-
-    dates: list[Stamp | CellFault | None] = [None]
-    flags: list[bool | CellFault | None] = [None]
-    date_of_row = flag_of_row = np.zeros(len(file), dtype=np.int64)
-    if date_name and not any(isinstance(time, WrittenHour) and time.days for time in times):
-        cells, date_of_row = file.distinct(file.places[date_name])
-        dates = [_date(cell) for cell in cells]
-        flag_faults(file, name, file.places[date_name], dates, date_of_row)
-    if flag_name:
-        cells, flag_of_row = file.distinct(file.places[flag_name])
-        flags = [parse_flag(cell) for cell in cells]
-        flag_faults(file, name, file.places[flag_name], flags, flag_of_row)
-
-    shape = (max(len(dates), 1), max(len(times), 1), max(len(flags), 1))
-    which, combinations = pd.factorize(np.ravel_multi_index((date_of_row, time_of_row, flag_of_row), shape))
     hours = [
-        _combine(dates[d], times[t], flags[f])
-        for d, t, f in zip(*np.unravel_index(combinations, shape), strict=True)
+        _combine(dates[d], times[t], flags[f], headed[0] if headed else zones[z])
+        for d, t, f, z in zip(*(part.tolist() for part in np.unravel_index(kinds, shape)), strict=True)
     ]
-    if dates == [None] and date_name:
-        is_bare = [
-            _NOT_A_STAMP if isinstance(time, WrittenHour) and not time.days else None for time in times
-        ]
-        flag_faults(file, name, hour_place, is_bare, time_of_row)
-    return HourColumn(
-        name=name,
-        date_place=hour_place if dates == [None] else file.places[date_name or ""],
-        hour_place=hour_place,
-        flag_place=file.places.get(flag_name or ""),
-        flag_is_repeated=flag_name == f"{prefix}repeated",
-        hours=hours,
-        which=which,
-    )
+    date_place = place if has_dates or date_name is None else file.places[date_name]
+    column = HourColumn(role, side, None, date_place, place, hours, which, flag_role, faults)
+    return replace(column, edge=_edge(file, column))
 
 
-def _edge(file: TableFile, name: str, place: int) -> str | None:
-    """Whether the header says that its times begin or end the hour. `hour` ends it only as a number."""
-    if "beginning" in name:
+def _edge(file: TableFile, column: HourColumn) -> Edge | None:
+    """What the header says. A bare `Hour` says nothing, and neither does `Time`."""
+    if "beginning" in column.role:
         return "beginning"
-    if "ending" not in name:
+    if "ending" not in column.role:
         return None
-    is_bare = place < len(file.layout.headers) and not {"he", "end", "ending", "hourending", "hourend"} & set(
-        words(file.layout.headers[place])
+    header = squash(file.layout.heeded[column.hour_place])
+    is_said = "end" in header or "he" in header.replace("the", "")
+    return "ending" if is_said or (column.side and column.is_numbered) else None
+
+
+def _times(cells: list[Cell], role: str, *, has_date: bool, as_times: bool) -> list[WrittenHour | CellFault]:
+    """Numbered hours or times of day, with no days yet; or time stamps; or, for a span, days alone."""
+    texts = [text_of(cell) for cell in cells]
+    labels = [parse_hour_label(text) if has_date else None for text in texts]
+    of_day = [parse_time(text) if has_date else None for text in texts]
+    as_times |= sum(time is not None and not label for time, label in zip(of_day, labels, strict=True)) > 1
+    stamps = [
+        None if label or time else parse_stamp(text)
+        for label, time, text in zip(labels, of_day, texts, strict=True)
+    ]
+    # Among time stamps a date alone is midnight, which Excel leaves out.
+    midnight = (
+        timedelta() if any(stamp and stamp.time is not None for stamp in stamps) and role != "date" else None
     )
-    has_stamps = is_bare and any(parse_stamp(text_of(cell)) for cell in file.distinct(place)[0])
-    return None if has_stamps else "ending"
+    times: list[WrittenHour | CellFault] = []
+    for cell, label, time, stamp in zip(cells, labels, of_day, stamps, strict=True):
+        if fault := BLANK if cell == "" else cell_fault(cell):
+            times.append(fault)
+        elif label and not (as_times and time):
+            times.append(WrittenHour({}, label))
+        elif found := time or stamp:
+            clock = midnight if found.time is None else found.time
+            times.append(
+                WrittenHour(found.days, None, None if role == "date" and not clock else clock, found.zone)
+            )
+        else:
+            times.append(_NOT_A_DATE if role == "date" else _NOT_AN_HOUR if has_date else _NOT_A_STAMP)
+    return _closed_up(times)
 
 
-def _are_bare_dates(cells: list[Cell]) -> bool:
-    """Among time stamps a date alone is midnight, which Excel leaves out. Without them it is a day."""
-    stamps = (parse_stamp(text_of(cell)) for cell in cells)
-    return all(stamp is not None and stamp.time is None for stamp in stamps)
+def _closed_up(times: list[WrittenHour | CellFault]) -> list[WrittenHour | CellFault]:
+    """Where every time is a minute short, as `07:59` is, each is the last minute of what it ends."""
+    clocks = [time.time for time in times if isinstance(time, WrittenHour)]
+    if not all(clock is not None and clock % (5 * MINUTE) == 4 * MINUTE for clock in clocks):
+        return times
+    return [
+        one._replace(time=one.since_midnight + MINUTE) if isinstance(one, WrittenHour) else one
+        for one in times
+    ]
 
 
 def _date(cell: Cell) -> Stamp | CellFault:
     stamp = parse_stamp(text_of(cell))
-    if stamp is None:
-        return BLANK if cell == "" else cell_fault(cell) or _NOT_A_DATE
-    return _DATE_WITH_TIME if stamp.time else stamp
-
-
-def _time(cell: Cell, edge: str | None, is_utc: bool, has_date: bool) -> WrittenHour | CellFault:
-    """A numbered hour, with no days yet; or a time stamp."""
     if fault := BLANK if cell == "" else cell_fault(cell):
         return fault
-    label = parse_hour_label(text_of(cell)) if has_date and not is_utc else None
-    if label is not None:
-        if edge is None:
-            return _NO_EDGE
-        number = label.number + (edge == "beginning")
-        if edge == "beginning" and number > 24:
-            return CellFault(
-                "not_an_hour", "Hours beginning run from 0 to 23.", "Check the header and the hours."
-            )
-        return WrittenHour({}, HourLabel(number, label.is_repeated)) if number else _HOUR_ZERO
-    stamp = parse_stamp(text_of(cell))
-    if stamp is None or (stamp.time is None and has_date):
-        return _NOT_AN_HOUR if has_date and not is_utc else _NOT_A_STAMP
-    if edge is None:
-        return _NO_EDGE
-    start = (stamp.time or timedelta()) - timedelta(hours=edge == "ending")
-    offset = timedelta() if is_utc and stamp.offset is None else stamp.offset
-    return WrittenHour(stamp.days, start=start, offset=offset)
+    return _NOT_A_DATE if stamp is None else _DATE_WITH_TIME if stamp.time else stamp
 
 
-def _combine(
-    day: Stamp | CellFault | None, time: WrittenHour | CellFault, flag: bool | CellFault | None
-) -> WrittenHour | None:
-    if isinstance(day, CellFault) or isinstance(time, CellFault) or isinstance(flag, CellFault):
+def _zone(cell: Cell) -> Zone | CellFault | None:
+    zone = parse_zone(text_of(cell))
+    return _NOT_A_ZONE if zone is None and text_of(cell).lower() not in ("", "local") else zone
+
+
+def _combine(day: object, time: WrittenHour | CellFault, flag: object, zone: object) -> WrittenHour | None:
+    if isinstance(time, CellFault) or any(isinstance(part, CellFault) for part in (day, flag, zone)):
         return None
-    days = time.days or (day.days if day else {})
-    return WrittenHour(days, time.label, time.start, time.offset, flag) if days else None
+    return WrittenHour(
+        day.days if isinstance(day, Stamp) else time.days,
+        time.label,
+        time.time,
+        zone if time.zone is None and isinstance(zone, str | timedelta) else time.zone,
+        flag if isinstance(flag, bool) else None,
+    )

@@ -1,0 +1,272 @@
+"""Finds and opens the files and sheets that hold each of a month's tables."""
+
+import hashlib
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from ecr_assets.inputs.formats.grid import Sheet, Unreadable
+from ecr_assets.inputs.layout.header_faults import OR_IGNORE
+from ecr_assets.inputs.layout.headers import WIDE_TABLES, KnownIds
+from ecr_assets.inputs.layout.opening import HeaderFinder, check_size, empty_file
+from ecr_assets.inputs.settings import Settings
+from ecr_assets.inputs.sources.entries import Entry, Origin, read_name
+from ecr_assets.inputs.spelling import fold
+from ecr_assets.inputs.table_file import TableFile
+from ecr_assets.inputs.times.periods import Period, month_of, parse_period, periods_in
+from ecr_core.checks.finding import Finding, Severity
+from ecr_core.tables.inputs import INPUT_TABLES
+
+_ORIGINS: tuple[Origin, ...] = ("changes", "month", "root")
+_PART = re.compile(r"(part|week|wk|day|page|file|batch|sheet)[ _-]*\d+( of \d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"\d{1,3}")
+_SET_ASIDE = re.compile(
+    r"(?<![a-z])(old|backup|bak|copy|template|draft|example|archive)(?![a-z])", re.IGNORECASE
+)
+_FIRST_CHOICE = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+@dataclass(eq=False)
+class Catalog:
+    """`accounted` has the files and sheets that are read, or rightly passed over; `hashes` is by table."""
+
+    entries: list[Entry]
+    month: Period
+    settings: Settings
+    ids: dict[str, set[str]]
+    origins: dict[str, Origin] = field(default_factory=dict)
+    hashes: dict[str, list[str]] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    accounted: set[Entry | Sheet] = field(default_factory=set)
+    of_other_months: list[str] = field(default_factory=list)
+
+    def finder(self, table: str) -> HeaderFinder:
+        return HeaderFinder(INPUT_TABLES[table], self.month, self.settings, self.ids)
+
+    def open(self, table: str) -> list[TableFile]:
+        """The nearest folder that has the table replaces the others. In it, a file outranks another's sheet."""
+        files: list[TableFile] = []
+        for origin in _ORIGINS:
+            entries = [entry for entry in self.entries if entry.origin == origin and entry.is_readable]
+            own, sheets = self._own_files(table, entries), self._named_sheets(table, entries)
+            if table in self.origins:
+                self.accounted |= {*own, *(sheet for _, sheet in sheets)}
+                continue
+            for entry in self._without_twins(table, own):
+                files += self._guarded(table, entry, None)
+            for entry, sheet in sheets:
+                if own or not sheet.is_visible:
+                    why = f"the table is in {own[0].path.name}" if own else "it is hidden"
+                    self._not_read(table, entry.cite(sheet), f"This sheet is not read, since {why}.")
+                    self.accounted.add(sheet)
+                else:
+                    files += self._guarded(table, entry, sheet)
+        if self.origins.get(table) == "root" and files and not any(file.is_in_root for file in files):
+            self.origins[table] = "month"
+        return files
+
+    def period_of(self, table: str, label: str) -> Period | None:
+        """A table with no hours comes a month at a time, so a day in its name is only when it was saved."""
+        is_daily = "hour_start_utc" in INPUT_TABLES[table].names
+        period = parse_period(label.strip("()[]"), self.month, is_daily=is_daily)
+        return period if period and (is_daily or period.first < period.last) else None
+
+    def sheets_of(self, entry: Entry) -> list[Sheet]:
+        return [sheet for sheet in entry.sheets or () if not self.settings.ignores(sheet.name)]
+
+    def report(
+        self, table: str | None, path: str, code: str, message: str, remedy: str, severity: Severity = "error"
+    ) -> None:
+        self.findings.append(
+            Finding(severity=severity, code=code, table=table, path=path, message=message, remedy=remedy)
+        )
+
+    def _is_a_part(self, table: str, label: str, *, has_plain_file: bool = False) -> bool:
+        """Whether a label marks a month, a day, a part or a unit, and not something like `old` or `v2`."""
+        ids: KnownIds = self.ids
+        if not label or self.period_of(table, label) or _PART.fullmatch(label):
+            return True
+        if "hour_start_utc" not in INPUT_TABLES[table].names:
+            return False
+        is_an_id = fold(label) in ids.get(WIDE_TABLES.get(table, ("unit",))[0], ())
+        return is_an_id or (bool(_NUMBER.fullmatch(label)) and not has_plain_file)
+
+    def _own_files(self, table: str, entries: list[Entry]) -> list[Entry]:
+        named = [entry for entry in entries if entry.named.table == table]
+        has_plain = any(not entry.named.label for entry in named)
+        parts = [
+            entry
+            for entry in named
+            if self._is_a_part(table, entry.named.label, has_plain_file=has_plain)
+            or (entry.is_in_subfolder and not _SET_ASIDE.search(entry.path.stem))
+        ]
+        periods = {entry: self.period_of(table, entry.named.label) for entry in parts}
+        current = [entry for entry, period in periods.items() if not period or period.touches(self.month)]
+        is_timed = any(column.kind == "hour" for column in INPUT_TABLES[table].columns)
+        for entry in (entry for entry in parts if entry not in current):
+            if entry.origin != "root" and is_timed and not current:
+                return parts  # their rows will say which month they are
+            self.accounted.add(entry)
+            message = f"By its name this file is for {periods[entry]}, so it is not read."
+            if entry.origin == "root":
+                self.of_other_months.append(entry.within)
+            elif table not in self.origins:
+                remedy = f"If it is for this month, correct its name. If not, move it to its own month, or {OR_IGNORE}"
+                self.report(
+                    table, entry.within, "other_month", message, remedy, "warning" if current else "error"
+                )
+        dated = [entry for entry in current if periods[entry] == self.month and entry.origin == "root"]
+        self.accounted.update(current)
+        return dated if dated and not is_timed else sorted(current, key=lambda entry: bool(entry.named.label))
+
+    def _without_twins(self, table: str, entries: list[Entry]) -> list[Entry]:
+        """A file that is the same as another, or the workbook that another was saved from, is read once."""
+        kept: list[Entry] = []
+        for entry in sorted(entries, key=lambda entry: entry.path.suffix.lower() not in _FIRST_CHOICE):
+            twin = next((one for one in kept if fold(one.named.label) == fold(entry.named.label)), None)
+            if twin and entry.path.suffix.lower() in _FIRST_CHOICE:
+                message = f"The same table is also in {entry.path.name}."
+                remedy = "Keep the one that is right. If each has a part of the rows, add part 1 and part 2 to their names."
+                self.report(table, twin.within, "two_formats", message, remedy)
+                self.origins[table] = entry.origin
+                return []
+            with suppress(Unreadable):
+                twin = twin or next(
+                    (one for one in kept[:1] if not one.named.label and one.data == entry.data), None
+                )
+            if twin:
+                self._not_read(
+                    table, entry.within, f"This file is not read, since the table is in {twin.path.name}."
+                )
+            else:
+                kept.append(entry)
+        return kept
+
+    def _not_read(self, table: str, path: str, message: str) -> None:
+        remedy = f"Move any rows that belong in the table. Then remove it, or {OR_IGNORE}"
+        self.report(table, path, "file_not_read", message, remedy, "warning")
+
+    def _named_sheets(self, table: str, entries: list[Entry]) -> list[tuple[Entry, Sheet]]:
+        """The sheets named after the table, in workbooks that are named after another or after none."""
+        found = []
+        for entry in (entry for entry in entries if entry.is_workbook and entry.named.table != table):
+            home, label = entry.named
+            periods = periods_in(label, self.month) if entry.origin == "root" else []
+            if _SET_ASIDE.search(label) or (periods and not any(map(self.month.touches, periods))):
+                continue
+            with suppress(Unreadable):
+                sheets = self.sheets_of(entry)
+                for sheet in sheets if len(sheets) > 1 or home is None else ():
+                    period = self.period_of(table, read_name(sheet.name).label)
+                    if self._is_named_for(table, sheet, is_sure=home is None) and self.month.touches(
+                        period or self.month
+                    ):
+                        found.append((entry, sheet))
+        return found
+
+    def _is_named_for(self, table: str, sheet: Sheet, *, is_sure: bool) -> bool:
+        """It must have the table's columns too; or some of them, in a workbook that is no other table's."""
+        named = read_name(sheet.name)
+        if named.table != table or not self._is_a_part(table, named.label):
+            return False
+        try:
+            if not len(sheet.grid.numbers):
+                return False
+            layout = self.finder(table).in_grid("", sheet.grid).layout
+        except Unreadable:
+            return True  # opening it says why
+        return layout.score >= 1 or (is_sure and layout.known >= 2)
+
+    def _guarded(self, table: str, entry: Entry, sheet: Sheet | None) -> list[TableFile]:
+        self.origins[table] = entry.origin
+        self.accounted |= {entry, sheet or entry}
+        try:
+            if sheet:
+                files = [self._in_sheet(table, entry, sheet, entry.cite(sheet))]
+            elif entry.sheets is None:
+                period = self.period_of(table, entry.named.label)
+                labels = self._labels(table, entry, entry.named.label)
+                files = [self.finder(table).in_text(entry.within, entry.data, labels, period)]
+            else:
+                files = self._in_workbook(table, entry)
+            for file in files:
+                check_size(file)
+                is_dated = file.period and month_of(file.period.first) == month_of(file.period.last)
+                file.is_in_root = entry.origin == "root" and not is_dated
+        except Unreadable as fault:
+            self.report(
+                table, entry.cite(sheet) if sheet else entry.within, fault.code, fault.message, fault.remedy
+            )
+            self.findings[-1] = replace(self.findings[-1], rows=(fault.row,) if fault.row else ())
+            return []
+        self.hashes.setdefault(table, []).append(hashlib.sha256(entry.data).hexdigest())
+        return files
+
+    def _labels(self, table: str, entry: Entry, *labels: str) -> list[str]:
+        """In a month's folder, a bare number is a day of that month, for a file that gives no date."""
+        days = [label for label in labels if _NUMBER.fullmatch(label) and entry.origin != "root"]
+        return [*labels, *(f"{self.month.first:%Y-%m}-{int(day):02}" for day in days if table in WIDE_TABLES)]
+
+    def _in_sheet(self, table: str, entry: Entry, sheet: Sheet, path: str) -> TableFile:
+        labels = [read_name(sheet.name).label, entry.named.label]
+        period = self.period_of(table, labels[0]) or self.period_of(table, labels[1])
+        return self.finder(table).in_grid(path, sheet.grid, self._labels(table, entry, *labels), period)
+
+    def _in_workbook(self, table: str, entry: Entry) -> list[TableFile]:
+        """The sheets with the table's columns. An old copy never stands in for the sheet with its name."""
+        sheets = [sheet for sheet in self.sheets_of(entry) if len(sheet.grid.numbers)]
+        others = {sheet: name for sheet in sheets if (name := read_name(sheet.name).table) and name != table}
+        sheets = [
+            one
+            for one in sheets
+            if one not in others or not self._is_named_for(others[one], one, is_sure=False)
+        ] or sheets
+        if not sheets:
+            raise empty_file(INPUT_TABLES[table])
+        files = {sheet: self._in_sheet(table, entry, sheet, entry.within) for sheet in sheets}
+        named = next((sheet for sheet in sheets if read_name(sheet.name) == (table, "")), None)
+        fitting = [sheet for sheet, file in files.items() if file.layout.score >= 1]
+        self.accounted.update(fitting)
+        fitting = [sheet for sheet in fitting if len(files[sheet])] or fitting[:1]
+        fitting = [sheet for sheet in fitting if sheet.is_visible] or fitting
+        if named and len(files[named]) and 0 < files[named].layout.score < 1:
+            fitting = [named]
+        chosen = fitting or [max(files, key=lambda sheet: files[sheet].layout.score)]
+        if len(chosen) > 1:
+            chosen = self._among_several(table, {sheet: files[sheet] for sheet in chosen}, named)
+        for sheet in chosen:
+            self.accounted.add(sheet)
+            files[sheet].path = entry.cite(sheet) if len(chosen) > 1 else entry.within
+            if len(sheets) > 1 and len(chosen) == 1:
+                files[sheet].note(f"sheet {sheet.name}")
+            if not sheet.is_visible:
+                message = f"The table is read from the hidden sheet {sheet.name!r}."
+                files[sheet].flag_header(
+                    "", "hidden_sheet", message, "Unhide it, if it is the right one.", "warning"
+                )
+        return [files[sheet] for sheet in chosen]
+
+    def _among_several(self, table: str, files: dict[Sheet, TableFile], named: Sheet | None) -> list[Sheet]:
+        """Sheets that are each for a day, a month, a unit or a part are read together."""
+        message = (
+            f"The sheets {', '.join(repr(sheet.name) for sheet in files)} all have this table's columns."
+        )
+        if named in files:
+            remedy = f"Only {named.name!r} is read; move any rows that belong there."
+            files[named].flag_header("", "several_sheets", message, remedy, "warning")
+            return [named]
+        is_hourly = "hour_start_utc" in INPUT_TABLES[table].names
+        if all(
+            file.period or (is_hourly and self._is_a_part(table, read_name(sheet.name).label))
+            for sheet, file in files.items()
+        ):
+            if current := [
+                sheet for sheet, file in files.items() if self.month.touches(file.period or self.month)
+            ]:
+                return current
+            message = f"By their names, none of the sheets is for {self.month}."
+        remedy = (
+            f"If each has a part of the rows, put them on one sheet. If one is the table, name it {table}, or "
+            "name each after its month."
+        )
+        raise Unreadable("several_sheets", message, remedy)

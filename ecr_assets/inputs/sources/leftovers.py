@@ -1,0 +1,181 @@
+"""Questions the files and sheets that are not read. One that is passed over in silence is a silent misread."""
+
+import re
+from contextlib import suppress
+
+from ecr_assets.inputs.formats.grid import Sheet, Unreadable
+from ecr_assets.inputs.layout.header_faults import OR_IGNORE
+from ecr_assets.inputs.sources.catalog import Catalog
+from ecr_assets.inputs.sources.entries import Entry, read_name
+from ecr_assets.inputs.spelling import is_slip, squash, words
+from ecr_core.checks.finding import nearest
+from ecr_core.tables.inputs import INPUT_TABLES
+
+_OTHER_FORMATS = ("", ".numbers", ".json", ".parquet", ".xml", ".zip", ".gz", ".dat", ".xltx")
+_USUALLY_IN_THE_ROOT = ("units", "owners", "heat_rates", "transactions")
+_NEARNESS = {"root": 0, "month": 1, "changes": 2}
+_TOP_BYTES, _SMALL_WORKBOOK = 16_000, 2_000_000
+_SETS_A_METHOD = re.compile(rb"^\W*method\W*[=:]|^\W*(stack|redispatch)\W*$", re.IGNORECASE | re.MULTILINE)
+
+
+def question_leftovers(catalog: Catalog, month: str) -> list[str]:
+    """Adds the findings to the catalog's, and lists what is not read."""
+    not_read = list(catalog.of_other_months)
+    for entry in catalog.entries:
+        absent = [
+            name
+            for name in INPUT_TABLES
+            if name not in catalog.origins or _NEARNESS[catalog.origins[name]] < _NEARNESS[entry.origin]
+        ]
+        if entry not in catalog.accounted:
+            _check_for_a_method(catalog, entry, month)
+            not_read += [entry.within] if entry.is_readable else []
+            if _question_file(catalog, entry, absent):
+                continue
+        if entry.is_workbook and entry.within not in catalog.of_other_months:
+            not_read += _question_sheets(catalog, entry, absent)
+    at_fault = {finding.table for finding in catalog.findings if finding.severity == "error"}
+    for name, table in INPUT_TABLES.items():
+        if table.required and name not in catalog.origins and name not in at_fault:
+            remedy = (
+                f"Add it to the folder {month} or to the pool's root, as a file or a sheet with that name."
+            )
+            path = f"{'' if name in _USUALLY_IN_THE_ROOT else f'{month}/'}{name}.csv"
+            catalog.report(name, path, "missing_file", "The month needs this table.", remedy)
+    return not_read
+
+
+def _check_for_a_method(catalog: Catalog, entry: Entry, month: str) -> None:
+    """A method that is set anywhere but in a `pool.toml` would leave the month costed by the other one."""
+    name = entry.path.name.lower()
+    is_settings = (
+        ".toml" in name
+        or is_slip(squash(name.split(".")[0]), "pool")
+        or name.startswith(("method", "setting"))
+    )
+    other_months = set(re.findall(r"\d{4}-\d\d", name)) - {month}
+    if (
+        name == "pool.toml"
+        or entry.is_workbook
+        or not is_settings
+        or other_months
+        or name.endswith((".bak", "~", ".orig"))
+    ):
+        return
+    with suppress(Unreadable):
+        if entry.path.stat().st_size < _TOP_BYTES and _SETS_A_METHOD.search(entry.data.replace(b"\0", b"")):
+            remedy = f'Put a line such as method = "stack" in {month}/pool.toml for this month, or in pool.toml for all; or {OR_IGNORE}'
+            catalog.report(
+                None,
+                entry.within,
+                "bad_settings",
+                "This file seems to set the method, and is not read.",
+                remedy,
+            )
+
+
+def _question_file(catalog: Catalog, entry: Entry, absent: list[str]) -> bool:
+    """Whether there is a finding on the file as a whole."""
+    suffix, (table, label) = entry.path.suffix.lower(), read_name(entry.path.name.split(".")[0])
+    if suffix in _OTHER_FORMATS and table in absent and (not label or catalog.period_of(table, label)):
+        remedy = f"Save it as {table}.xlsx or {table}.csv, or {OR_IGNORE}"
+        catalog.report(
+            table, entry.within, "unknown_format", "A table cannot be read in this format.", remedy
+        )
+        return True
+    if not entry.is_readable:
+        return False
+    try:
+        sheets = catalog.sheets_of(entry) if entry.is_workbook else []
+    except Unreadable as fault:
+        message = f"It may hold tables, and is not read. {fault.message}"
+        catalog.report(
+            None, entry.within, "file_not_read", message, f"{fault.remedy[:-1]}, or {OR_IGNORE}", "warning"
+        )
+        return True
+    if any(sheet in catalog.accounted for sheet in sheets):
+        return False
+    return _question(catalog, entry, sheets, entry.path.name.split(".")[0], entry.within, absent)
+
+
+def _question_sheets(catalog: Catalog, entry: Entry, absent: list[str]) -> list[str]:
+    """The other sheets of a workbook that is read."""
+    with suppress(Unreadable):
+        sheets = catalog.sheets_of(entry)
+        if any(sheet in catalog.accounted for sheet in sheets):
+            left = [sheet for sheet in sheets if sheet not in catalog.accounted and len(sheet.grid.numbers)]
+            for sheet in left:
+                table, label = read_name(sheet.name)
+                period = catalog.period_of(table, label) if table else None
+                if not period or period.touches(catalog.month):
+                    _question(catalog, entry, [sheet], sheet.name, entry.cite(sheet), absent)
+            return [entry.cite(sheet) for sheet in left]
+    return []
+
+
+def _question(
+    catalog: Catalog, entry: Entry, sheets: list[Sheet], name: str, path: str, absent: list[str]
+) -> bool:
+    """Refuses a near miss of the name of a table that is lacking, and warns of any other with a table's columns."""
+    fitting, stem = _tables_that_fit(catalog, entry, sheets, name), squash(name)
+    is_sheet = path != entry.within
+    for table in absent:
+        meant = squash(table)
+        is_alike = (
+            meant in stem
+            or sorted(words(table)) == sorted(words(name))
+            or nearest(stem, [meant], cutoff=0.45)
+        )
+        is_closer = any(squash(other) in stem for other in INPUT_TABLES if other != table)
+        is_near = table in fitting and is_alike and not is_closer
+        is_needed = table not in catalog.origins and INPUT_TABLES[table].required
+        if (is_near and is_needed) if is_sheet else (is_near or is_slip(stem, meant)):
+            remedy = f"Did you mean {table}{'' if is_sheet else entry.path.suffix}? Rename it, or {OR_IGNORE}"
+            catalog.report(
+                table, path, "misnamed_file", "No table has this name, so it would not be read.", remedy
+            )
+            return True
+    named = read_name(name).table
+    best = (
+        [named]
+        if named in fitting
+        else [table for table in fitting if fitting[table] == max(fitting.values())]
+    )
+    if best:
+        message = f"This has the columns of {' or '.join(map(str, best))}, and is not read."
+        remedy = (
+            "If its rows belong in the table, name it after the table, with part 2 or a date added if there is "
+            f"another. If it is an old copy, remove it or {OR_IGNORE}"
+        )
+        catalog.report(best[0], path, "file_not_read", message, remedy, "warning")
+    return bool(best)
+
+
+def _tables_that_fit(catalog: Catalog, entry: Entry, sheets: list[Sheet], name: str) -> dict[str, int]:
+    """The tables whose columns it has, each with how many. Only its top rows are looked at."""
+    fitting = {}
+    with suppress(Unreadable, OSError):
+        if (
+            entry.is_workbook
+            and entry.path.stat().st_size > _SMALL_WORKBOOK
+            and entry not in catalog.accounted
+        ):
+            sheets = sheets if read_name(name).table else []
+        top = b"" if entry.is_workbook else entry.data[:_TOP_BYTES]
+        top = top if len(top) < _TOP_BYTES else top[: top.rfind(b"\n") // 2 * 2]
+        for table in INPUT_TABLES:
+            finder = catalog.finder(table)
+            files = [
+                finder.in_grid("", sheet.grid.only(slice(20))) for sheet in sheets if len(sheet.grid.numbers)
+            ]
+            for file in [finder.in_text("", top)] if top else files:
+                layout = file.layout
+                is_matrix = table == "loss_coefficients"
+                is_mostly_known = layout.known > 0.6 * sum(map(bool, layout.headers))
+                is_told = read_name(name).table == table or nearest(
+                    squash(name), [squash(table)], cutoff=0.45
+                )
+                is_distinct = is_told or not (is_matrix or layout.across_name == "pollutant")
+                if layout.score >= 1 and (is_matrix or is_mostly_known) and is_distinct:
+                    fitting[table] = layout.known
+    return fitting

@@ -1,0 +1,119 @@
+"""What can be wrong, or in doubt, about a row's time."""
+
+from ecr_assets import clock
+from ecr_assets.inputs.cells.values import CellFault
+from ecr_assets.inputs.times.clock_changes import NumberedHour, Numbering
+
+AMBIGUOUS_DATE = CellFault(
+    "ambiguous_date",
+    "The day and the month could be either way around, and no file settles which.",
+    'Set date_order = "mdy" or "dmy" in pool.toml, or write 2025-07-04.',
+    by_value=False,
+)
+OTHER_ORDER = CellFault(
+    "not_a_date",
+    "This is not a date in the order of day and month that the file's other dates, or date_order, have.",
+    "Write the dates all one way, such as 2025-07-04.",
+)
+CONTRARY_ORDER = CellFault(
+    "date_order_differs",
+    "To fall in this month, the day and the month are read the other way around than in another file.",
+    "Check that the rows belong to this month. Dates such as 2025-07-04 leave no doubt.",
+    by_value=False,
+    severity="warning",
+)
+NO_TIME = CellFault(
+    "not_an_hour",
+    "This is a date with no time of day.",
+    "Write it as 2025-07-04T14:00-04:00, or give the columns date and hour_ending.",
+    by_value=False,
+)
+PART_HOUR = CellFault(
+    "not_an_hour",
+    "This time falls inside one of the file's hours or intervals, on the pool's clock.",
+    "Correct it if it is a slip. If the row covers a part of an hour, give every row a Start Time and an End Time.",
+    by_value=False,
+)
+NO_EDGE = CellFault(
+    "ambiguous_time_stamp",
+    "The header does not say whether this time begins or ends the row's hour or interval.",
+    'Name the column Interval Start or Interval End, or set time_stamps = "beginning" or "ending" in pool.toml.',
+    by_value=False,
+)
+HOUR_ZERO = CellFault(
+    "hour_zero",
+    "Hours ending run from 1 to 24, and midnight is hour 24 of the day that it ends.",
+    "If all these are hours beginning, 0 to 23, name the column hour_beginning. If not, write 24 with that day.",
+)
+HOUR_24_BEGINNING = CellFault(
+    "not_an_hour",
+    "Hours beginning run from 0 to 23.",
+    "If these run from 1 to 24, name the column hour_ending.",
+)
+NO_CHANGE_OF_CLOCK = CellFault(
+    "no_such_hour",
+    "The file says that it keeps one offset from UTC, so each day has the hours ending 1 to 24.",
+    "If its clocks do change, name the zone as EPT, CPT or the like.",
+)
+AMBIGUOUS_NUMBER = CellFault(
+    "ambiguous_hour",
+    "The clocks change on this day. The month's other files number its hours in different ways, and this "
+    "one could follow either.",
+    'Set hour_numbering = "clock", "consecutive" or "repeated_is_25" in pool.toml.',
+    by_value=False,
+)
+ASSUMED_NUMBER = CellFault(
+    "hours_numbered_consecutively",
+    "The clocks change on this day. Its hours are taken as numbered in the way of another file, and not by "
+    "the clock.",
+    'Set hour_numbering = "consecutive" or "repeated_is_25" in pool.toml to confirm it, or "clock".',
+    by_value=False,
+    severity="warning",
+)
+AMBIGUOUS_FLAG = CellFault(
+    "ambiguous_hour",
+    "The DST flag could mark the repeated hour or could mark daylight time, and no file settles which.",
+    'Set dst_flag = "repeated" or "daylight" in pool.toml.',
+    by_value=False,
+)
+AMBIGUOUS_STAMP = CellFault(
+    "ambiguous_hour",
+    "This time comes twice on the day that the clocks go back.",
+    "Give its offset from UTC or its zone, such as EDT or EST, or add a DST flag column.",
+)
+BY_ORDER = CellFault(
+    "repeated_hour_by_order",
+    "The clocks go back on this day, and the repeated hour is told from the others by the order of the rows.",
+    "Nothing needs doing if the rows run in order of time. A DST flag column leaves no doubt.",
+    by_value=False,
+    severity="warning",
+)
+MIDNIGHT_FIRST = CellFault(
+    "doubtful_midnight",
+    "This midnight, 00:00, is read as ending the day before, but the other rows suggest that it ends this day.",
+    "If it ends this day, write 24:00. If these times begin their hours, name the column Interval Start.",
+    by_value=False,
+    severity="warning",
+)
+
+
+def no_such_hour(hour: NumberedHour, numbering: Numbering) -> CellFault:
+    count = len(hour.hours)
+    remedy = "Correct the date, the hour or its flag."
+    if not clock.has_whole_hours(hour.day, hour.zone):
+        message = (
+            f"The clocks in {hour.zone} change by part of an hour on {hour.day}, which cannot be costed."
+        )
+        remedy = "Give the pool a timezone that keeps standard time, and write its hours on that clock."
+    elif count == 24:
+        message = f"There is no such hour: the clocks do not change in {hour.zone} on this row's date."
+    else:
+        message = (
+            f"There is no such hour on {hour.day}, when the clocks change and the day has {count} hours."
+        )
+        remedy += " If the file keeps standard time all year, say so in the header, as in hour_ending (EST)."
+        if numbering == "clock" and not hour.is_stamp:
+            remedy += (
+                f' If that day is numbered 1 to {count}, set hour_numbering = "consecutive" in pool.toml.'
+            )
+    return CellFault("no_such_hour", message, remedy)
