@@ -1,18 +1,22 @@
 """The rules that a month's inputs must meet, one named function a rule.
 
-To add one, write a function with `@rule` in the module for its subject.
+To add one, write a function with `@rule` in the module for its subject. What is ordinary for a
+number goes in `measures.py`.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
 from ecr_core.checks import (
     curves,
     fuel,
+    keys,
     limits,
     losses,
+    lost_rows,
     market,
+    measures,
     outages,
     ownership,
     rates,
@@ -42,6 +46,7 @@ _SUBJECTS = (
     market,
     spans,
     outages,
+    lost_rows,
 )
 RULES = tuple(member for module in _SUBJECTS for member in vars(module).values() if isinstance(member, Rule))
 
@@ -67,11 +72,29 @@ def check_month(inputs: MonthInputs, *, unread: Collection[tuple[str, str]] = ()
             for column in table.columns
             if column.name in table.key and not column.required
         ):
-            findings += values.keys_are_unique(table, frame)
+            findings += keys.keys_are_unique(table, frame)
 
     facts = Facts(inputs)
-    with np.errstate(all="ignore"):  # an infinite value has been reported already
-        for rule in RULES:
+
+    def apply(rules: Iterable[Rule]) -> Iterator[Finding]:
+        for rule in rules:
             if (rule.about is None or rule.about in filled) and not rule.needs & unsound:
-                findings += rule.check(facts)
+                yield from rule.check(facts)
+
+    with np.errstate(all="ignore"):  # an infinite value has been reported already
+        findings += apply(RULES)
+        findings += _about_other_cells(apply(measures.RULES), findings)
     return sorted(findings, key=lambda finding: finding.severity)
+
+
+def _about_other_cells(doubts: Iterable[Finding], earlier: Iterable[Finding]) -> Iterator[Finding]:
+    """The doubts that name a cell which no finding has named yet."""
+
+    def cells(finding: Finding) -> set[tuple[str | None, str | None, int | None]]:
+        return {(finding.table, finding.column, row) for row in finding.rows or (None,)}
+
+    named = {cell for finding in earlier for cell in cells(finding)}
+    for doubt in doubts:
+        if not cells(doubt) <= named:
+            named |= cells(doubt)
+            yield doubt

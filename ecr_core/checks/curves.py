@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.checks.facts import Facts, look_up, rule
-from ecr_core.checks.finding import Finding, report, show
+from ecr_core.checks.finding import Finding, only, report, show
 from ecr_core.tables.inputs import FUELLED_KINDS
 
 _PLAUSIBLE_MMBTU_PER_MWH = (4, 30)
@@ -31,6 +31,8 @@ def costed_units_have_curves(facts: Facts) -> Iterator[Finding]:
 def curve_sets_have_the_same_temperatures(facts: Facts) -> Iterator[Finding]:
     """From each level, a unit has one curve for any water, or one for each of the unit's temperatures."""
     curves = facts.inputs.heat_rates
+    if not curves["water_temp_f"].count():
+        return
     of_unit = curves.groupby("unit")["water_temp_f"].transform("nunique").to_numpy()
     of_set = curves.groupby(["unit", "from_mw"])["water_temp_f"].transform("nunique").to_numpy()
     is_for_any = curves["water_temp_f"].isna()
@@ -43,11 +45,11 @@ def curve_sets_have_the_same_temperatures(facts: Facts) -> Iterator[Finding]:
         (
             is_for_any & (of_set > 0),
             "From {from_mw} MW, {unit} has this curve for any water temperature and others for stated ones.",
-            "Fill in this curve's temperature, or remove it.",
+            "Fill in this curve's temperature.",
         ),
     ):
         yield from report(
-            curves[is_faulty],
+            only(curves, is_faulty),
             "heat_rates",
             "water_temp_f",
             "temperatures_do_not_match",
@@ -66,7 +68,9 @@ def curve_sets_have_the_same_temperatures(facts: Facts) -> Iterator[Finding]:
 )
 def curves_have_the_temperature_asked_for(facts: Facts) -> Iterator[Finding]:
     stated = facts.inputs.heat_rates[["unit", "water_temp_f"]].dropna().drop_duplicates()
-    stated = stated[stated["unit"].isin(facts.running.index[facts.running["kind"].isin(FUELLED_KINDS)])]
+    stated = stated[stated["unit"].isin(facts.running_of(*FUELLED_KINDS))]
+    if stated.empty:
+        return
     temperatures: dict[str, list[float]] = {}
     for unit, temperature in stated.sort_values("water_temp_f").itertuples(index=False):
         temperatures.setdefault(unit, []).append(temperature)
@@ -102,7 +106,7 @@ def curves_have_the_temperature_asked_for(facts: Facts) -> Iterator[Finding]:
                 "water_temp_f",
                 code,
                 message,
-                "Give one that it has in heat_rates ({offered}), or add a curve there.",
+                "Give the nearest that it has in heat_rates ({offered}), or add a curve there.",
                 by=["unit", "water_temp_f"],
             )
     unlisted = by_month.intersection(facts.priced_by_date).difference(facts.estimates.index)
@@ -121,13 +125,18 @@ def curves_have_the_temperature_asked_for(facts: Facts) -> Iterator[Finding]:
 @rule("heat_rates.a", "heat_rates.b", "heat_rates.c", "heat_rates.from_mw")
 def heat_rates_are_plausible(facts: Facts) -> Iterator[Finding]:
     curves = facts.inputs.heat_rates
-    top = look_up(facts.running["normal_high_mw"].fillna(facts.running["peak_mwh"]), curves["unit"])
+    top = look_up(facts.size_mw[facts.running.index], curves["unit"])
     level = np.maximum(curves["from_mw"].to_numpy(), np.maximum(top, 1))
-    curves = curves.assign(level=level, average=(_heat(curves, level) / level).round(3))
+    curves = curves.assign(
+        level=level,
+        average=(_heat(curves, level) / level).round(3),
+        incremental=(curves["b"] + curves["c"] * level).round(3),
+    )
     least, most = _PLAUSIBLE_MMBTU_PER_MWH
     is_odd = (curves["average"] < least) | (curves["average"] > most)
     start = np.fmax(curves["from_mw"].to_numpy(), look_up(facts.units["normal_low_mw"], curves["unit"]))
     is_falling = ~np.isnan(top) & (curves["b"] + curves["c"] * start <= 0)
+    is_steep = curves["incremental"] > most
     for is_doubtful, message in (
         (
             is_odd,
@@ -137,9 +146,10 @@ def heat_rates_are_plausible(facts: Facts) -> Iterator[Finding]:
             is_falling & ~is_odd,
             "At the low end of this curve, more output of {unit} would take no more heat.",
         ),
+        (is_steep & ~is_odd, "At {level} MW, one more MWh from {unit} would take {incremental} MMBtu."),
     ):
         yield from report(
-            curves[is_doubtful],
+            only(curves, is_doubtful),
             "heat_rates",
             "b",
             "implausible_heat_rate",
@@ -155,12 +165,12 @@ def only_fuelled_units_burn_oil(facts: Facts) -> Iterator[Finding]:
     rows = facts.generation[facts.generation["oil_gallons"] > 0]
     rows = rows.assign(kind=look_up(facts.units["kind"], rows["unit"]))
     yield from report(
-        rows[~rows["kind"].isin(FUELLED_KINDS)],
+        only(rows, ~rows["kind"].isin(FUELLED_KINDS)),
         "generation",
         "oil_gallons",
         "oil_without_a_boiler",
         "{unit} is {kind}, and burns no fuel.",
-        "Clear the oil, or correct the unit.",
+        "Move the oil to the unit that burned it, or correct this one's kind in units.",
         by=["unit"],
     )
 

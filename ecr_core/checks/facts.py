@@ -13,13 +13,15 @@ import pandas as pd
 
 from ecr_core.checks.finding import Finding
 from ecr_core.market import market_positions, schedules_of
+from ecr_core.money.rates import dated_from
 from ecr_core.month import MonthInputs
 from ecr_core.system.layout import runs
 from ecr_core.tables.declaration import conform
-from ecr_core.tables.inputs import FUEL_ACTUAL, INPUT_TABLES
+from ecr_core.tables.inputs import FUEL_ACTUAL, FUELLED_KINDS, INPUT_TABLES
 
 HOUR = "hour_start_utc"
 FROM, TO = f"from_{HOUR}", f"to_{HOUR}"
+HIGH_TO_OUTPUT = 50  # a high this many times both the output and the low is out of scale
 
 
 class Facts:
@@ -54,14 +56,9 @@ class Facts:
         return _by_id(conform(FUEL_ACTUAL, None) if actual is None else actual, "unit")
 
     @cached_property
-    def first_priced(self) -> "pd.Series[pd.Timestamp]":
-        """The hour of each unit's first dated price."""
-        return self.inputs.fuel_prices.groupby("unit")[HOUR].min()
-
-    @cached_property
     def priced_by_date(self) -> "pd.Index[Any]":
         """The units that have a dated price in every hour in which they run, and so need no monthly one."""
-        first = self.first_priced
+        first = dated_from(self.inputs)
         if first.empty or self.hours.empty:
             return first.index
         first_run = self.hours[(self.output_mwh[:-1] > 0).argmax(axis=0)]
@@ -106,14 +103,39 @@ class Facts:
         return running
 
     @cached_property
+    def size_mw(self) -> "pd.Series[float]":
+        """Each unit's normal high, or its highest output where it has no high or one that is out of scale."""
+        peak, high = self.running["peak_mwh"].reindex(self.units.index), self.units["normal_high_mw"]
+        return high.mask(high > HIGH_TO_OUTPUT * np.fmax(peak, self.units["normal_low_mw"])).fillna(peak)
+
+    @cached_property
+    def largest_schedule_mwh(self) -> "pd.Series[float]":
+        largest = self.traded.groupby("transaction")["mwh"].max()
+        return largest[largest > 0]
+
+    @cached_property
+    def oil_burners(self) -> "pd.Index[Any]":
+        """The units of a fueled kind that burn supplemental oil."""
+        burners = self.units.iloc[self.generation.loc[self.generation["oil_gallons"] > 0, "place"].unique()]
+        return burners.index[burners["kind"].isin(FUELLED_KINDS)]
+
+    @cached_property
+    def is_out(self) -> np.ndarray:
+        """By hour and unit, whether it has an outage."""
+        is_out = np.zeros(self.output_mwh.shape, dtype=bool)
+        if not self.inputs.outages.empty:
+            is_out[self.cells(self._each_hour(self.inputs.outages), "unit")] = True
+        return is_out[:-1, :-1]
+
+    @cached_property
     def costed(self) -> pd.DataFrame:
         """The running units that a delivery can be charged for."""
         named = [
-            rows.loc[self.output_at(rows, column) > 0, column].unique()
+            rows[column].to_numpy()[self.output_at(rows, column) > 0]
             for rows, column in ((self.direct, "source"), (self.spinning, "unit"))
         ]
         is_dispatched = self.running["kind"].isin(["thermal", "pumped_storage", "fixed_rate"])
-        return self.running[is_dispatched | self.running.index.isin([*named[0], *named[1]])]
+        return self.running[is_dispatched | self.running.index.isin({*named[0], *named[1]})]
 
     @cached_property
     def schedules(self) -> pd.DataFrame:
@@ -148,10 +170,17 @@ class Facts:
         """Those of the units that have a row of estimates, or dated prices in its place."""
         return units[units.isin(self.estimates.index) | units.isin(self.priced_by_date)]
 
+    def running_of(self, *kinds: str) -> "pd.Index[Any]":
+        return self.running.index[np.isin(self.running["kind"].to_numpy(), kinds)]
+
+    def cells(self, rows: pd.DataFrame, unit_column: str) -> tuple[np.ndarray, np.ndarray]:
+        """Where each row's hour and unit are in `output_mwh`."""
+        hour = self.hours.get_indexer(pd.Index(rows[HOUR]))
+        return hour, self.units.index.get_indexer(pd.Index(rows[unit_column]))
+
     def output_at(self, rows: pd.DataFrame, unit_column: str) -> np.ndarray:
         """The output of each row's unit in its hour; NaN if there is none."""
-        hour = self.hours.get_indexer(pd.Index(rows[HOUR]))
-        return np.asarray(self.output_mwh[hour, self.units.index.get_indexer(pd.Index(rows[unit_column]))])
+        return np.asarray(self.output_mwh[self.cells(rows, unit_column)])
 
     def monthly(self, column: str) -> np.ndarray:
         """A column of `units`, for each row of `generation`."""
@@ -180,6 +209,13 @@ def _by_id(frame: pd.DataFrame, column: str) -> pd.DataFrame:
 def look_up(values: "pd.Series[Any]", ids: "pd.Series[Any]") -> np.ndarray:
     """The value that `values`, indexed by id, has for each of `ids`; NaN where it has none."""
     return values.reindex(pd.Index(ids)).to_numpy()
+
+
+def stretches(holds: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each unbroken stretch of hours in which an [hour, column] flag holds: its column, start and length."""
+    edges = np.diff(holds.T.astype(np.int8), prepend=np.int8(0), append=np.int8(0))
+    column, first = np.nonzero(edges > 0)
+    return column, first, np.nonzero(edges < 0)[1] - first
 
 
 Check = Callable[[Facts], Iterator[Finding]]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 Severity = Literal["error", "warning"]
@@ -13,6 +14,7 @@ Severity = Literal["error", "warning"]
 MAX_GROUPS = 25  # of one rule in one column; the rest are counted in a last finding
 MAX_ROWS = 10  # row numbers kept for one finding
 _MAX_TEXT = 80
+_NO_ROWS = pd.DataFrame()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +73,11 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(f"{finding.severity}: {finding}" for finding in self.findings)
+
+
+def only(rows: pd.DataFrame, is_faulty: "np.ndarray | pd.Series[bool]") -> pd.DataFrame:
+    """The faulty rows, for `report`. There are usually none, and pandas is slow to pick none."""
+    return rows[is_faulty] if np.asarray(is_faulty).any() else _NO_ROWS
 
 
 def report(

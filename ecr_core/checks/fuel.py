@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ecr_core.checks.facts import HOUR, Facts, look_up, rule
-from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.finding import Finding, only, report
 from ecr_core.checks.references import with_hints
 from ecr_core.tables.inputs import FUELLED_KINDS
 
@@ -20,7 +20,7 @@ def rates_on_heat_are_for_units_that_burn_fuel(facts: Facts) -> Iterator[Finding
             continue
         rows = rows.assign(kind=look_up(facts.units["kind"], rows["unit"]))
         yield from report(
-            rows[(rows[column] > 0) & rows["kind"].notna() & ~rows["kind"].isin(FUELLED_KINDS)],
+            only(rows, (rows[column] > 0) & rows["kind"].notna() & ~rows["kind"].isin(FUELLED_KINDS)),
             table,
             "unit",
             "burns_no_fuel",

@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ecr_core.checks.facts import HOUR, Facts, look_up, rule
-from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.facts import HOUR, Facts, look_up, rule, stretches
+from ecr_core.checks.finding import Finding, Severity, only, report
+from ecr_core.system.layout import runs
 
 _RISING_LIMITS = (
     "emergency_min_mw",
@@ -17,8 +18,11 @@ _RISING_LIMITS = (
     "regulation_high_mw",
 )
 METER_MW = 0.5  # output this near a limit is within it
-_STATION_SERVICE_MW = 10.0  # or, if more, the part of a unit's size that follows
-_STATION_SERVICE_PART = 0.1
+STATION_SERVICE_MW = 10  # or, if more, the part of a unit's size that follows
+STATION_SERVICE_PART = 0.1
+LONGEST_START_HOURS = 36
+SHARE_MWH = 1.5  # a unit that never passes this has its output as a share, or in GWh
+_TOO_NEGATIVE = "{unit} has a negative output that is too large for station service."
 
 
 @rule("units.normal_low_mw", "units.normal_high_mw")
@@ -26,7 +30,7 @@ def thermal_units_have_limits(facts: Facts) -> Iterator[Finding]:
     thermal = facts.inputs.units[facts.inputs.units["kind"] == "thermal"]
     for limit in ("normal_low_mw", "normal_high_mw"):
         yield from report(
-            thermal[thermal[limit].isna()],
+            only(thermal, thermal[limit].isna()),
             "units",
             limit,
             "missing_limit",
@@ -42,7 +46,7 @@ def monthly_limits_are_in_order(facts: Facts) -> Iterator[Finding]:
     pairs.append((units[units["oil_point_low_mw"].isna()], "emergency_min_mw", "normal_low_mw"))
     for rows, lower, upper in pairs:
         yield from report(
-            rows[rows[lower] > rows[upper]],
+            only(rows, rows[lower] > rows[upper]),
             "units",
             lower,
             "limits_out_of_order",
@@ -63,7 +67,7 @@ def generation_has_hours(facts: Facts) -> Iterator[Finding]:
         )
 
 
-@rule("generation.mwh")
+@rule("generation.mwh", "units.kind")
 def negative_output_is_station_service(facts: Facts) -> Iterator[Finding]:
     rows = facts.generation[facts.generation["mwh"] < 0]
     if rows.empty:
@@ -71,81 +75,94 @@ def negative_output_is_station_service(facts: Facts) -> Iterator[Finding]:
     size = np.fmax(
         *(look_up(mw, rows["unit"]) for mw in (facts.units["normal_high_mw"], facts.running["peak_mwh"]))
     )
-    is_small = -rows["mwh"] <= np.fmax(_STATION_SERVICE_MW, _STATION_SERVICE_PART * size)
-    yield from report(
-        rows[is_small],
-        "generation",
-        "mwh",
-        "station_service",
-        "{unit} has a small negative output, which is taken as station service and counts as none.",
-        "Nothing need be done if the unit was off.",
-        by=["unit"],
-        severity="warning",
+    is_small = -rows["mwh"] <= np.fmax(STATION_SERVICE_MW, STATION_SERVICE_PART * size)
+    is_storage = look_up(facts.units["kind"], rows["unit"]) == "pumped_storage"
+    pumping = facts.inputs.pumping[facts.inputs.pumping["mwh"] > 0]
+    pumps = pd.MultiIndex.from_frame(rows[[HOUR, "unit"]]).isin(
+        pd.MultiIndex.from_frame(pumping[[HOUR, "unit"]])
     )
-    yield from report(
-        rows[~is_small],
-        "generation",
-        "mwh",
-        "negative_output",
-        "{unit} has a negative output that is too large for station service.",
-        "Correct the sign. Energy used for pumping goes in pumping, as a positive number.",
-        by=["unit"],
+    to_pumping = "If it was pumping, see that pumping has the energy as a positive number, and put 0 here."
+    cases: tuple[tuple[np.ndarray, Severity, str, str, str], ...] = (
+        (
+            is_small & (~is_storage | pumps),
+            "warning",
+            "station_service",
+            "{unit} has a small negative output, which is taken as station service and counts as none.",
+            "Nothing need be done if the unit was off.",
+        ),
+        (
+            is_small & is_storage & ~pumps,
+            "warning",
+            "pumping_as_negative",
+            "{unit} has a negative output and no pumping in this hour, so no pumping is charged.",
+            to_pumping,
+        ),
+        (~is_small & is_storage, "error", "negative_output", _TOO_NEGATIVE, to_pumping),
+        (
+            ~is_small & ~is_storage,
+            "error",
+            "negative_output",
+            _TOO_NEGATIVE,
+            "If the unit made this energy, correct the sign. If it was off and used it, put 0.",
+        ),
     )
-
-
-@rule("generation.mwh")
-def output_is_within_limits(facts: Facts) -> Iterator[Finding]:
-    rows = facts.generation
-    mwh, hourly = rows["mwh"].to_numpy(), {limit: rows[limit].to_numpy() for limit in _RISING_LIMITS}
-    high = np.where(
-        np.isnan(hourly["normal_high_mw"]), facts.monthly("regulation_high_mw"), hourly["normal_high_mw"]
-    )
-    high = np.fmax(high, hourly["regulation_high_mw"])
-    low = np.fmin.reduce(
-        [facts.monthly("emergency_min_mw"), *(hourly[limit] for limit in _RISING_LIMITS[:3])]
-    )
-    is_thermal = (facts.units["kind"] == "thermal").to_numpy()[rows["place"]]
-    is_off = ~(facts.output_mwh[:-1] > 0)
-    is_ramping = np.zeros_like(is_off)  # in its first or last hour on, a unit passes below its limits
-    is_ramping[1:] |= is_off[:-1]
-    is_ramping[:-1] |= is_off[1:]
-    is_held = is_thermal & ~is_ramping[rows["hour"], rows["place"]]
-    for is_beyond, limit, side in (
-        (mwh > high + METER_MW, high, "above its highest"),
-        (is_held & (mwh > 0) & (mwh < low - METER_MW), low, "below its lowest"),
-    ):
+    for is_so, severity, code, message, remedy in cases:
         yield from report(
-            rows[is_beyond].assign(limit=limit[is_beyond]),
-            "generation",
-            "mwh",
-            "output_beyond_limit",
-            f"{{unit}} is {side} limit, {{limit}} MW, so the limit is widened for that hour.",
-            "Check the reading, or give the hour's own limit.",
-            by=["unit"],
-            severity="warning",
+            only(rows, is_so), "generation", "mwh", code, message, remedy, by=["unit"], severity=severity
         )
 
 
-@rule("generation.hour_start_utc", "generation.unit", "generation.mwh", "units.unit")
-def running_units_skip_no_row(facts: Facts) -> Iterator[Finding]:
-    """A unit that is off may have no row. A gap of one hour, or in the last, is more likely a lost row."""
-    if len(facts.generation) < len(facts.inputs.generation):
-        return  # the row may be there under a misspelt name
-    output = facts.output_mwh[:-1, :-1]
-    runs_after = np.vstack([output[2:] > 0, np.ones((1, output.shape[1]), dtype=bool)])
-    is_steam = facts.units["kind"].isin(["thermal", "base_load"]).to_numpy()
-    is_next = (np.diff(facts.hours) == np.timedelta64(1, "h"))[:, None]
-    hour, place = np.nonzero((output[:-1] > 0) & np.isnan(output[1:]) & runs_after & is_next & is_steam)
+@rule("generation.mwh")
+def output_is_not_above_the_highs(facts: Facts) -> Iterator[Finding]:
+    rows = facts.generation
+    high = rows["normal_high_mw"].to_numpy()
+    high = np.where(np.isnan(high), facts.monthly("regulation_high_mw"), high)
+    high = np.fmax(high, rows["regulation_high_mw"].to_numpy())
+    is_above = rows["mwh"].to_numpy() > high + METER_MW
     yield from report(
-        pd.DataFrame({HOUR: facts.hours[hour + 1], "unit": facts.units.index[place]}),
+        only(rows.assign(limit=high), is_above),
         "generation",
-        "unit",
-        "missing_output",
-        "{unit} ran in the hour before and has no row for this one, so it counts as off.",
-        "Add the row, with 0 if the unit was off, and check that the file was not cut short.",
+        "mwh",
+        "output_beyond_limit",
+        "{unit} is above its highest limit, {limit} MW, so the limit is widened for that hour.",
+        "Check the reading, which should be one hour's MWh and not kWh. If it is right, correct the limit.",
         by=["unit"],
         severity="warning",
-        lacking=True,
+    )
+
+
+@rule("generation.mwh", "generation.hour_start_utc")
+def output_does_not_sit_below_the_lows(facts: Facts) -> Iterator[Finding]:
+    """Below all of its lows a unit is starting or stopping, which is ordinary unless it never ends."""
+    rows = facts.generation
+    mwh, hour, place = (rows[name].to_numpy() for name in ("mwh", "hour", "place"))
+    low = np.fmin.reduce([facts.monthly("emergency_min_mw"), *(rows[name] for name in _RISING_LIMITS[:3])])
+    is_thermal = (facts.units["kind"] == "thermal").to_numpy()[place]
+    is_below = is_thermal & (mwh > 0) & (mwh < low - METER_MW)
+    if not is_below.any():
+        return
+    below = np.zeros(facts.output_mwh.shape, dtype=bool)
+    below[hour, place] = is_below
+    length = np.zeros(below.shape, dtype=np.int64)
+    unit, first, count = stretches(below)
+    stretch, hours = runs(first, count)
+    length[hours, unit[stretch]] = count[stretch]
+    never_leaves = below.sum(axis=0) == (facts.output_mwh > 0).sum(axis=0)
+    lasts = np.where(never_leaves[place], below.sum(axis=0)[place], length[hour, place])
+    is_a_share = (
+        (np.fmax.reduce(facts.output_mwh)[place] <= SHARE_MWH) & (low >= 10 * SHARE_MWH) & (lasts > 1)
+    )
+    is_held = is_below & ((lasts > LONGEST_START_HOURS) | is_a_share)
+    yield from report(
+        only(rows.assign(limit=low, lasts=lasts), is_held),
+        "generation",
+        "mwh",
+        "output_beyond_limit",
+        "{unit} stays below its lowest limit, {limit} MW, for {lasts} hours of running. That counts as a "
+        "start or a stop, in which it neither rises nor falls.",
+        "Check that the readings are in MWh. If they are, give the lows at which the unit really ran.",
+        by=["unit"],
+        severity="warning",
     )
 
 
@@ -155,7 +172,7 @@ def startups_have_output(facts: Facts) -> Iterator[Finding]:
     has_cost = rows[["fuel_usd", "oil_usd", "other_usd"]].sum(axis=1) > 0
     is_placed = rows["unit"].isin(facts.units.index) & rows[HOUR].notna()
     yield from report(
-        rows[has_cost & is_placed & ~(facts.output_at(rows, "unit") > 0)],
+        only(rows, has_cost & is_placed & ~(facts.output_at(rows, "unit") > 0)),
         "startups",
         HOUR,
         "startup_without_output",

@@ -7,14 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.checks.facts import HOUR, Facts, rule
-from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.finding import Finding, only, report
 from ecr_core.checks.references import unknown_names
 
 _TABLE = "loss_coefficients"
 _BASE_MW = 100
 _ROUNDING = 0.005  # how far below zero an eigenvalue may be, as a part of the largest
+MIRROR_FACTOR = 8
 _PLAUSIBLE_LOSS_SHARE = (0.0005, 0.15)
-_PER_UNIT = "Check that the coefficients are per unit on 100 MW: a matrix per MW is multiplied by 100."
+_PER_UNIT = (
+    "Check that the coefficients are per unit on 100 MW. From a formula in MW, multiply the matrix by 100, "
+    "leave B0 as it is, and divide B00 by 100."
+)
 
 
 def _axes(facts: Facts) -> "pd.Index[Any]":
@@ -38,7 +42,8 @@ def matrix_is_square(facts: Facts) -> Iterator[Finding]:
     given, axes = facts.inputs.loss_coefficients, _axes(facts)
     code, remedy = (
         "matrix_not_square",
-        "Give each axis one row and one column, with 0 where there is no term.",
+        "Give each axis one row and one column. If only half of the matrix is filled in, copy it into the "
+        "other half; 0 is for a term that is really zero.",
     )
     is_constant = given["axis"] == "B00"
     for is_faulty, column, message, by in (
@@ -58,7 +63,7 @@ def matrix_is_square(facts: Facts) -> Iterator[Finding]:
         ),
         (is_constant & axes.empty, "axis", "The matrix has no axis.", "axis"),
     ):
-        yield from report(given[is_faulty], _TABLE, column, code, message, remedy, by=[by])
+        yield from report(only(given, is_faulty), _TABLE, column, code, message, remedy, by=[by])
     terms = axes.intersection(pd.Index(given["term"].unique()))
     cells = given[given["term"].isin(terms)].groupby("axis")["term"].nunique().reindex(axes, fill_value=0)
     short = given[given["axis"].isin(cells.index[cells < len(terms)])].drop_duplicates("axis")
@@ -94,12 +99,33 @@ def matrix_has_both_halves(facts: Facts) -> Iterator[Finding]:
     side = np.sign(order.get_indexer(pd.Index(given["axis"])) - order.get_indexer(pd.Index(given["term"])))
     if (side > 0).any() != (side < 0).any() and not np.isnan(_coefficients(facts)[0]).any():
         yield from report(
-            given[side != 0],
+            only(given, side != 0),
             _TABLE,
             "coefficient",
             "matrix_is_a_triangle",
             "The other side of the diagonal is all zeros, so each term here is shared between the two sides.",
             "If this is one half of a symmetric matrix, copy it into the other half.",
+            severity="warning",
+        )
+
+
+@rule(_TABLE, about=_TABLE)
+def terms_are_like_their_mirrors(facts: Facts) -> Iterator[Finding]:
+    """The matrix is made symmetric, so a slip on one side would be halved and go unnoticed."""
+    given = facts.inputs.loss_coefficients
+    cells = list(zip(given["axis"], given["term"], strict=True))
+    by_cell = dict(zip(cells, given["coefficient"], strict=True))
+    term = given["coefficient"].to_numpy()
+    mirror = np.array([by_cell.get((column, row), np.nan) for row, column in cells])
+    is_unlike = (np.abs(term) > MIRROR_FACTOR * np.abs(mirror)) | ((term == -mirror) & (term < 0))
+    if (mirror[is_unlike] != 0).any() or (term * mirror > 0).sum() > (given["axis"] == given["term"]).sum():
+        yield from report(
+            only(given.assign(mirror=mirror), is_unlike),
+            _TABLE,
+            "coefficient",
+            "unlike_neighbors",
+            "Across the diagonal, in the row {term}, the matrix has {mirror}. The mean of the two is used.",
+            "Check both for a wrong sign or a misplaced decimal point.",
             severity="warning",
         )
 
@@ -117,7 +143,7 @@ def sources_have_axes(facts: Facts) -> Iterator[Finding]:
     ):
         yield from unknown_names(rows, table, "axis", axes, _TABLE)
         yield from report(
-            rows[rows["axis"].isna() & rows[column].isin(in_use)],
+            only(rows, rows["axis"].isna() & rows[column].isin(in_use)),
             table,
             "axis",
             "missing_axis",
@@ -128,7 +154,7 @@ def sources_have_axes(facts: Facts) -> Iterator[Finding]:
     units = facts.inputs.units
     idle = units[units["unit"].isin(facts.inputs.outages["unit"]) & ~units["unit"].isin(facts.running.index)]
     yield from report(
-        idle[idle["axis"].isna()],
+        only(idle, idle["axis"].isna()),
         "units",
         "axis",
         "missing_axis",
@@ -167,7 +193,10 @@ def losses_are_plausible(facts: Facts) -> Iterator[Finding]:
     least, most = _PLAUSIBLE_LOSS_SHARE
     is_odd = (share > most) | (share < 0) | ((share < least) & matrix.any() & ~(share >= least).any())
     yield from report(
-        pd.DataFrame({HOUR: facts.hours, "percent": (100 * share).round(3), "hours": is_odd.sum()})[is_odd],
+        only(
+            pd.DataFrame({HOUR: facts.hours, "percent": (100 * share).round(3), "hours": is_odd.sum()}),
+            is_odd,
+        ),
         _TABLE,
         None,
         "implausible_losses",

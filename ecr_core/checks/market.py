@@ -7,7 +7,7 @@ import pandas as pd
 
 from ecr_core.arrays import BALANCE_MW
 from ecr_core.checks.facts import HOUR, Facts, rule
-from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.finding import Finding, only, report
 
 _LOAD = "native_load"
 _POSITION = (
@@ -34,7 +34,7 @@ def balancing_transactions_stand_alone(facts: Facts) -> Iterator[Finding]:
     if rows.empty:
         return
     yield from report(
-        rows[rows.duplicated("direction") & ~rows.duplicated("transaction")],
+        only(rows, rows.duplicated("direction") & ~rows.duplicated("transaction")),
         "transactions",
         "balancing",
         "several_balancing",
@@ -44,7 +44,7 @@ def balancing_transactions_stand_alone(facts: Facts) -> Iterator[Finding]:
     )
     schedules = facts.inputs.mho_schedules
     yield from report(
-        schedules[schedules["transaction"].isin(rows.drop_duplicates("direction")["transaction"])],
+        only(schedules, schedules["transaction"].isin(rows.drop_duplicates("direction")["transaction"])),
         "mho_schedules",
         "transaction",
         "balancing_is_scheduled",
@@ -72,9 +72,10 @@ def positions_have_a_transaction(facts: Facts) -> Iterator[Finding]:
     rows = facts.positions[facts.positions["transaction_id"].isna()]
     for direction, sign, state in (("delivery", 1, "over"), ("receipt", -1, "short")):
         yield from report(
-            rows.assign(left=(sign * rows["position_mwh"]).round(6))[
-                sign * rows["position_mwh"] > BALANCE_MW
-            ],
+            only(
+                rows.assign(left=(sign * rows["position_mwh"]).round(6)),
+                sign * rows["position_mwh"] > BALANCE_MW,
+            ),
             _LOAD,
             "mwh",
             "no_balancing_transaction",
@@ -87,7 +88,7 @@ def positions_have_a_transaction(facts: Facts) -> Iterator[Finding]:
 def short_hours_have_a_price(facts: Facts) -> Iterator[Finding]:
     rows = facts.positions[facts.positions["price_usd_per_mwh"].isna()]
     yield from report(
-        rows.assign(short=-rows["position_mwh"].round(6))[rows["position_mwh"] < -BALANCE_MW],
+        only(rows.assign(short=-rows["position_mwh"].round(6)), rows["position_mwh"] < -BALANCE_MW),
         _LOAD,
         "price_usd_per_mwh",
         "missing_price",
@@ -127,7 +128,7 @@ def load_is_near_the_output(facts: Facts) -> Iterator[Finding]:
         "market would take up the difference."
     )
     remedy = "Give the load in MWh: divide kWh by 1,000."
-    yield from report(rows[is_kwh], _LOAD, "mwh", "load_not_in_mwh", message, remedy)
+    yield from report(only(rows, is_kwh), _LOAD, "mwh", "load_not_in_mwh", message, remedy)
 
     rows = rows[~is_kwh]
     load, left = rows["mwh"].to_numpy(), rows["left"].to_numpy()
@@ -135,7 +136,7 @@ def load_is_near_the_output(facts: Facts) -> Iterator[Finding]:
     if _are_apart(load[~is_far].sum(), left[~is_far].sum(), MONTHLY_LOAD_FACTOR):
         is_far = _are_apart(load, left, MONTHLY_LOAD_FACTOR)
     yield from report(
-        rows[is_far],
+        only(rows, is_far),
         _LOAD,
         "mwh",
         "load_far_from_output",

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.checks.facts import FROM, Facts, look_up, rule
-from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.finding import Finding, only, report
 from ecr_core.checks.limits import METER_MW
+from ecr_core.money.rates import dated_from
 
 _TABLE = "outages"
 
@@ -17,7 +18,7 @@ def outages_without_a_curve_state_a_rate(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.outages
     rows = rows.assign(kind=look_up(facts.units["kind"], rows["unit"]))
     yield from report(
-        rows[rows["kind"].notna() & (rows["kind"] != "thermal") & rows["usd_per_mwh"].isna()],
+        only(rows, rows["kind"].notna() & (rows["kind"] != "thermal") & rows["usd_per_mwh"].isna()),
         _TABLE,
         "usd_per_mwh",
         "missing_rate",
@@ -32,7 +33,7 @@ def outages_are_within_the_unit(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.outages
     rows = rows.assign(high=look_up(facts.units["regulation_high_mw"], rows["unit"]))
     yield from report(
-        rows[rows["mw"] > rows["high"] + METER_MW],
+        only(rows, rows["mw"] > rows["high"] + METER_MW),
         _TABLE,
         "mw",
         "outage_exceeds_unit",
@@ -53,7 +54,7 @@ def thermal_outages_can_be_priced(facts: Facts) -> Iterator[Finding]:
     asked = look_up(facts.estimates["water_temp_f"], curves["unit"])
     choices = curves.groupby("unit")["water_temp_f"].transform("nunique").to_numpy()
     suits = (choices == 0) | (curves["water_temp_f"] == asked) | (np.isnan(asked) & (choices == 1))
-    is_dated = look_up(facts.first_priced, units) <= rows[FROM].clip(lower=facts.hours.min())
+    is_dated = look_up(dated_from(facts.inputs), units) <= rows[FROM].clip(lower=facts.hours.min())
     has_rate = pd.notna(look_up(facts.estimates["fuel_151_cents_per_mmbtu"], units)) | is_dated
     lack = np.select(
         [~units.isin(curves["unit"]), ~units.isin(curves.loc[suits, "unit"]), ~has_rate],
@@ -65,11 +66,11 @@ def thermal_outages_can_be_priced(facts: Facts) -> Iterator[Finding]:
         "",
     )
     yield from report(
-        rows.assign(lack=lack)[lack != ""],
+        only(rows.assign(lack=lack), lack != ""),
         _TABLE,
         "usd_per_mwh",
         "outage_not_priced",
-        "This outage states no rate and {unit} has no {lack}, so what it cost cannot be worked out.",
+        "This outage states no rate and {unit} has no {lack}, so the study of outages cannot be made.",
         "Add what the unit lacks, or give here what a MWh of its energy would have cost.",
         by=["unit"],
         severity="warning",

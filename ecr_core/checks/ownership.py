@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ecr_core.checks.facts import Facts, rule
-from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.finding import Finding, only, report
+from ecr_core.checks.keys import OWNER_CHANGE
 
 _EXACT_PERCENT = 0.001
 _ROUNDED_PERCENT = 0.0201  # thirds and sixths, written to two places
@@ -18,13 +19,17 @@ def ownership_is_whole(facts: Facts) -> Iterator[Finding]:
     owners = facts.inputs.owners
     owners = owners[owners["unit"].isin(facts.units.index)]
     owners = owners.assign(total=owners.groupby("unit")["percent"].transform("sum").to_numpy())
-    off = (owners["total"] - 100).abs()
+    total = owners["total"].to_numpy()
+    off = abs(total - 100)
     message = "The shares of {unit} come to {total}%, not 100%."
-    remedy = "Correct the shares or add the missing owner. A half is written 50 or 50%, not 0.5."
-    faulty = owners[off > _ROUNDED_PERCENT]
-    yield from report(faulty, "owners", "percent", "ownership_not_100", message, remedy, by=["unit"])
+    for is_faulty, remedy in (
+        (total < 100, "Correct the shares or add the missing owner. A half is written 50 or 50%, not 0.5."),
+        (total > 100, f"Correct any share that is wrong. {OWNER_CHANGE}"),
+    ):
+        faulty = only(owners, is_faulty & (off > _ROUNDED_PERCENT))
+        yield from report(faulty, "owners", "percent", "ownership_not_100", message, remedy, by=["unit"])
     yield from report(
-        owners[(off > _EXACT_PERCENT) & (off <= _ROUNDED_PERCENT)],
+        only(owners, (off > _EXACT_PERCENT) & (off <= _ROUNDED_PERCENT)),
         "owners",
         "percent",
         "ownership_rounded",
@@ -105,11 +110,11 @@ def states_are_written_one_way(facts: Facts) -> Iterator[Finding]:
     lengths = {table: rows["state"].str.len() for table, rows in tables.items()}
     for table, rows in tables.items() if any((length == 2).any() for length in lengths.values()) else ():
         yield from report(
-            rows[lengths[table] > 2],
+            only(rows, lengths[table] > 2),
             table,
             "state",
             "doubtful_state",
-            "Other states are written as two letters, and tax goes by whether two states are spelt alike.",
+            "Other states are written as two letters, and tax goes by whether two states are spelled alike.",
             "Write every state the same way.",
             by=["state"],
             severity="warning",
@@ -131,9 +136,9 @@ def taxes_are_plausible(facts: Facts) -> Iterator[Finding]:
         (
             ~is_taxed & (percent > 0),
             "The tax code is none, so this rate counts in the dispatch but no buyer pays it.",
-            "Give a tax code, or clear the rate.",
+            "Give the tax code that says which buyers pay it. Clear the rate only if the unit is not taxed.",
         ),
     ):
         yield from report(
-            units[doubtful], "units", "tax_percent", "doubtful_tax", message, remedy, severity="warning"
+            only(units, doubtful), "units", "tax_percent", "doubtful_tax", message, remedy, severity="warning"
         )

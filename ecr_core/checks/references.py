@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ecr_core.checks.facts import Facts, look_up, rule
-from ecr_core.checks.finding import MAX_GROUPS, Finding, nearest, report
+from ecr_core.checks.finding import MAX_GROUPS, Finding, nearest, only, report
 from ecr_core.tables.inputs import PUMPING_PREFIX
 
 _NAMING_DELIVERIES = ("exclusions", "direct_allocations", "spinning_requests")
@@ -26,7 +26,7 @@ def unknown_names(
         column,
         "unknown_name",
         f"There is no such {column} in {home}.",
-        f"{{hint}}Correct the name, or add it to {home}{addition}.",
+        f"{{hint}}If the name is misspelled, correct it. If it is new, add it to {home}{addition}.",
         by=[column],
     )
 
@@ -80,7 +80,7 @@ def owners_are_members(facts: Facts) -> Iterator[Finding]:
 def ids_do_not_collide(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.transactions
     yield from report(
-        rows[rows["transaction"].str.casefold().isin(facts.units.index.str.casefold())],
+        only(rows, rows["transaction"].str.casefold().isin(facts.units.index.str.casefold())),
         "transactions",
         "transaction",
         "id_collision",
@@ -95,7 +95,7 @@ def ids_are_not_reserved(facts: Facts) -> Iterator[Finding]:
     for table, column in (("units", "unit"), ("transactions", "transaction")):
         rows = getattr(facts.inputs, table)
         yield from report(
-            rows[rows[column].str.casefold().str.startswith(PUMPING_PREFIX)],
+            only(rows, rows[column].str.casefold().str.startswith(PUMPING_PREFIX)),
             table,
             column,
             "reserved_id",
@@ -110,7 +110,7 @@ def requests_are_for_deliveries(facts: Facts) -> Iterator[Finding]:
     for table in _NAMING_DELIVERIES:
         rows = getattr(facts.inputs, table)
         yield from report(
-            rows[look_up(facts.transactions["direction"], rows["transaction"]) == "receipt"],
+            only(rows, look_up(facts.transactions["direction"], rows["transaction"]) == "receipt"),
             table,
             "transaction",
             "not_a_delivery",
@@ -125,7 +125,7 @@ def sources_are_not_deliveries(facts: Facts) -> Iterator[Finding]:
     for table in _NAMING_SOURCES:
         rows = getattr(facts.inputs, table)
         yield from report(
-            rows[look_up(facts.transactions["direction"], rows["source"]) == "delivery"],
+            only(rows, look_up(facts.transactions["direction"], rows["source"]) == "delivery"),
             table,
             "source",
             "not_a_source",
@@ -140,7 +140,7 @@ def only_storage_pumps(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.pumping
     rows = rows.assign(kind=look_up(facts.units["kind"], rows["unit"]))
     yield from report(
-        rows[rows["kind"].notna() & (rows["kind"] != "pumped_storage") & (rows["mwh"] > 0)],
+        only(rows, rows["kind"].notna() & (rows["kind"] != "pumped_storage") & (rows["mwh"] > 0)),
         "pumping",
         "unit",
         "not_pumped_storage",

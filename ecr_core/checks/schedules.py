@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.checks.facts import HOUR, Facts, rule
-from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.finding import Finding, only, report
 
 
 @rule("generation.hour_start_utc")
@@ -14,12 +14,13 @@ def scheduled_hours_have_generation(facts: Facts) -> Iterator[Finding]:
     for table in ("mho_schedules", "pumping") if len(facts.hours) else ():
         rows = getattr(facts.inputs, table)
         yield from report(
-            rows[(rows["mwh"] > 0) & rows[HOUR].notna() & ~rows[HOUR].isin(facts.hours)],
+            only(rows, (rows["mwh"] > 0) & rows[HOUR].notna() & ~rows[HOUR].isin(facts.hours)),
             table,
             HOUR,
             "hour_without_generation",
             "Energy is scheduled in an hour for which generation has no rows.",
-            "Add that hour's generation, or remove the schedule.",
+            "Add that hour's generation, or correct the hour. If generation has not reached it yet, hold the "
+            "row back until it does, since a row that is removed is never billed.",
         )
 
 
@@ -65,7 +66,7 @@ def deliveries_have_a_sequence(facts: Facts) -> Iterator[Finding]:
     rows = facts.schedules
     rows = rows[(rows["mwh"] > 0) & rows["sequence"].isna()]
     yield from report(
-        rows[rows["is_delivery"]],
+        only(rows, rows["is_delivery"]),
         "mho_schedules",
         "sequence",
         "missing_sequence",
@@ -80,7 +81,7 @@ def receipts_have_a_rate(facts: Facts) -> Iterator[Finding]:
     rows = facts.schedules
     rows = rows[(rows["mwh"] > 0) & rows["fuel_usd_per_mwh"].isna()]
     yield from report(
-        rows[rows["is_receipt"]],
+        only(rows, rows["is_receipt"]),
         "mho_schedules",
         "fuel_usd_per_mwh",
         "missing_rate",
@@ -105,7 +106,8 @@ def groups_agree_on_losses(facts: Facts) -> Iterator[Finding]:
         "sequence",
         "group_disagrees_on_losses",
         "{transaction} and {other} share this sequence, but only {other} pays for losses.",
-        "Give them different sequences, or the same losses in transactions.",
+        "Give them different sequences, with the higher for the one that is taken off first. Change losses "
+        "in transactions only if it misstates the contract.",
         by=["transaction", "other"],
     )
 
@@ -113,19 +115,27 @@ def groups_agree_on_losses(facts: Facts) -> Iterator[Finding]:
 @rule()
 def values_suit_the_direction(facts: Facts) -> Iterator[Finding]:
     rows = facts.schedules
-    for direction, columns in (
-        ("receipt", ("sequence", "price_usd_per_mwh")),
-        ("delivery", ("fuel_usd_per_mwh", "non_fuel_usd_per_mwh", "other_usd_per_mwh")),
+    for direction, columns, home in (
+        (
+            "receipt",
+            ("sequence", "price_usd_per_mwh"),
+            "What the pool pays goes in the fuel and other rates.",
+        ),
+        (
+            "delivery",
+            ("fuel_usd_per_mwh", "non_fuel_usd_per_mwh", "other_usd_per_mwh"),
+            "What the buyer pays goes in price_usd_per_mwh, or in an adder in transactions.",
+        ),
     ):
         goes_that_way = rows[f"is_{direction}"].to_numpy()
         for column in columns:
             yield from report(
-                rows[goes_that_way & (rows[column].abs() > 0)],
+                only(rows, goes_that_way & (rows[column].abs() > 0)),
                 "mho_schedules",
                 column,
                 "unused_value",
                 f"{{transaction}} is a {direction}, for which this column is not used.",
-                "Clear it, or correct the direction in transactions.",
+                f"Check the direction in transactions. {home} Then clear this.",
                 by=["transaction"],
                 severity="warning",
             )

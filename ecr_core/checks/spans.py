@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.checks.facts import FROM, HOUR, TO, Facts, look_up, rule
-from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.finding import Finding, only, report
 
 _DIRECT, _SPINNING = "direct_allocations", "spinning_requests"
 _OWNERS_OF_SPANS = {
@@ -24,7 +24,7 @@ def spans_run_forwards_and_do_not_overlap(facts: Facts) -> Iterator[Finding]:
         if rows.empty:
             continue
         yield from report(
-            rows[rows[TO] < rows[FROM]],
+            only(rows, rows[TO] < rows[FROM]),
             table,
             TO,
             "span_ends_before_start",
@@ -33,8 +33,8 @@ def spans_run_forwards_and_do_not_overlap(facts: Facts) -> Iterator[Finding]:
         )
         rows = rows[rows[FROM] <= rows[TO]].dropna(subset=key)
         rows = rows.drop_duplicates([*key, FROM]).sort_values(FROM)  # those are reported
-        rows = rows.assign(reach=rows.groupby(key)[TO].cummax().to_numpy())
-        earlier_reach = rows.groupby(key)["reach"].shift().to_numpy()
+        group = rows.groupby(key).ngroup().to_numpy()
+        earlier_reach = rows[TO].groupby(group).cummax().groupby(group).shift().to_numpy()
         names = " and ".join(f"{{{column}}}" for column in key)
         yield from report(
             rows[rows[FROM] <= earlier_reach].sort_index(),
@@ -53,7 +53,7 @@ def amounts_go_with_their_basis(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.direct_allocations
     is_stated, amount = rows["basis"] == "amount", rows["amount_mwh"]
     yield from report(
-        rows[is_stated & ~(amount > 0)],
+        only(rows, is_stated & ~(amount > 0)),
         _DIRECT,
         "amount_mwh",
         "amount_not_above_zero",
@@ -61,12 +61,12 @@ def amounts_go_with_their_basis(facts: Facts) -> Iterator[Finding]:
         "Give the amount, or another basis.",
     )
     yield from report(
-        rows[~is_stated & (amount.abs() > 0)],
+        only(rows, ~is_stated & (amount.abs() > 0)),
         _DIRECT,
         "amount_mwh",
         "amount_without_its_basis",
         "There is an amount, but the basis is {basis}.",
-        "Set the basis to amount, or clear the amount.",
+        "If the amount is what is allocated, set the basis to amount. Otherwise clear it.",
     )
 
 
@@ -77,7 +77,7 @@ def amounts_are_within_the_normal_high(facts: Facts) -> Iterator[Finding]:
     rows = rows.assign(high=look_up(facts.units["normal_high_mw"], rows["source"]))
     rows = rows[rows["amount_mwh"] > rows["high"]]
     yield from report(
-        rows[~(rows["amount_mwh"] <= _hourly(facts, rows, "normal_high_mw"))],
+        only(rows, ~(rows["amount_mwh"] <= _hourly(facts, rows, "normal_high_mw"))),
         _DIRECT,
         "amount_mwh",
         "amount_above_normal_high",
@@ -96,7 +96,7 @@ def allocations_of_a_source_agree(facts: Facts) -> Iterator[Finding]:
     for column, compared in (("basis", "basis"), ("amount_mwh", "stated")):
         differs = rows[compared].to_numpy() != first[compared].to_numpy()
         yield from report(
-            rows.assign(other=first["row"].to_numpy())[differs],
+            only(rows.assign(other=first["row"].to_numpy()), differs),
             _DIRECT,
             column,
             "allocations_disagree",
@@ -112,7 +112,7 @@ def allocations_total_at_most_100(facts: Facts) -> Iterator[Finding]:
     rows = facts.direct.drop_duplicates([HOUR, "source", "transaction"])
     rows = rows.assign(total=rows.groupby([HOUR, "source"])["percent"].transform("sum").to_numpy())
     yield from report(
-        rows[rows["total"] > 100 + 1e-6],
+        only(rows, rows["total"] > 100 + 1e-6),
         _DIRECT,
         "percent",
         "allocations_above_100",
@@ -126,7 +126,7 @@ def allocations_total_at_most_100(facts: Facts) -> Iterator[Finding]:
 def percentages_are_not_fractions(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.direct_allocations
     yield from report(
-        rows[rows["percent"] <= 1],
+        only(rows, rows["percent"] <= 1),
         _DIRECT,
         "percent",
         "doubtful_percent",
@@ -150,7 +150,7 @@ def normal_low_bases_come_to_something(facts: Facts) -> Iterator[Finding]:
     rows = rows[rows["source"].isin(facts.units.index) | is_receipt]
     rows = rows[~(look_up(facts.units["normal_low_mw"], rows["source"]) > 0)]
     yield from report(
-        rows[~(_hourly(facts, rows, "normal_low_mw") > 0)],
+        only(rows, ~(_hourly(facts, rows, "normal_low_mw") > 0)),
         _DIRECT,
         "basis",
         "empty_basis",
@@ -166,12 +166,12 @@ def spinning_energy_agrees(facts: Facts) -> Iterator[Finding]:
     rows = facts.spinning.dropna(subset=["transaction", "mwh"])
     rows = rows.assign(other=rows.groupby([HOUR, "transaction"])["mwh"].transform("first").to_numpy())
     yield from report(
-        rows[rows["mwh"] != rows["other"]],
+        only(rows, rows["mwh"] != rows["other"]),
         _SPINNING,
         "mwh",
         "spinning_energy_disagrees",
         "Another row gives {transaction} {other} MWh of spinning energy in this hour.",
-        "The energy belongs to the delivery, not to the unit: give the same figure on each row.",
+        "The energy belongs to the delivery, not to the unit: give its whole figure on each row.",
         by=["transaction"],
     )
 
@@ -186,7 +186,7 @@ def spinning_requests_name_a_unit(facts: Facts) -> Iterator[Finding]:
     groups = pd.concat([entered, facts.direct[key].assign(sequence=0)]).drop_duplicates(key)
     rows = facts.spinning.join(groups.set_index(key), on=key).dropna(subset="sequence")
     yield from report(
-        rows[rows.groupby([HOUR, "sequence"])["unit"].transform("count").to_numpy() == 0],
+        only(rows, rows.groupby([HOUR, "sequence"])["unit"].transform("count").to_numpy() == 0),
         _SPINNING,
         "unit",
         "spinning_names_no_unit",
@@ -201,12 +201,12 @@ def spinning_units_are_not_allocated(facts: Facts) -> Iterator[Finding]:
     rows = facts.spinning.dropna(subset="unit")
     allocated = pd.MultiIndex.from_frame(facts.direct[[HOUR, "source"]])
     yield from report(
-        rows[pd.MultiIndex.from_frame(rows[[HOUR, "unit"]]).isin(allocated)],
+        only(rows, pd.MultiIndex.from_frame(rows[[HOUR, "unit"]]).isin(allocated)),
         _SPINNING,
         "unit",
         "spinning_unit_is_allocated",
         "{unit} is directly allocated in this hour, so its cost of running is charged already.",
-        "Remove the request or the direct allocation for those hours.",
+        "For those hours alone, keep the one that the contract calls for, and shorten the span of the other.",
         by=["unit"],
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ecr_core.checks.facts import Facts, rule
-from ecr_core.checks.finding import Finding, report
+from ecr_core.checks.finding import Finding, only, report
 from ecr_core.checks.references import with_hints
 
 USUAL_ADDER_PERCENT = (1, 50)
@@ -22,7 +22,7 @@ def sales_at_price_have_one(facts: Facts) -> Iterator[Finding]:
         ("native_load", sold.rename(columns={"transaction_id": "transaction"})),
     ):
         yield from report(
-            rows[rows["transaction"].isin(at_price) & rows["price_usd_per_mwh"].isna()],
+            only(rows, rows["transaction"].isin(at_price) & rows["price_usd_per_mwh"].isna()),
             table,
             "price_usd_per_mwh",
             "missing_price",
@@ -35,27 +35,35 @@ def sales_at_price_have_one(facts: Facts) -> Iterator[Finding]:
 @rule("transactions.billed_at", "transactions.direction", "transactions.balancing")
 def terms_are_used(facts: Facts) -> Iterator[Finding]:
     rows = facts.inputs.transactions
-    is_receipt, is_at_price = (rows["direction"] == "receipt").to_numpy(), rows["billed_at"] == "price"
-    cases = (
+    is_receipt, is_at_price = (
+        rows["direction"].to_numpy() == "receipt",
+        rows["billed_at"].to_numpy() == "price",
+    )
+    has_term = {column: rows[column].to_numpy() > 0 for column in ("adder_percent", "adder_usd_per_mwh")}
+    is_market = rows["balancing"].to_numpy() & ~is_receipt
+    for is_so, terms, reason, remedy in (
         (
             is_receipt,
+            has_term | {"billed_at": is_at_price},
             "is a receipt",
-            "Put a charge on a purchase in other_usd_per_mwh in mho_schedules, or correct the direction.",
+            "Check the direction. What the pool pays goes in the rates in mho_schedules. Then clear this.",
         ),
+        (is_market, has_term, "is the market's, which bills for itself", "Clear it."),
         (
-            ~is_receipt & is_at_price,
+            is_at_price & ~is_receipt & ~is_market,
+            has_term,
             "is billed at its price",
-            "If the buyer owes it, add it to the prices, or set billed_at to cost. Then clear it.",
+            "If the buyer pays cost and this adder, set billed_at to cost. If it pays the price and this "
+            "adder, add it to the prices. Otherwise clear it.",
         ),
-    )
-    for column in ("adder_percent", "adder_usd_per_mwh"):
-        for is_unused, reason, remedy in cases if (rows[column] > 0).any() else ():
+    ):
+        for column, is_given in terms.items():
             yield from report(
-                rows[is_unused & (rows[column] > 0)],
+                only(rows, is_so & is_given),
                 "transactions",
                 column,
                 "unused_value",
-                f"{{transaction}} {reason}, so this adder is not used.",
+                f"{{transaction}} {reason}, so this is not used.",
                 remedy,
                 by=["transaction"],
                 severity="warning",
@@ -67,7 +75,7 @@ def adders_are_in_percent(facts: Facts) -> Iterator[Finding]:
     rows, (least, most) = facts.inputs.transactions, USUAL_ADDER_PERCENT
     percent = rows["adder_percent"].to_numpy()
     yield from report(
-        rows[(percent > 0) & ((percent < least) | (percent > most))],
+        only(rows, (percent > 0) & ((percent < least) | (percent > most))),
         "transactions",
         "adder_percent",
         "doubtful_percent",

@@ -1,4 +1,4 @@
-"""Rules on one table alone: each value against its column's declaration, and the keys."""
+"""Rules on one table alone: each value against its column's declaration."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,15 +9,18 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, TypeAdapter, ValidationError
 
-from ecr_core.checks.finding import MAX_GROUPS, Finding, nearest, report, show
+from ecr_core.checks.finding import MAX_GROUPS, Finding, nearest, only, report, show
 from ecr_core.tables.declaration import Column, Table
 
 LARGEST = 1e9  # no quantity or rate comes near it, and sums of such numbers stay exact to the cent
+# Anywhere else, a 0 in place of a figure that is not known would give wrong money.
+_MAY_BE_NONE = {("generation", "mwh"), ("mho_schedules", "mwh"), ("pumping", "mwh"), ("heat_rates", "c")}
 _REMEDIES = {
     "c": "Fit the curve again with c at zero or above; an incremental heat rate cannot fall along one curve.",
     "mlr": "A ratio of a half is written 0.5 or 50%.",
-    "mwh": "Check the size and the sign; a sale, a purchase and pumping are all written as positive.",
-    "sequence": "Leave it blank for a receipt, or for a delivery with no energy.",
+    "mwh": "Check the size and the sign: a sale, a purchase, a load and pumping are all written as positive. "
+    "Energy that went the other way belongs to a transaction of the other direction, or in generation.",
+    "sequence": "Number the deliveries from 1 up, in the same order. It is blank for a receipt.",
 }
 
 
@@ -28,10 +31,11 @@ def values_are_given(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
             if column.kind == "text" and all(isinstance(text, str) and text for text in values.unique()):
                 continue
             blank = values.isna() | (values == "") if column.kind == "text" else values.isna()
-            remedy = "Fill it in, with 0 if there was none." if column.kind == "number" else "Fill it in."
+            may_be_none = (table.name, column.name) in _MAY_BE_NONE
+            remedy = "Fill it in, with 0 if there was none." if may_be_none else "Fill it in."
             if blank.any():
                 yield from report(
-                    frame[blank], table.name, column.name, "missing_value", "A value is needed.", remedy
+                    only(frame, blank), table.name, column.name, "missing_value", "A value is needed.", remedy
                 )
 
 
@@ -53,34 +57,12 @@ def hours_are_whole(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
         is_off = (hours - hours[:1]) % np.timedelta64(1, "h") != np.timedelta64(0)
         if is_off.any():
             message = "This is not a whole number of hours from the first row's."
-            remedy = "Give one row for each hour, at the start of the hour."
-            yield from report(
-                frame.dropna(subset=name)[is_off], table.name, name, "bad_hour", message, remedy
+            remedy = (
+                "Give one row for each hour, at the start of the hour, with the energy of all of its parts."
             )
-
-
-def keys_are_unique(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
-    key = list(table.key)
-    needed = [column.name for column in table.columns if column.required and column.name in key]
-    is_repeated = frame.duplicated(key, keep=False)
-    if not is_repeated.any():
-        return
-    repeated = frame[is_repeated].dropna(subset=needed)
-    names = [name for name in key if not name.endswith("hour_start_utc")]
-    words = [
-        name if name in names else name.replace("hour_start_utc", "hour").replace("from_", "first ")
-        for name in key
-    ]
-    first_rows = repeated.assign(row=repeated.index).groupby(key, dropna=False)["row"].transform("first")
-    yield from report(
-        repeated.assign(first_row=first_rows.to_numpy())[repeated.duplicated(key).to_numpy()],
-        table.name,
-        names[0],
-        "duplicate_key",
-        f"Row {{first_row}} has the same {' and '.join(words)}.",
-        "Keep one of the rows, or correct the other.",
-        by=names,
-    )
+            yield from report(
+                only(frame.dropna(subset=name), is_off), table.name, name, "bad_hour", message, remedy
+            )
 
 
 @cache

@@ -137,7 +137,6 @@ WARNINGS = [
     ("stack", ("mho_schedules", 2, {"mwh": "1001"}), "sales_exceed_output mho_schedules 2"),
     ("stack", ("generation", 4, {"mwh": "-2"}), "station_service generation 4"),
     ("stack", ("generation", 2, {"mwh": "650"}), "output_beyond_limit generation 2"),
-    ("stack", ("generation", 2, {"mwh": "150"}), "output_beyond_limit generation 2"),
     ("stack", ("generation", "2024-01-15,15,Cedar,100\n", ""), "missing_output generation None"),
     ("stack", ("heat_rates", 2, {"b": "8000"}), "implausible_heat_rate heat_rates 2"),
     (

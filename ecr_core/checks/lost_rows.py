@@ -1,0 +1,172 @@
+"""Rules on rows that should be there and are not. A unit with no row is off, so nothing else would tell."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ecr_core.checks.facts import HOUR, Facts, rule, stretches
+from ecr_core.checks.finding import Finding, only, report
+from ecr_core.tables.inputs import FUELLED_KINDS
+
+_GENERATION = ("generation.hour_start_utc", "generation.unit", "generation.mwh", "units.unit", "units.kind")
+HABITUAL_GAPS = 3  # a unit with this many, and no row of zero, is simply left out when it is off
+DAY_HOURS = 24
+DROPOUT_FACTOR = 8
+SILENCE_FACTOR = 2
+SILENCE_HOURS = 6
+HABITUAL_HOURS = 12
+HABITUAL_PRICES = 5
+
+
+@rule(*_GENERATION)
+def running_units_skip_no_rows(facts: Facts) -> Iterator[Finding]:
+    if len(facts.generation) < len(facts.inputs.generation) or facts.hours.empty:
+        return  # the rows may be there under a misspelled name
+    output = facts.output_mwh[:, :-1]  # its last row, of NaN, stands before and after the month
+    place, first, count = stretches(np.isnan(output[:-1]))
+    if not len(place):
+        return
+    end, last = first + count, len(facts.hours)
+    joins = np.concatenate([[False], np.diff(facts.hours) == np.timedelta64(1, "h"), [False]])
+    ran_before = (output[first - 1, place] > 0) & joins[first] & ~facts.is_out[first, place]
+    runs_after = (output[end, place] > 0) & joins[end] & ~facts.is_out[end - 1, place]
+
+    is_steam = facts.units["kind"].isin(FUELLED_KINDS).to_numpy()[place]
+    writes_zeros = (output <= 0).any(axis=0)[place]
+    has_no_habit = np.bincount(place)[place] < HABITUAL_GAPS
+    is_steady = (output > 0).sum(axis=0)[place] >= DAY_HOURS
+    is_lone = is_steam & (count == 1) & (runs_after | (end == last))
+    is_lost = writes_zeros | (has_no_habit & (is_steam | is_steady))
+    gaps = pd.DataFrame(
+        {
+            HOUR: facts.hours[first],
+            "unit": facts.units.index[place],
+            "hours": np.where(count == 1, "this hour", [f"{one:,} hours from this one" for one in count]),
+            "ran": np.where(ran_before, "ran in the hour before", "runs in the hour after"),
+        }
+    )
+    begins_late = (
+        (first == 0) & runs_after & (writes_zeros | (has_no_habit & is_steady & (count >= DAY_HOURS)))
+    )
+    yield from report(
+        only(gaps, (ran_before & (is_lone | is_lost)) | begins_late),
+        "generation",
+        "unit",
+        "missing_output",
+        "{unit} has no row for {hours}, and so counts as off, though it {ran}.",
+        "Add the rows, with 0 where the unit was off, and check that the file was not cut short.",
+        by=["unit"],
+        severity="warning",
+        lacking=True,
+    )
+
+
+@rule(*_GENERATION)
+def priced_units_have_rows(facts: Facts) -> Iterator[Finding]:
+    """If the file gives other idle units their zeros, one with no row at all may have been left out."""
+    output, units = facts.output_mwh[:-1, :-1], facts.units
+    if len(facts.generation) < len(facts.inputs.generation) or not (output == 0).any():
+        return
+    is_absent = np.isnan(output).all(axis=0) & ~facts.is_out.any(axis=0)
+    yield from report(
+        pd.DataFrame({"unit": facts.with_a_rate(units.index[is_absent])}),
+        "generation",
+        "unit",
+        "missing_output",
+        "{unit} has this month's rates and no row at all, though other units have rows when they are off.",
+        "Add its rows. If it never ran, one row of 0 will do.",
+        by=["unit"],
+        severity="warning",
+        lacking=True,
+    )
+
+
+@rule(*_GENERATION)
+def output_does_not_drop_out(facts: Facts) -> Iterator[Finding]:
+    """A unit that trips is seldom back within the hour. One that cycles, or burns no fuel, may well be."""
+    output = facts.output_mwh[:-1, :-1]
+    around = np.minimum(output[:-2], output[2:])
+    is_joined = (facts.hours[2:] - facts.hours[:-2] == np.timedelta64(2, "h"))[:, None]
+    is_dropout = np.zeros(output.shape, dtype=bool)
+    is_dropout[1:-1] = (np.abs(output[1:-1]) * DROPOUT_FACTOR < around) & is_joined
+    is_dropout &= facts.units["kind"].isin(FUELLED_KINDS).to_numpy() & ~facts.is_out
+    is_dropout &= is_dropout.sum(axis=0) < HABITUAL_GAPS
+    if not is_dropout.any():
+        return
+    rows = facts.generation[is_dropout[facts.generation["hour"], facts.generation["place"]]]
+    yield from report(
+        rows.assign(around=around[rows["hour"] - 1, rows["place"]]),
+        "generation",
+        "mwh",
+        "output_drops_out",
+        "{unit} has {mwh} MWh in this hour, and {around} or more in the hours on both sides of it.",
+        "Check for a reading that was lost. If the unit tripped, nothing need be done.",
+        by=["unit"],
+        severity="warning",
+    )
+
+
+@rule("generation.hour_start_utc", "mho_schedules.hour_start_utc", about="mho_schedules")
+def schedules_do_not_stop(facts: Facts) -> Iterator[Finding]:
+    yield from _report_silences(
+        _silences(facts.hours.isin(facts.inputs.mho_schedules[HOUR])[:, None], facts),
+        "mho_schedules",
+        "No transaction has a row for {count} hours from this one, while generation goes on.",
+        "Check that the file was not cut short. If nothing was sold or bought then, nothing need be done.",
+    )
+
+
+@rule(*_GENERATION, "pumping.hour_start_utc", about="pumping")
+def pumping_does_not_stop(facts: Facts) -> Iterator[Finding]:
+    found = _silences(facts.hours.isin(facts.inputs.pumping[HOUR])[:, None], facts)
+    is_storage = (facts.units["kind"] == "pumped_storage").to_numpy()
+    hours_on = np.append(0, (facts.output_mwh[:-1, :-1][:, is_storage] > 0).any(axis=1).cumsum())
+    later = np.minimum(found["first"] + DAY_HOURS, found["first"] + found["count"])
+    yield from _report_silences(
+        found[hours_on[found["first"] + found["count"]] > hours_on[later]],
+        "pumping",
+        "Nothing is pumped for {count} hours from this one, though storage still generates a day later.",
+        "Check that the file was not cut short.",
+    )
+
+
+@rule(*_GENERATION, "fuel_prices.hour_start_utc", "fuel_prices.unit", about="fuel_prices")
+def dated_prices_do_not_stop(facts: Facts) -> Iterator[Finding]:
+    rows = facts.inputs.fuel_prices
+    has_row = np.zeros(facts.output_mwh.shape, dtype=bool)
+    has_row[facts.cells(rows, "unit")] = True
+    found = _silences(has_row[:-1, :-1], facts, HABITUAL_PRICES)
+    runs = [
+        (facts.output_mwh[first : first + count, place] > 0).sum()
+        for place, first, count in found[["place", "first", "count"]].to_numpy()
+    ]
+    found = found[(found["first"] > 0) & (np.array(runs) > found["other"] + 1)]
+    yield from _report_silences(
+        found.assign(unit=facts.units.index[found["place"]]),
+        "fuel_prices",
+        "{unit} has no new price for {count} hours from this one, though it runs, so its last one stands.",
+        "Add the prices that are missing. If the price did not change, nothing need be done.",
+    )
+
+
+def _silences(has_row: np.ndarray, facts: Facts, habitual_rows: int = HABITUAL_HOURS) -> pd.DataFrame:
+    """For each column that habitually has rows, its longest stretch with none, if no other is like it.
+
+    So nights and weekends with no rows are not doubted, since each has its like.
+    """
+    place, first, count = stretches(~has_row)
+    order = np.lexsort((-count, place))
+    place, first, count = place[order], first[order], count[order]
+    is_longest = np.diff(place, prepend=-1) > 0
+    other = np.where(np.diff(place, append=-1) == 0, np.roll(count, -1), 0)
+    is_odd = is_longest & (count >= SILENCE_FACTOR * other + SILENCE_HOURS)
+    is_odd &= has_row.sum(axis=0)[place] >= habitual_rows
+    found = {"place": place, "first": first, "count": count, "other": other, HOUR: facts.hours[first]}
+    return pd.DataFrame({name: values[is_odd] for name, values in found.items()})
+
+
+def _report_silences(found: pd.DataFrame, table: str, message: str, remedy: str) -> Iterator[Finding]:
+    yield from report(
+        found, table, None, "rows_stop", message, remedy, by=["place"], severity="warning", lacking=True
+    )
