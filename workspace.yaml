@@ -1,4 +1,4 @@
-# DAGSTER_HOME=$PWD/dagster_home ECR_POOL=path/to/pool [ECR_DB=path/to/ecr.duckdb] dagster dev
+# DAGSTER_HOME=$PWD/dagster_home ECR_POOL=path/to/pool [ECR_DB=path/to/ecr.duckdb] dg dev -w workspace.yaml
 load_from:
   - python_module:
       module_name: ecr_assets.defs.location

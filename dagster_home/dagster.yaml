@@ -13,14 +13,16 @@ compute_logs:
 
 concurrency:
   runs:
-    max_concurrent_runs: 3
+    max_concurrent_runs: 4
     tag_concurrency_limits:
       # One run at a time for a month.
       - key: dagster/partition
         limit: 1
         value:
           applyLimitPerUniqueValue: true
-      # The hourly workings never take the room that publishing needs.
+      # Backfills and the hourly workings never take the room that today's work needs.
+      - key: dagster/backfill
+        limit: 2
       - key: ecr/hours_of
         limit: 1
 
@@ -39,3 +41,5 @@ retention:
   sensor:
     purge_after_days:
       skipped: 1
+      failure: 7
+      success: 90

@@ -4,13 +4,14 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 
 import click
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
 from ecr_assets.cli.output import plain
+from ecr_assets.errors import UserError
 from ecr_assets.launch.months import MonthRun, RunOptions, cost_months
 from ecr_assets.pipeline.pool_paths import PoolPaths
 
@@ -31,6 +32,12 @@ def run_months(options: RunOptions, months: Sequence[str]) -> tuple[int, list[Mo
         if run.failure:
             named = run.failure if run.failure.startswith(run.month) else f"{run.month} failed. {run.failure}"
             click.echo("\n".join(["", *map(plain, named.splitlines())]), err=True)
+    if outdated := _outdated_reports(options.paths, [run.month for run in runs if run.is_published]):
+        click.echo(
+            f"\nThe reports of {', '.join(outdated)} are out of date. Write them again with `ecr report`, "
+            "unless `ecr ui` is running.",
+            err=True,
+        )
     if untouched := [run.month for run in runs if not run.is_published]:
         click.echo(f"\nNot published: {', '.join(untouched)}. What was stored is untouched.", err=True)
     if any(run.failure for run in runs):
@@ -43,6 +50,17 @@ def folder_warnings(paths: PoolPaths) -> list[str]:
     from ecr_assets.inputs import check_folders
 
     return [plain(finding) for finding in check_folders(paths.pool())]
+
+
+def _outdated_reports(paths: PoolPaths, months: Sequence[str]) -> list[str]:
+    from ecr_assets.reports.written import are_current, has_reports, report_versions
+    from ecr_assets.warehouse.connections import reading
+
+    if written := [month for month in months if has_reports(paths.database, month)]:
+        with suppress(UserError), reading(paths.database) as con:  # the summary has said if it cannot be read
+            versions = report_versions(con)
+            return [month for month in written if not are_current(paths.database, month, versions[month])]
+    return []
 
 
 def _with_progress(options: RunOptions, months: Sequence[str]) -> list[MonthRun]:

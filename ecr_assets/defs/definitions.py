@@ -9,7 +9,7 @@ from ecr_assets.defs.hourly import hourly_asset
 from ecr_assets.defs.monthly import MONTH_ASSETS
 from ecr_assets.defs.partitions import PoolPartitions
 from ecr_assets.defs.resource import PoolResource
-from ecr_assets.defs.sensors import files_sensor, hours_sensor
+from ecr_assets.defs.sensors import files_sensor, hours_sensor, upkeep_sensor
 from ecr_assets.pipeline.pool_paths import PoolPaths
 
 
@@ -19,8 +19,8 @@ def definitions(paths: PoolPaths) -> dg.Definitions:
         hours = hourly_asset(partitions)
     return dg.Definitions(
         assets=[*(asset(partitions.months) for asset in MONTH_ASSETS), hours],
-        jobs=[jobs.cost_month, jobs.reprice_month, jobs.fill_hours],
-        sensors=[files_sensor(paths, partitions), hours_sensor(paths, partitions)],
+        jobs=jobs.JOBS,
+        sensors=[files_sensor(paths, partitions), hours_sensor(paths, partitions), upkeep_sensor(paths)],
         resources={"pool": PoolResource.at(paths)},
         executor=dg.in_process_executor,
     )

@@ -20,9 +20,10 @@ from ecr_assets.pipeline.pool_paths import PoolPaths
 
 _TIE = ties_to_ledger.__name__
 _HOUR = "hour_start_utc"
-_SHOWN_IN_A_RUN = 15_000  # rows of workings; Dagster keeps what is shown in its event log
-_SHOWN_AT_LEAST = 20
+# Dagster keeps what is shown in its history, twice, so a run of many hours shows little of each.
 _FEW_HOURS = 25
+_LARGEST_MOVEMENTS = 5
+_MAIN_COLUMNS = [_HOUR, "step", "source_id", "level_before_mw", "level_after_mw", "direct_mwh"]
 
 
 def hourly_asset(partitions: PoolPartitions) -> dg.AssetsDefinition:
@@ -43,13 +44,12 @@ def hourly_asset(partitions: PoolPartitions) -> dg.AssetsDefinition:
         A partition is named for the start of its hour on the pool's clock: 13:00 is hour ending 14.
         """
         keys = {partitions.hour_start_utc(key): key for key in context.partition_keys}
-        shown = max(_SHOWN_IN_A_RUN // len(keys), _SHOWN_AT_LEAST)
         tie, idle = Audit(_TIE), dict(keys)
         versions: set[str] = set()
         with plain_failure(context):
             for worked in _work(context, pool.paths, keys):
                 tie, versions = tie + worked.tie, versions | {worked.version}
-                for hour, facts in _describe(worked, shown, with_steps=len(keys) <= _FEW_HOURS):
+                for hour, facts in _describe(worked, in_full=len(keys) <= _FEW_HOURS):
                     facts = {"hour_ending": format_hour(hour, partitions.timezone)} | facts
                     context.add_asset_metadata(facts, partition_key=idle.pop(hour))
         for key in idle.values():
@@ -71,9 +71,7 @@ def _work(
             context.log.warning(NO_FOLDER.format(month))
 
 
-def _describe(
-    worked: WorkedHours, shown: int, *, with_steps: bool
-) -> Iterator[tuple[datetime, dict[str, Any]]]:
+def _describe(worked: WorkedHours, *, in_full: bool) -> Iterator[tuple[datetime, dict[str, Any]]]:
     totals = worked.ledger.groupby(_HOUR)[["mwh", "total_usd"]].sum().reindex(worked.hours, fill_value=0.0)
     deliveries = (
         worked.sequence.groupby([_HOUR, "step"])["transaction_id"].agg(", ".join).rename("deliveries")
@@ -86,16 +84,14 @@ def _describe(
             "mwh": round(float(totals["mwh"][hour]), 3),
             "total_usd": round(float(totals["total_usd"][hour]), 2),
         }
-        if len(rows) > shown:
-            facts["note"] = (
-                f"These are the {shown} largest movements. Materialise this hour alone to see all."
-            )
-            movement = (rows["level_after_mw"] - rows["level_before_mw"]).abs() + rows["direct_mwh"]
-            rows = rows.loc[movement.nlargest(shown).index.sort_values()]
-        if len(rows):
+        if len(rows) and in_full:
             facts["workings"] = _table(rows, deliveries)
-            if with_steps:
-                facts["steps"] = _table(worked.steps[worked.steps[_HOUR] == hour], deliveries)
+            facts["steps"] = _table(worked.steps[worked.steps[_HOUR] == hour], deliveries)
+        elif len(rows):
+            movement = (rows["level_after_mw"] - rows["level_before_mw"]).abs() + rows["direct_mwh"]
+            largest = movement.nlargest(_LARGEST_MOVEMENTS).index.sort_values()
+            facts["workings"] = _table(rows.loc[largest, _MAIN_COLUMNS], deliveries)
+            facts["note"] = "These are the largest movements. Materialize this hour alone to see all."
         yield hour, facts
 
 

@@ -39,6 +39,8 @@ def described(
         "status": summary.status,
         "note": _STATUS_NOTES.get(summary.status or ""),
         "solver": summary.solver,
+        "method": work.loaded().method,
+        "edition": work.loaded().edition,
         "warnings": summary.warnings,
         "errors": summary.errors,
         "is_reused": summary.is_reused,
@@ -85,7 +87,11 @@ def check_result(audit: Audit) -> dg.AssetCheckResult:
     if audit.examples:
         metadata["first failures"] = table(audit.examples)
     return dg.AssetCheckResult(
-        check_name=audit.name, passed=audit.passed, description=str(audit), metadata=metadata
+        check_name=audit.name,
+        passed=audit.passed,
+        severity=dg.AssetCheckSeverity.WARN if audit.is_warning else dg.AssetCheckSeverity.ERROR,
+        description=str(audit),
+        metadata=metadata,
     )
 
 

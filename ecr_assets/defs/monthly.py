@@ -1,6 +1,5 @@
 """The assets that are partitioned by month: the path from the files to the reports."""
 
-import hashlib
 from collections.abc import Iterator
 from typing import Literal
 
@@ -11,9 +10,17 @@ from ecr_assets.defs.metadata import described, described_file, nothing_made, pl
 from ecr_assets.defs.month_asset import CODE_VERSION, NO_FOLDER, month_asset, tables_first_used_by
 from ecr_assets.defs.resource import PoolResource
 from ecr_assets.pipeline import audits, hours, loading, stages
+from ecr_assets.reports.written import record_reports, report_versions
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import find_revision
 from ecr_core.tables.inputs import INPUT_TABLES
+
+
+class ReadingSettings(dg.Config):
+    restate: bool = Field(
+        default=False,
+        description="Cost a closed month from today's root files and rules, as `ecr run --restate` does.",
+    )
 
 
 class RegulationSettings(dg.Config):
@@ -31,7 +38,9 @@ def raw_tables(months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
     ]
 
     @dg.multi_asset(specs=specs, can_subset=True, partitions_def=months, group_name="files")
-    def raw(context: dg.AssetExecutionContext, pool: PoolResource) -> Iterator[dg.MaterializeResult]:
+    def raw(
+        context: dg.AssetExecutionContext, pool: PoolResource, config: ReadingSettings
+    ) -> Iterator[dg.MaterializeResult]:
         """Reads the month's files, and checks them together."""
         month, selected = context.partition_key, sorted(context.selected_asset_keys)
         with plain_failure(context):
@@ -39,7 +48,7 @@ def raw_tables(months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
                 yield from (nothing_made(context, NO_FOLDER.format(month), key) for key in selected)
                 return
             work = pool.month(month)
-            files = loading.load_inputs(work, pool.paths.pool())
+            files = loading.load_inputs(work, pool.paths.pool(), restate=config.restate)
             yield from (described_file(work, key, files) for key in selected)
 
     return raw
@@ -82,7 +91,18 @@ def actual_cost_adjustment(context: dg.AssetExecutionContext, pool: PoolResource
     return described(work, stages.adjust(work), "rates")
 
 
-@month_asset(deps=[actual_cost_adjustment, *tables_first_used_by("statements")], group="closing")
+@month_asset(deps=[reconstruction, "raw_outages"], group="costing")
+def studies(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
+    """What each purchase saved and each outage cost. The statements do not depend on it."""
+    work = pool.month(context.partition_key)
+    return described(work, stages.study(work), "study_turns")
+
+
+@month_asset(
+    deps=[actual_cost_adjustment, *tables_first_used_by("statements")],
+    checks=[audits.nothing_in_doubt],
+    group="closing",
+)
 def statements(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
     """Each delivery's cost by basis and member, in whole cents that add up."""
     work = pool.month(context.partition_key)
@@ -115,12 +135,14 @@ def reports(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.Materia
     """The month's report, its workbook and the buyers' statements."""
     from ecr_assets.reports.files import write_reports  # slow to import, and `ecr run` has no use for it
 
-    with reading(pool.paths.database, context.log.warning) as con:
-        revision = find_revision(con, context.partition_key)
-    files = write_reports(pool.paths.database, context.partition_key)
+    database, month = pool.paths.database, context.partition_key
+    with reading(database, context.log.warning) as con:
+        revision, version = find_revision(con, month), report_versions(con)[month]
+    files = write_reports(database, month)
+    record_reports(database, month, version, files)
     return dg.MaterializeResult(
         metadata={"revision": revision.revision, "file": str(files[0]), **report_links(pool.paths, files)},
-        data_version=dg.DataVersion(hashlib.sha256(repr(revision).encode()).hexdigest()),
+        data_version=dg.DataVersion(version),
     )
 
 
@@ -130,6 +152,7 @@ MONTH_ASSETS = (
     regulation_cost,
     reconstruction,
     actual_cost_adjustment,
+    studies,
     statements,
     published_month,
     reports,

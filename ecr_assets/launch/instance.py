@@ -1,5 +1,6 @@
 """Dagster's own state for one database: the run history that `ecr run` and `ecr ui` share."""
 
+import hashlib
 import shutil
 import sqlite3
 from collections.abc import Iterator
@@ -14,13 +15,11 @@ from filelock import FileLock
 
 from ecr_assets.errors import UserError
 from ecr_assets.run_history import fail_abandoned_runs
-from ecr_assets.warehouse.paths import work_folder
+from ecr_assets.warehouse.paths import dagster_home
 
 _KEPT_OPEN = 8
-
-
-def dagster_home(database: Path) -> Path:
-    return work_folder(database) / "dagster"
+# The hashes of the settings that earlier releases wrote. Those are replaced; the user's own edits are not.
+_EARLIER_SETTINGS = {"92a30e3d0c6e5e4992d29f0d5a7bc996e67028b9a97eee398b0f7e424815adc6"}
 
 
 @contextmanager
@@ -50,7 +49,7 @@ def _load(home: Path) -> dg.DagsterInstance:
         unfinished.touch()
         home.mkdir()
     settings = home / "dagster.yaml"
-    if not settings.exists():
+    if not settings.exists() or hashlib.sha256(settings.read_bytes()).hexdigest() in _EARLIER_SETTINGS:
         settings.write_bytes(files(__package__).joinpath("dagster.yaml").read_bytes())
     try:
         instance = dg.DagsterInstance.local_temp(str(home))

@@ -34,6 +34,7 @@ _Value = TypeVar("_Value")
 class RunOptions:
     paths: PoolPaths
     solver: "SolverName" = "exact"
+    restate: bool = False
     with_reports: bool = False
     is_verbose: bool = False
 
@@ -88,7 +89,7 @@ def _work_ahead(options: RunOptions, month: str) -> bool:
         from ecr_assets.pipeline import loading, stages
         from ecr_assets.pipeline.intermediates import open_intermediates
     with open_intermediates(options.paths.database, month) as work:
-        loading.load_inputs(work, options.paths.pool())
+        loading.load_inputs(work, options.paths.pool(), restate=options.restate)
         stages.sequence(work)
         stages.regulate(work, options.solver)
         return not stages.reconstruct(work).is_reused

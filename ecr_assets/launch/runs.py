@@ -5,6 +5,7 @@ from typing import Any
 
 import dagster as dg
 
+from ecr_assets import run_history
 from ecr_assets.defs import jobs
 from ecr_assets.defs.monthly import MONTH_ASSETS, reports
 from ecr_assets.defs.partitions import PoolPartitions
@@ -25,7 +26,10 @@ def materialize_month(options: RunOptions, month: str, when_ready: Callable[[], 
         resources={"pool": PoolResource.at(options.paths)},
     ).resolve_job_def(jobs.cost_month.name)
     settings = {
-        "ops": {"regulation_cost": {"config": {"solver": options.solver}}},
+        "ops": {
+            "raw": {"config": {"restate": options.restate}},
+            "regulation_cost": {"config": {"solver": options.solver}},
+        },
         "loggers": {"console": {"config": {"log_level": "DEBUG" if options.is_verbose else "CRITICAL"}}},
     }
     with open_instance(options.paths.database) as instance:
@@ -34,16 +38,14 @@ def materialize_month(options: RunOptions, month: str, when_ready: Callable[[], 
             settings,
             instance,
             partition_key=month,
-            tags={"ecr/started_by": "command line"},
+            tags=run_history.FROM_COMMAND_LINE,
             raise_on_error=False,
         )
+        run_history.prune(instance, options.paths.database, [])
     errors = [event.step_failure_data for event in result.get_step_failure_events()]
     if any(data.error and data.error.cls_name == _INTERRUPTED for data in errors):
         raise KeyboardInterrupt
-    failures = [
-        data.user_failure_data.description or "" if data.user_failure_data else data.error_display_string
-        for data in errors
-    ]
+    failures = [run_history.failure_message(event) for event in result.get_step_failure_events()]
     published = _facts(result, "published_month")
     if not failures and not published:
         failures = ["Its run ended early. `ecr ui` shows the run's log."]
@@ -57,7 +59,7 @@ def materialize_month(options: RunOptions, month: str, when_ready: Callable[[], 
         failed_checks=[
             f"{check.check_name}: {check.description}"
             for check in result.get_asset_check_evaluations()
-            if not check.passed
+            if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR
         ],
     )
 

@@ -1,37 +1,27 @@
-"""Dagster's web server and daemon as child processes, and the reports served beside them."""
+"""What `ecr ui` does: it keeps Dagster's services running, serves the reports, and passes on the notices."""
 
-import os
-import signal
 import socket
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from typing import Any
 
-import psutil
 import requests
 from filelock import FileLock, Timeout
 
 from ecr_assets.defs.partitions import PoolPartitions
 from ecr_assets.errors import UserError
-from ecr_assets.launch.instance import dagster_home, open_instance
+from ecr_assets.launch.instance import open_instance
+from ecr_assets.launch.services import Services, ui_log
 from ecr_assets.pipeline.pool_paths import HOST, LOCATION, REPORTS_URL, PoolPaths
 from ecr_assets.run_history import fail_abandoned_runs
+from ecr_assets.watch import notices
+from ecr_assets.watch.memory import end_delays
 
 _START_SECONDS = 300
-_STOP_SECONDS = 4
-_WORKSPACE = f"""\
-load_from:
-  - python_module:
-      module_name: ecr_assets.defs.location
-      location_name: {LOCATION}
-"""
 _STATUS = (
     "{ workspaceOrError { ... on Workspace { locationEntries { locationOrLoadError { __typename } } } } }"
 )
@@ -45,37 +35,59 @@ def serve(
     *,
     on_start: Callable[[], None],
     on_ready: Callable[[str], None],
+    tell: Callable[[str], None],
 ) -> None:
     """Runs until `stop` is set, and leaves no process behind."""
     address = f"http://{HOST}:{port}"
-    _check_port(port)
     paths.prepare()
     with _only_server(paths, address), _reports_server(paths) as links:
+        _check_port(port)
         on_start()
         with open_instance(paths.database) as instance:
             fail_abandoned_runs(instance, paths.database, has_daemon=False)
-        loaded = PoolPartitions.of(paths.pool())
-        with _dagster(paths, port, links) as process:
-            deadline = time.monotonic() + _START_SECONDS
-            while not (status := _ask(address, _STATUS)):
-                if stop.wait(0.3):
-                    return
-                if process.poll() is not None or time.monotonic() > deadline:
-                    raise _failure(paths, "did not start")
-            if "RepositoryLocation" not in status:
+        end_delays(paths.database)
+        loaded, told = PoolPartitions.of(paths.pool()), _messages(paths)
+        with Services(paths, links | {notices.UI_URL: address}) as services:
+            if not _await(services.is_code_served, services, paths, stop):
+                return
+            services.start_web_server_and_daemon(port)
+            if not (status := _await(lambda: _ask(address, _STATUS), services, paths, stop)):
+                return
+            if "RepositoryLocation" not in str(status):
                 raise _failure(paths, "could not load the definitions")
             on_ready(address)
             while not stop.wait(2):
-                if process.poll() is not None:
+                if not services.are_running():
                     raise _failure(paths, "has stopped")
-                loaded = _follow_calendar(paths, address, loaded)
+                loaded = _follow_partitions(paths, address, loaded)
+                messages = _messages(paths)
+                for key, message in messages.items():
+                    if key not in told:
+                        tell(f"{time.strftime('%Y-%m-%d %H:%M')} {message}")
+                told = messages
 
 
-def log_file(paths: PoolPaths) -> Path:
-    return dagster_home(paths.database) / "ui.log"
+def _await(
+    condition: Callable[[], object], services: Services, paths: PoolPaths, stop: threading.Event
+) -> object:
+    """What `condition` gives once it holds, or None if the user stops the server first."""
+    deadline = time.monotonic() + _START_SECONDS
+    while not (answer := condition()):
+        if stop.wait(0.2):
+            return None
+        if not services.are_running() or time.monotonic() > deadline:
+            raise _failure(paths, "did not start")
+    return answer
 
 
-def _follow_calendar(paths: PoolPaths, address: str, loaded: PoolPartitions) -> PoolPartitions:
+def _messages(paths: PoolPaths) -> dict[object, str]:
+    """Each notice, and each reason why one could not be sent."""
+    posted = notices.posted(paths.database)
+    reasons = [reason for notice in posted.values() for reason in notice.unsent.values() if reason]
+    return {**{path: str(notice) for path, notice in posted.items()}, **{text: text for text in reasons}}
+
+
+def _follow_partitions(paths: PoolPaths, address: str, loaded: PoolPartitions) -> PoolPartitions:
     """Partitions are fixed at loading, so a folder before the first month needs the definitions reloaded."""
     with suppress(UserError, OSError):  # the sensor reports a pool that cannot be read
         partitions = PoolPartitions.of(paths.pool())
@@ -93,8 +105,8 @@ def _ask(address: str, query: str) -> str | None:
 
 
 def _failure(paths: PoolPaths, what: str) -> UserError:
-    ending = log_file(paths).read_text(errors="replace").splitlines()[-5:]
-    return UserError("\n".join([f"Dagster {what}. Its log, {log_file(paths)}, ends:", *ending]))
+    ending = ui_log(paths).read_text(errors="replace").splitlines()[-5:]
+    return UserError("\n".join([f"Dagster {what}. Its log, {ui_log(paths)}, ends:", *ending]))
 
 
 def _check_port(port: int) -> None:
@@ -116,55 +128,6 @@ def _only_server(paths: PoolPaths, address: str) -> Iterator[None]:
     with lock:
         note.write_text(address)
         yield
-
-
-@contextmanager
-def _dagster(paths: PoolPaths, port: int, links: dict[str, str]) -> Iterator["subprocess.Popen[bytes]"]:
-    home = dagster_home(paths.database)
-    (home / "workspace.yaml").write_text(_WORKSPACE)
-    with log_file(paths).open("wb") as log:
-        process = subprocess.Popen(
-            [
-                sys.executable,
-                "-m",
-                "dagster",
-                "dev",
-                "--host",
-                HOST,
-                "--port",
-                str(port),
-                "--log-level",
-                "warning",
-            ],
-            cwd=home,
-            env=links | dict(os.environ) | paths.environment() | {"DAGSTER_HOME": str(home)},
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            start_new_session=True,
-        )
-    try:
-        yield process
-    finally:
-        _stop(process)
-
-
-def _stop(process: "subprocess.Popen[bytes]") -> None:
-    """Asks first and then kills. A run that is cut short leaves the old month or the new one, whole."""
-    family: list[psutil.Process] = []
-    with suppress(psutil.Error):
-        family = psutil.Process(process.pid).children(recursive=True)
-    process.terminate()
-    with suppress(subprocess.TimeoutExpired):
-        process.wait(_STOP_SECONDS)
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)
-    for member in family:
-        with suppress(psutil.Error):
-            member.kill()
-    process.wait()
-    psutil.wait_procs(family, timeout=2)
 
 
 class _Reports(SimpleHTTPRequestHandler):

@@ -5,9 +5,8 @@ into place, so SQL can read them at any time and blocks nobody.
 """
 
 import glob
-import json
 import uuid
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from filelock import FileLock
 
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse.connections import connect
+from ecr_assets.warehouse.json_files import read_record, write_record
 from ecr_assets.warehouse.paths import work_folder
 from ecr_assets.warehouse.sqltext import column_list
 from ecr_core.tables.declaration import Table
@@ -45,10 +45,7 @@ class HourStore:
         self._record_file = self.folder / "workings.json"
 
     def filling(self) -> Filling | None:
-        try:
-            return Filling(**json.loads(self._record_file.read_text(encoding="utf-8")))
-        except (FileNotFoundError, ValueError, TypeError):
-            return None
+        return read_record(self._record_file, Filling)
 
     def follow(self, version: str, first_hour: datetime, last_hour: datetime) -> Filling:
         """The filling for this version of the reconstruction. The workings of any other are cleared."""
@@ -63,7 +60,7 @@ class HourStore:
                 ]:
                     path.unlink()
                 filling = Filling(uuid.uuid4().hex, version, first_hour.isoformat(), last_hour.isoformat())
-                self._record(filling)
+                write_record(self._record_file, filling)
             return filling
 
     def write(self, filling: Filling, day: str, table: Table, workings: pd.DataFrame) -> bool:
@@ -92,7 +89,7 @@ class HourStore:
                 part.unlink(missing_ok=True)
                 raise UserError(
                     f"The workings cannot be written: {error}\n"
-                    f"Make room on the disk or delete {self.folder}, and materialise the hours again."
+                    f"Make room on the disk or delete {self.folder}, and materialize the hours again."
                 ) from error
             part.replace(path)
         return True
@@ -100,15 +97,10 @@ class HourStore:
     def mark_complete(self, filling: Filling) -> None:
         with self._lock():
             if self._is_current(filling):
-                self._record(replace(filling, is_complete=True))
+                write_record(self._record_file, replace(filling, is_complete=True))
 
     def _is_current(self, filling: Filling) -> bool:
         return (stored := self.filling()) is not None and stored.id == filling.id
-
-    def _record(self, filling: Filling) -> None:
-        part = self._record_file.with_suffix(".part")
-        part.write_text(json.dumps(asdict(filling)), encoding="utf-8")
-        part.replace(self._record_file)
 
     def _lock(self) -> FileLock:
         self.folder.mkdir(parents=True, exist_ok=True)

@@ -12,6 +12,10 @@ def work_folder(database: Path) -> Path:
     return _with_ending(database.resolve(), ".work")
 
 
+def dagster_home(database: Path) -> Path:
+    return work_folder(database) / "dagster"
+
+
 def lock_file(database: Path, name: str) -> Path:
     return work_folder(database) / "locks" / f"{name}.lock"
 

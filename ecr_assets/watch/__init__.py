@@ -1,1 +1,1 @@
-"""Keeping watch on a pool, with no Dagster in it: what is behind its files, and who is told."""
+"""Keeping watch on a pool: what is behind its files, what is run to catch up, and who is told."""

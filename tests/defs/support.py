@@ -12,10 +12,14 @@ from pathlib import Path
 import dagster as dg
 import psutil
 import requests
+from click.testing import CliRunner
 
+from ecr_assets.cli.main import main
 from ecr_assets.defs.definitions import definitions
 from ecr_assets.pipeline.pool_paths import PoolPaths
 from ecr_assets.pipeline.stages import run_month
+from ecr_assets.reports.files import write_reports
+from ecr_assets.reports.written import record_reports, report_versions
 from ecr_assets.warehouse.connections import reading
 
 ROOT = Path(__file__).parents[2]
@@ -50,9 +54,21 @@ class Bench:
         for file in (self.pool / self.month).iterdir():
             (self.pool / month / file.name).write_text(file.read_text().replace(self.month, month))
 
-    def publish(self, month=None, solver=None):
+    def publish(self, month=None, solver=None, *, with_reports=False):
         """Without Dagster."""
-        return run_month(self.database, self.paths.pool(), month or self.month, solver)
+        run_month(self.database, self.paths.pool(), month or self.month, solver)
+        if with_reports:
+            self.write_reports(month)
+
+    def write_reports(self, month=None):
+        month = month or self.month
+        with reading(self.database) as con:
+            version = report_versions(con)[month]
+        record_reports(self.database, month, version, write_reports(self.database, month))
+
+    def ecr(self, name, *options):
+        """A command, in this process."""
+        return CliRunner().invoke(main, self.command(name, *options)[len(ECR) :], catch_exceptions=False)
 
     def materialize(self, instance, selection, key=None, config=None, tags=None):
         defs = definitions(self.paths)
@@ -93,6 +109,44 @@ class Bench:
         return done
 
 
+class Daemon:
+    """Ticks the file sensor on a clock of its own, and does with its requests what the test says."""
+
+    def __init__(self, bench, instance):
+        self.bench, self.instance = bench, instance
+        self.now, self.queued = float(round(time.time())), []
+        self.restart()
+
+    def restart(self):
+        self.defs = definitions(self.bench.paths)
+
+    def tick(self, after=0):
+        self.now += after
+        context = dg.build_sensor_context(self.instance, definitions=self.defs)
+        tick = self.defs.resolve_sensor_def("pool_files").evaluate_tick(context)
+        self.requests, self.said = tick.run_requests, tick.skip_message or tick.cursor
+        return sorted((request.job_name, request.partition_key) for request in self.requests)
+
+    def launch(self):
+        [request] = self.requests
+        return self.bench.launch(self.instance, request)
+
+    def queue(self):
+        self.queued += [
+            self.instance.add_run(dg.DagsterRun(request.job_name, tags=request.tags))
+            for request in self.requests
+        ]
+        self.requests = []
+
+    def end(self, status=dg.DagsterRunStatus.SUCCESS):
+        """Ends the runs that were asked for, with nothing done."""
+        self.queue()
+        while self.queued:
+            run = self.queued.pop()
+            self.instance.delete_run(run.run_id)
+            self.instance.add_run(dg.DagsterRun(run.job_name, tags=run.tags, status=status))
+
+
 def facts(result, asset):
     """The metadata of an asset's materialisation in a run."""
     [made] = [made for made in materialized(result) if made.asset_key.path == [asset]]
@@ -117,7 +171,7 @@ def eventually(condition, seconds=240):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.5)
+        time.sleep(0.2)
     return value
 
 
@@ -133,7 +187,7 @@ def graphql(address, query):
 
 
 def runs(address):
-    query = "{ runsOrError { ... on Runs { results { jobName status tags { key value } } } } }"
+    query = "{ runsOrError { ... on Runs { results { id jobName status tags { key value } } } } }"
     found = graphql(address, query)["runsOrError"]["results"]
     return [run | {tag["key"]: tag["value"] for tag in run["tags"]} for run in reversed(found)]
 

@@ -11,7 +11,7 @@ from ecr_assets.pipeline.intermediates import open_intermediates
 from tests.defs.support import ACTUAL, Bench, facts, failure, materialized
 
 HOURS = ["hour_reconstruction"]
-TO_RECONSTRUCT = dg.AssetSelection.assets("reconstruction").upstream()
+TO_RECONSTRUCT = ["raw_fuel_estimated", "regulation_cost", "reconstruction"]
 ENDING_14 = "2024-01-15-13:00"
 
 
@@ -30,8 +30,7 @@ def due(bench, instance):
     return sensor(dg.build_sensor_context(instance)).run_requests
 
 
-def test_an_hour_shows_and_stores_its_workings(bench, instance):
-    bench.publish()
+def test_an_hour_shows_and_stores_its_workings(bench, published, instance):
     result = bench.materialize(instance, HOURS, ENDING_14)
     shown = facts(result, "hour_reconstruction")
     assert (shown["hour_ending"], shown["total_usd"]) == ("2024-01-15 14", 1343.75 + 2150)
@@ -62,6 +61,13 @@ def test_the_repeated_autumn_hour_is_a_partition_of_its_own(tmp_path, instance):
     assert shown["2024-11-03-03:00"]["note"].value == "This hour has no generation."
 
 
+def test_a_run_of_many_hours_keeps_little_of_each_in_the_history(published, instance):
+    result = published.materialize(instance, HOURS, tags=span("2024-01-14-12:00", ENDING_14))
+    [table] = [made.metadata["workings"] for made in materialized(result) if made.partition == ENDING_14]
+    assert (len(table.records), len(table.schema.columns)) == (5, 6)
+    assert len(stored(published)) == 6
+
+
 def test_the_workings_tie_to_the_ledger_under_every_rule(tmp_path):
     bench = Bench(tmp_path, "all-rules")
     bench.publish()
@@ -72,8 +78,7 @@ def test_the_workings_tie_to_the_ledger_under_every_rule(tmp_path):
 
 
 @pytest.mark.parametrize("spoiling", ["mwh = mwh + 0.01", "fuel_mmbtu = fuel_mmbtu + 0.01"])
-def test_the_tie_fails_on_a_ledger_that_differs(bench, instance, spoiling):
-    bench.publish()
+def test_the_tie_fails_on_a_ledger_that_differs(bench, published, instance, spoiling):
     with open_intermediates(bench.database, bench.month) as work:
         work.connection.execute(f"UPDATE quantities SET {spoiling} WHERE source_id = 'Cedar'")
     [check] = bench.materialize(instance, HOURS, ENDING_14).get_asset_check_evaluations()
@@ -81,20 +86,22 @@ def test_the_tie_fails_on_a_ledger_that_differs(bench, instance, spoiling):
 
 
 def test_hours_need_their_month_reconstructed(bench, instance):
-    assert "Materialise" in failure(bench.materialize(instance, HOURS, ENDING_14))
+    assert "No inputs are stored" in failure(bench.materialize(instance, HOURS, ENDING_14))
 
 
 @pytest.mark.parametrize("key", ["2024-01-20-13:00", "2024-02-15-13:00"])
-def test_an_hour_with_no_data_is_skipped(bench, instance, key):
-    bench.publish()
+def test_an_hour_with_no_data_is_skipped(bench, published, instance, key):
     result = bench.materialize(instance, HOURS, key)
     assert result.success
     assert facts(result, "hour_reconstruction")["note"] == "This hour has no generation."
 
 
-def test_hours_are_filled_once_after_each_reconstruction(bench, instance):
+def test_hours_are_filled_once_after_each_reconstruction(bench, published, instance):
     assert not due(bench, instance)
     bench.materialize(instance, TO_RECONSTRUCT)
+    waiting = instance.add_run(dg.DagsterRun("cost_month", tags={"dagster/partition": "2024-02"}))
+    assert not due(bench, instance)
+    instance.delete_run(waiting.run_id)
     [first] = due(bench, instance)
     filled = bench.launch(instance, first, "fill_hours")
     assert [made.partition[-5:] for made in materialized(filled)] == ["13:00", "14:00", "15:00"]
@@ -114,7 +121,7 @@ def test_hours_are_filled_once_after_each_reconstruction(bench, instance):
     assert len(keys) == 3
 
 
-def test_workings_are_dropped_if_the_month_is_reconstructed_meanwhile(bench, instance):
+def test_workings_are_dropped_if_the_month_is_reconstructed_meanwhile(bench, published, instance):
     with bench.file("generation").open("a") as file:
         file.write("2024-01-25,14,Alder,600\n")
     bench.publish()

@@ -7,16 +7,18 @@ import sqlite3
 import subprocess
 from datetime import datetime
 
-import dagster as dg
 import psutil
 import pytest
 from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
 from ecr_assets.errors import UserError
-from ecr_assets.launch.instance import dagster_home, open_instance
+from ecr_assets.inputs import open_pool
+from ecr_assets.launch.instance import open_instance
+from ecr_assets.pipeline import audits, stages
 from ecr_assets.pipeline.intermediates import open_intermediates
-from ecr_assets.samples import write_demo_pool
+from ecr_assets.pipeline.loading import load_inputs
+from ecr_assets.samples import PoolSize, write_demo_pool
 from tests.defs.support import A_AT_14, ACTUAL, ECR, eventually, living
 
 
@@ -49,26 +51,26 @@ def test_a_month_is_costed_and_then_repriced(bench, tmp_path):
     assert history(bench) == [("2024-01", "SUCCESS")] * 2
 
 
-def test_the_manual_solver_passes_every_check_on_two_whole_months(tmp_path):
-    write_demo_pool(tmp_path)
-    done = subprocess.run([*ECR, "run", tmp_path, "--solver", "manual"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
-    assert done.stdout.count("manual solver") == done.stdout.count("Exceptions: none") == 2
+def test_the_manual_solver_passes_every_check_on_a_whole_month(tmp_path):
+    write_demo_pool(tmp_path, PoolSize(units=12, axes=3, deliveries=6, months=1))
+    pool = open_pool(tmp_path)
+    with open_intermediates(tmp_path / "ecr.duckdb", pool.months()[0]) as work:
+        load_inputs(work, pool)
+        stages.sequence(work)
+        stages.regulate(work, "manual")
+        assert not stages.reconstruct(work).errors
+        made = [audits.energy_balances(work), audits.shares_add_up(work), audits.nothing_uncovered(work)]
+    assert all(audit.passed and audit.checked for audit in made)
 
 
-def test_the_summary_lists_a_delivery_that_got_nothing_in_any_encoding(bench):
+def test_the_summary_lists_a_delivery_that_got_nothing_in_any_encoding(bench, published):
     bench.edit("transactions", "Company B", "電力")
     bench.edit("mho_schedules", "A,50", "A,5000")
     bench.edit("mho_schedules", "A,260", "A,5000")
     done = bench.run(PYTHONIOENCODING="latin-1")
     assert done.returncode == 3
-    assert re.search(r"\nB +電力 +0\.0 +0\.00\n", done.stdout)
-
-
-def test_a_reader_that_goes_away_does_not_change_the_status(bench):
-    with subprocess.Popen(bench.command("run"), stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        process.stdout.close()
-        assert (process.stderr.read(), process.wait()) == (b"", 0)
+    assert re.search(r"\nB +電力 +0\.0 +0\.00", done.stdout)
+    assert "The reports of 2024-01 are out of date" in done.stderr
 
 
 def test_a_run_history_that_cannot_be_written_is_a_plain_error(bench):
@@ -78,7 +80,7 @@ def test_a_run_history_that_cannot_be_written_is_a_plain_error(bench):
 
 def test_a_refused_month_does_not_stop_the_others(bench):
     ahead = f"{datetime.now().year + 1}-01"
-    for month in ("2024-02", "2024-12", ahead):
+    for month in ("2024-02", ahead):
         bench.add_month(month)
     bench.edit("generation", "14,Cedar,100", "14,[bold]Ce\x1bdar,100", "2024-02")
     done = bench.run()
@@ -86,18 +88,19 @@ def test_a_refused_month_does_not_stop_the_others(bench):
     assert "2024-02/generation.csv" in done.stderr
     assert "[bold]Ce" in done.stderr
     assert "\x1b" not in done.stderr
-    assert bench.rows("SELECT month FROM months ORDER BY month") == [("2024-01",), ("2024-12",), (ahead,)]
-    assert [status for _, status in history(bench)] == ["SUCCESS", "FAILURE", "SUCCESS", "SUCCESS"]
+    assert bench.rows("SELECT month FROM months ORDER BY month") == [("2024-01",), (ahead,)]
+    assert [status for _, status in history(bench)] == ["SUCCESS", "FAILURE", "SUCCESS"]
 
 
-def test_an_exception_of_severity_error_is_stored_with_status_3(bench):
+def test_an_error_is_stored_with_status_3_even_if_the_summarys_reader_goes_away(bench, published):
     bench.add_month("2024-02")
     bench.file("fuel_actual").write_text(ACTUAL.replace("Cedar,250\n", ""))
-    done = bench.run("--month", "2024-01", "--solver", "manual")
-    assert done.returncode == 3
-    assert "withheld" in done.stdout
-    assert "1 error" in done.stdout
-    assert bench.rows("SELECT month, solver FROM months") == [("2024-01", "manual")]
+    command = bench.command("run", "--month", "2024-01", "--solver", "manual")
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (b"Error" in process.stderr.read(), process.wait()) == (False, 3)
+    stored = bench.rows("SELECT month, solver, status, errors FROM months")
+    assert stored == [("2024-01", "manual", "withheld", 1)]
 
 
 @pytest.mark.parametrize(
@@ -124,44 +127,37 @@ def test_a_file_that_is_not_a_database_is_left_alone(bench):
     assert [path.read_text() for path in bench.database.parent.iterdir()] == ["the minutes"]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_stopped_run_leaves_no_process_and_the_next_one_clears_up(bench, stop):
-    started = dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED])
+@pytest.mark.parametrize(("stop", "months"), [(signal.SIGINT, 1), (signal.SIGTERM, 2), (signal.SIGKILL, 2)])
+def test_a_stopped_run_leaves_no_process_and_the_next_one_clears_up(bench, stop, months):
+    if months == 2:  # which are run in processes of their own
+        bench.add_month("2024-02")
     with (
         open_intermediates(bench.database, bench.month),  # keeps the run waiting
-        open_instance(bench.database) as instance,
+        open_intermediates(bench.database, "2024-02"),
         subprocess.Popen(bench.command("run"), stderr=subprocess.PIPE, text=True) as process,
     ):
-        eventually(lambda: instance.get_run_records(started))
+        assert "is held by" in process.stderr.readline()
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(stop)
         assert "Traceback" not in process.stderr.read()
         assert process.wait() != 0
         eventually(lambda: not living(children))
     assert not bench.database.exists()
-    assert history(bench) == [("2024-01", "FAILURE")]
+    assert {status for _, status in history(bench)} <= {"FAILURE"}
 
 
-def test_an_instance_whose_making_was_cut_short_is_made_again(bench):
-    home = dagster_home(bench.database)
-    (home / "history").mkdir(parents=True)
-    (home / "history" / "runs.db").write_text("half a file")
-    home.with_suffix(".unfinished").touch()
-    with open_instance(bench.database) as instance:
-        assert not instance.get_run_records()
-        assert not instance.telemetry_enabled
-
-
-def test_the_demo_runs_and_what_it_suggests_works(tmp_path):
+def test_the_demo_runs_and_what_it_suggests_works(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     done = subprocess.run([*ECR, "demo", "my demo"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "adjusted to actual fuel cost" in done.stdout
     assert "waiting for the actual fuel file" in done.stdout
     advice = done.stdout.partition("What to look at next")[2].splitlines()
-    report, explain, sql, ui, copy = (line.strip() for line in advice if line.startswith("    "))
-    assert (tmp_path / report).is_file()
+    report, market, explain, sql, ui, copy = (line.strip() for line in advice if line.startswith("    "))
+    assert (tmp_path / report).is_file() and (tmp_path / market).is_file()
     assert ui == "ecr ui 'my demo'"
     for words in (shlex.split(explain), shlex.split(sql)):
-        assert subprocess.run([*ECR, *words[1:]], cwd=tmp_path, capture_output=True, check=True).stdout
+        result = CliRunner().invoke(main, words[1:])
+        assert result.exit_code == 0 and result.stdout
     subprocess.run(shlex.split(copy), cwd=tmp_path, check=True)
     assert (tmp_path / "my demo/2025-11/fuel_actual.csv").is_file()

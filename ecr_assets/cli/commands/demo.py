@@ -25,24 +25,27 @@ def command(folder: Path) -> None:
     from ecr_assets.launch.months import RunOptions
     from ecr_assets.operating_system import copy_command, quoted
     from ecr_assets.pipeline.pool_paths import REPORTS_URL, PoolPaths
-    from ecr_assets.samples import SPARE_FUEL_ACTUAL, write_demo_pool
+    from ecr_assets.samples import MARKET_MONTH, SPARE_FUEL_ACTUAL, WAITING_MONTH, write_demo_pool
     from ecr_assets.warehouse.connections import reading
 
     write_demo_pool(folder)
     paths = PoolPaths.at(folder)
     months = paths.pool().months()
-    click.echo(f"Wrote a synthetic pool to {plain(folder)}. Costing {' and '.join(months)} ...")
+    click.echo(f"Wrote a synthetic pool to {plain(folder)}. Costing {', '.join(months)} ...")
     os.environ.setdefault(REPORTS_URL, paths.reports_url)  # the links are only ever seen in `ecr ui`
     status, runs = run_months(RunOptions(paths, with_reports=True), months)
     if status:
         raise SystemExit(status)
 
-    adjusted, waiting = months[0], months[-1]
+    adjusted, waiting = months[0], WAITING_MONTH
     with reading(paths.database) as con:
         [(delivery, hour)] = con.execute(_MOST_EXPENSIVE_HOUR, [adjusted]).fetchall()
     pool = quoted(folder)
     suggestions = {
         "Open a month's report in a browser; its workbook is beside it:": runs[0].report,
+        f"See {MARKET_MONTH}, with a market, daily gas prices, allowances, outages and the fuel clause:": (
+            runs[months.index(MARKET_MONTH)].report
+        ),
         "See why a sale cost what it did in its most expensive hour:": (
             f'ecr explain {pool} {quoted(delivery)} --hour "{format_hour(hour, paths.pool().timezone)}"'
         ),

@@ -20,9 +20,19 @@ from ecr_assets.errors import UserError
     show_default=True,
     help="`manual` is the old system's procedure, for comparison with its figures.",
 )
+@click.option(
+    "--restate",
+    is_flag=True,
+    help="Cost closed months from today's root files and rules, not from those that they were billed with.",
+)
 @click.option("--verbose", "-v", is_flag=True, help="Show Dagster's log.")
 def command(
-    pool: Path, months: tuple[str, ...], db: Path | None, solver: Literal["exact", "manual"], verbose: bool
+    pool: Path,
+    months: tuple[str, ...],
+    db: Path | None,
+    solver: Literal["exact", "manual"],
+    restate: bool,
+    verbose: bool,
 ) -> None:
     """Cost a pool's months into its database, and print a summary.
 
@@ -44,5 +54,5 @@ def command(
         why = f"it is before first_month, {first}" if is_early else f"the pool has no folder {month}"
         click.echo(f"{month} is skipped: {why}. Its months are {present[0]} to {present[-1]}.", err=True)
     chosen = [month for month in present if month in months or not months]
-    status = run_months(RunOptions(paths, solver, is_verbose=verbose), chosen)[0] if chosen else 1
+    status = run_months(RunOptions(paths, solver, restate, is_verbose=verbose), chosen)[0] if chosen else 1
     raise SystemExit(1 if skipped else status)

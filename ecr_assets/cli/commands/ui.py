@@ -30,7 +30,9 @@ def command(pool: Path, db: Path | None, port: int) -> None:
     for number in stop_signals():
         signal.signal(number, lambda *_: stop.set())
 
-    from ecr_assets.launch.server import log_file, serve
+    from ecr_assets.launch.server import serve
+    from ecr_assets.launch.services import ui_log
+    from ecr_assets.watch.notices import channels
 
     for text in folder_warnings(paths):
         click.echo(text, err=True)
@@ -39,8 +41,19 @@ def command(pool: Path, db: Path | None, port: int) -> None:
         click.echo(f"Dagster is at {address}")
         click.echo(f"  Watching:  {plain(paths.folder)}")
         click.echo(f"  Database:  {plain(paths.database)}")
-        click.echo(f"  Log:       {plain(log_file(paths))}")
+        click.echo(f"  Log:       {plain(ui_log(paths))}")
+        click.echo(f"  Notices:   {', '.join(['here', *channels()])}")
         click.echo("Press Ctrl-C to stop.")
 
-    serve(paths, port, stop, on_start=lambda: click.echo("Starting Dagster ...", err=True), on_ready=announce)
+    def tell(message: str) -> None:
+        click.echo("\n  ".join(map(plain, message.splitlines())))
+
+    serve(
+        paths,
+        port,
+        stop,
+        on_start=lambda: click.echo("Starting Dagster ...", err=True),
+        on_ready=announce,
+        tell=tell,
+    )
     click.echo("Stopped.", err=True)

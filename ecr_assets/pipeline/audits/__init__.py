@@ -26,6 +26,7 @@ class Audit:
     failed: int = 0
     examples: list[dict[str, Any]] = field(default_factory=list)
     rule: str = ""
+    is_warning: bool = False
 
     @property
     def passed(self) -> bool:
@@ -66,6 +67,11 @@ def nothing_uncovered(work: Intermediates) -> Audit:
 def quantities_unchanged(work: Intermediates) -> Audit:
     """Each delivery has the same MWh and MMBtu at actual rates as at estimated ones."""
     return _audit(quantities_unchanged, work.query)
+
+
+def nothing_in_doubt(work: Intermediates) -> Audit:
+    """No delivery has a figure that looks wrong, such as a cost far above its sources' own."""
+    return replace(_audit(nothing_in_doubt, work.query), is_warning=True)
 
 
 def ties_to_ledger(**frames: pd.DataFrame) -> Audit:
