@@ -1,1 +1,1 @@
-"""Timings of ECR beside an independent solver and an earlier release. Run them with `python -m benchmarks`."""
+"""Timings of ECR beside an independent solver and an earlier release. Run `python -m benchmarks`."""

@@ -99,7 +99,7 @@ def numbers_in(
     place, distinct = pd.factorize(cells)
     text = pd.Series(distinct, dtype="str").str.strip()
     values = pd.to_numeric(text.str.replace(r",(?=\d{3}\b)", "", regex=True), errors="coerce").astype(float)
-    is_sound = (np.isfinite(values) & values.between(least, most)) | text.isin(blanks)
+    is_sound = (values.between(least, most) & (values.abs() < np.inf)) | text.isin(blanks)
     expected = "a number"
     if np.isfinite(least):
         expected += f" from {least:g} to {most:g}" if np.isfinite(most) else f" of {least:g} or more"
@@ -115,8 +115,8 @@ def whole_numbers_in(name: str, cells: "pd.Series[str]", least: int, most: int) 
 
 def require(name: str, cells: "pd.Series[str]", is_sound: "pd.Series[bool]", expected: str) -> None:
     if not is_sound.all():
-        row = is_sound.idxmin()
+        faulty = cells[~is_sound]
         raise UserError(
-            f"{name}, row {row}: {cells.name} is {cells[row][:40]!r}, and it must be {expected}. "
-            "Correct it, or download the file again."
+            f"{name}, row {faulty.index[0]}: {cells.name} is {faulty.iloc[0][:40]!r}, and it must be "
+            f"{expected}. Correct it, or download the file again."
         )

@@ -39,7 +39,7 @@ def fuel_shares(hours: pd.DataFrame) -> dict[str, float]:
     if len(fuels) > 2:
         fuels = [fuel for fuel in _shown_by_co2(measured) if fuel in fuels]
     if len(fuels) == 2 and len(measured) and set(fuels) <= set(_CO2):
-        return _mix(*fuels, co2=measured["CO2"].sum() / measured["heat_mmbtu"].sum())
+        return _mix(fuels[0], fuels[1], measured["CO2"].sum() / measured["heat_mmbtu"].sum())
     if only := fuels if len(fuels) == 1 else primary:
         return dict.fromkeys(only, 1.0) if len(only) == 1 else {}
     has_so2 = burning[burning["SO2"].notna()]

@@ -183,7 +183,7 @@ def _require_agreement(repeated: pd.DataFrame) -> None:
     """EPA revises its data, and nothing in a file says which of two versions is the later."""
     measured = repeated[["mwh", "heat_mmbtu"]].fillna(0)
     is_same = np.isclose(measured, measured.shift(), rtol=0.001, atol=0.1).all(axis=1)
-    differing = np.flatnonzero(repeated.duplicated(_KEY) & ~is_same)
+    differing = np.flatnonzero(repeated.duplicated(_KEY).to_numpy() & ~is_same)
     if len(differing):
         one, other = repeated.iloc[differing[0] - 1], repeated.iloc[differing[0]]
         versions = " but ".join(

@@ -10,10 +10,6 @@ from ecr_assets.epa.zones import timezone_of
 from ecr_assets.samples.folder import as_csv
 
 MEMBER = "Pool"
-SALE_COLUMNS = {
-    "transactions": ["transaction", "direction", "company", "type"],
-    "mho_schedules": ["date", "hour_ending", "transaction", "mwh", "sequence"],
-}
 
 
 def pool_files(fleet: MonitoredFleet) -> dict[str, bytes]:
@@ -51,7 +47,7 @@ def _tables(fleet: MonitoredFleet) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "owners", pd.DataFrame({"unit": [unit.name for unit in units], "member": MEMBER, "percent": 100})
     yield "heat_rates", pd.DataFrame(curves, columns=["unit", "a", "b", "c"])
     yield "emission_rates", pd.DataFrame(emissions, columns=["unit", "pollutant", "lb_per_mmbtu"])
-    yield "transactions", pd.DataFrame(columns=SALE_COLUMNS["transactions"])
+    yield "transactions", pd.DataFrame(columns=["transaction", "direction", "company", "type"])
 
     for month, hours in fleet.unit_hours.sort_values(["start", "unit"]).groupby("month"):
         start = hours["start"].dt
@@ -64,4 +60,7 @@ def _tables(fleet: MonitoredFleet) -> Iterator[tuple[str, pd.DataFrame]]:
         yield f"{month}/generation", generation.assign(unit=hours["unit"], mwh=hours["mwh"])
         yield f"{month}/fuel_estimated", pd.DataFrame(prices, columns=["unit", "fuel_151_cents_per_mmbtu"])
         yield f"{month}/load_ratios", pd.DataFrame({"member": [MEMBER], "mlr": 1})
-        yield f"{month}/mho_schedules", pd.DataFrame(columns=SALE_COLUMNS["mho_schedules"])
+        yield (
+            f"{month}/mho_schedules",
+            pd.DataFrame(columns=["date", "hour_ending", "transaction", "mwh", "sequence"]),
+        )

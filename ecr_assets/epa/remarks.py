@@ -71,12 +71,14 @@ def _on_prices(fleet: MonitoredFleet) -> Iterator[Remark]:
 def _on_coverage(fleet: MonitoredFleet) -> Iterator[Remark]:
     hours = fleet.unit_hours
     rows = hours.groupby(["unit", "month"]).size().unstack(fill_value=0)
-    lacking = (hours.groupby("month")["start"].nunique() - rows).stack()
+    lacking = (
+        rows.rsub(hours.groupby("month")["start"].nunique()).reset_index().melt("unit", value_name="hours")
+    )
     yield Remark(
         "The files lack hours of these units, which count as off in them. Check that no file was left out",
         [
             f"{_in_month(fleet, unit, month)} ({count:,} h)"
-            for unit, month, count in lacking[lacking > 0].reset_index().itertuples(index=False)
+            for unit, month, count in lacking[lacking["hours"] > 0].itertuples(index=False)
         ],
     )
     yield Remark(

@@ -29,7 +29,7 @@ IN_TWO_ZONES = ("FL", "ID", "IN", "KS", "KY", "MI", "ND", "NE", "OR", "SD", "TN"
 
 
 def plant_zones(hours: pd.DataFrame, stated: Mapping[int, str]) -> dict[int, str]:
-    """Each plant's time zone: the one stated for it, or else the one that most of its state keeps."""
+    """Each plant's time zone: the one stated for it, or else the one that most of its state uses."""
     states = dict(zip(hours["plant"], hours["state"], strict=True))
     if strangers := sorted(stated.keys() - states.keys()):
         raise UserError(f"--zone names plant {strangers[0]}, which is not among the plants chosen.")

@@ -131,13 +131,13 @@ def _native_load(
 
 
 def _with_the_market(system: System) -> pd.DataFrame:
-    market = {"company": "Synthetic Regional Market", "type": "spot", "balancing": "yes"}
+    axis = system.loss_coefficients["axis"][0]
+    market = {"company": "Synthetic Regional Market", "state": "PA", "type": "spot", "balancing": "yes"}
     rows = [
         market | {"transaction": MARKET_SALE, "direction": "delivery", "billed_at": "price"},
-        market | {"transaction": MARKET_PURCHASE, "direction": "receipt", "economy": "yes"},
+        market | {"transaction": MARKET_PURCHASE, "direction": "receipt", "economy": "yes", "axis": axis},
     ]
-    balancing = pd.DataFrame(rows).assign(state="PA", axis=[None, system.loss_coefficients["axis"][0]])
-    return pd.concat([system.transactions, balancing], ignore_index=True)
+    return pd.concat([system.transactions, pd.DataFrame(rows)], ignore_index=True)
 
 
 def _outages(system: System, part_lost: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The import on files that EPA published. They are not part of the project, so these tests may skip.
 
-ECR_EPA_FILES names a folder with EPA's files for Kentucky and West Virginia in July and August 2017.
+ECR_EPA_FILES names a folder with Kentucky's and West Virginia's July and August of 2017, as
+epacems2017ky07.zip and so on.
 """
 
 import os
@@ -22,7 +23,7 @@ pytestmark = pytest.mark.skipif(not FILES.is_dir(), reason="EPA's files are not 
 
 
 def august_from_july(folder, state, plants):
-    """August's whole hours above half load, with the heat that July's curves predict for them."""
+    """How far July's curves miss in each of August's whole hours above half load, and in their total."""
     imported(folder, FILES / f"epacems2017{state}07.zip", "--plant", *plants)
     hours = read_hours([FILES / f"epacems2017{state}08.zip"], plants)
     hours["unit"] = hours["plant_name"] + " " + hours["epa_unit"]
@@ -31,20 +32,24 @@ def august_from_july(folder, state, plants):
     )
     hours = hours.query("time_on == 1 and mwh > normal_high_mw / 2")
     hours = hours.assign(predicted=hours.eval("a + b * mwh + c / 2 * mwh ** 2"))
-    return hours.assign(miss=(hours["predicted"] / hours["heat_mmbtu"] - 1).abs())
+    miss = (hours["predicted"] / hours["heat_mmbtu"] - 1).abs()
+    total = hours["predicted"].sum() / hours["heat_mmbtu"].sum() - 1
+    units = hours["unit"].nunique()
+    print(f"{state}: {units} units, mean {miss.mean():.2%}, median {miss.median():.2%}, total {total:+.2%}")
+    return miss, total
 
 
 def test_julys_curves_predict_august_in_kentucky(tmp_path):
-    hours = august_from_july(tmp_path, "ky", LGE_AND_KU)
-    assert hours["miss"].mean() < 0.016
-    assert hours["predicted"].sum() == pytest.approx(hours["heat_mmbtu"].sum(), rel=0.005)
+    miss, total = august_from_july(tmp_path, "ky", LGE_AND_KU)
+    assert miss.mean() < 0.016
+    assert abs(total) < 0.005
 
 
 def test_west_virginia_is_predicted_and_costed(tmp_path):
     """Several units' measured heat fell in August, so July's curves overstate its total by nearly 1%."""
-    hours = august_from_july(tmp_path, "wv", WEST_VIRGINIA)
-    assert hours["miss"].median() < 0.016
-    assert hours["predicted"].sum() == pytest.approx(hours["heat_mmbtu"].sum(), rel=0.01)
+    miss, total = august_from_july(tmp_path, "wv", WEST_VIRGINIA)
+    assert miss.median() < 0.016
+    assert abs(total) < 0.01
 
     prices = tmp_path / "2017-07" / "fuel_estimated.csv"
     pd.read_csv(prices).fillna(200).to_csv(prices, index=False)

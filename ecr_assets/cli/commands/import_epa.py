@@ -152,7 +152,7 @@ def _print_next_steps(fleet: "MonitoredFleet", folder: Path) -> None:
             f"  Fill in the blank prices in each month's fuel_estimated.csv, in cents per MMBtu{other_way}.\n"
             f"  There are {prices.count(None):,} to fill in, and `ecr check` names them."
         )
-    busiest = fleet.hours.groupby("start")["mwh"].sum().idxmax()
+    busiest = fleet.hours.groupby("start")["mwh"].sum().nlargest(1).index[0]
     pool = plain(quoted(folder))
     click.echo(
         "  EPA's files have no sales. Add each one to transactions.csv, like this:\n"
