@@ -1,35 +1,52 @@
 """When a month may be closed, corrected or voided. Each decides and records in one transaction."""
 
 import getpass
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
-from ecr_assets.warehouse.closing import (
-    Billing,
-    Signature,
-    add_billing,
-    add_void,
-    last_standing,
-    list_billings,
-)
-from ecr_assets.warehouse.connections import writing
+from ecr_assets.warehouse import closing
+from ecr_assets.warehouse.closing import Billing, Signature, last_standing, list_billings
+from ecr_assets.warehouse.connections import reading, writing
+from ecr_assets.warehouse.journal import Accounts
 from ecr_assets.warehouse.publishing import utc_now
-from ecr_assets.warehouse.revisions import Revision, closed_revision
+from ecr_assets.warehouse.revisions import Revision, closed_revision, load_revision_inputs
 from ecr_assets.warehouse.sqltext import read_sql
+from ecr_core.costing import run_stages
+from ecr_core.money.shares import allocate, source_shares
+from ecr_core.tables.costs import ITEMS
+
+
+@dataclass(frozen=True)
+class BillingRequest:
+    """`billings_seen` is how many billings the month had when the user asked."""
+
+    database: Path
+    month: str
+    billings_seen: int
+    note: str | None = None
+
+    def signature(self) -> Signature:
+        user = None
+        with suppress(OSError, KeyError):  # a container's user may have no name
+            user = getpass.getuser()
+        return Signature(utc_now(), user, self.note)
 
 
 def close(
-    database: Path, revision: Revision, *, note: str | None = None, despite_errors: bool = False
+    request: BillingRequest, revision: Revision, accounts: Accounts, *, despite_errors: bool = False
 ) -> Billing | None:
-    """Make the month's first billing. None if the month is closed at that revision already."""
-    with writing(database) as con:
-        last = last_standing(con, revision.month)
+    """Make the month's first billing. None if that revision stands billed already."""
+    steam = _steam_costs(request.database, revision, accounts)
+    with _turn(request) as (con, last):
         if last is None:
             _refuse_errors(revision, despite_errors)
-            return add_billing(con, revision, _signature(note))
+            return closing.add_billing(con, revision, request.signature(), accounts, steam)
         closed = closed_revision(con, revision.month)
         if revision.revision not in (closed, last.revision):
             raise UserError(
@@ -40,12 +57,12 @@ def close(
 
 
 def correct(
-    database: Path, revision: Revision, *, note: str | None = None, despite_errors: bool = False
+    request: BillingRequest, revision: Revision, accounts: Accounts, *, despite_errors: bool = False
 ) -> Billing:
     """Bill the difference between `revision` and the last billing that stands."""
     month, number = revision.month, revision.revision
-    with writing(database) as con:
-        last = last_standing(con, month)
+    steam = _steam_costs(request.database, revision, accounts)
+    with _turn(request) as (con, last):
         if last is None:
             raise UserError(f"{month} is open, so there is no billing to correct. Use `ecr close` first.")
         if number < last.revision:
@@ -64,21 +81,27 @@ def correct(
                 f"due by revision {number}."
             )
         _refuse_errors(revision, despite_errors)
-        return add_billing(con, revision, _signature(note))
+        return closing.add_billing(con, revision, request.signature(), accounts, steam)
 
 
-def void(database: Path, month: str, note: str, seen: int) -> Billing:
-    """Cancel the last billing that stands. `seen` is how many billings the month had when the user asked."""
-    with writing(database) as con:
-        last = last_standing(con, month)
-        if len(list_billings(con, month)) != seen:
-            raise UserError(
-                f"Someone else has just changed the billings of {month}, so nothing was voided. "
-                "Look at `ecr status`, and try again if you still mean to."
-            )
+def void(request: BillingRequest) -> Billing:
+    """Cancel the last billing that stands."""
+    with _turn(request) as (con, last):
         if last is None:
-            raise UserError(f"{month} is open, so there is no billing to void.")
-        return add_void(con, last, _signature(note))
+            raise UserError(f"{request.month} is open, so there is no billing to void.")
+        return closing.add_void(con, last, request.signature())
+
+
+@contextmanager
+def _turn(request: BillingRequest) -> Iterator[tuple[DuckDBPyConnection, Billing | None]]:
+    """A transaction, and the last billing that stands. Of two who ask at once, the second is refused."""
+    with writing(request.database) as con:
+        if len(list_billings(con, request.month)) != request.billings_seen:
+            raise UserError(
+                f"Someone else has just changed the billings of {request.month}, so nothing was recorded. "
+                f"`ecr status --month {request.month}` lists them."
+            )
+        yield con, last_standing(con, request.month)
 
 
 def _differs(con: DuckDBPyConnection, last: Billing, revision: Revision) -> bool:
@@ -96,8 +119,20 @@ def _refuse_errors(revision: Revision, despite_errors: bool) -> None:
         )
 
 
-def _signature(note: str | None) -> Signature:
-    user = None
-    with suppress(OSError, KeyError):  # a container's user may have no name
-        user = getpass.getuser()
-    return Signature(utc_now(), user, note)
+def _steam_costs(database: Path, revision: Revision, accounts: Accounts) -> pd.DataFrame | None:
+    """For `enter_billing`. Statements do not name the unit of a cost, so the revision is replayed."""
+    if not accounts.other_units:
+        return None
+    with reading(database) as con:
+        inputs = load_revision_inputs(con, revision)
+        known = {unit for (unit,) in con.execute("SELECT DISTINCT unit FROM stored_units").fetchall()}
+    if unknown := [unit for unit in accounts.other_units if unit not in known]:
+        raise UserError(
+            f"pool.toml: other_generation_units lists {unknown[0]!r}, and no month that was run has such "
+            "a unit. Spell it as the table units does."
+        )
+    stages = run_stages(inputs, revision.known_solver())
+    ledger = allocate(stages.monthly_quantities, stages.rates[revision.basis], source_shares(inputs))
+    key, items = [ledger["transaction_id"], ledger["member"]], ledger[[item.name for item in ITEMS]]
+    other = items.mul(ledger["source_id"].isin(accounts.other_units), axis=0)
+    return (items - other).groupby(key).sum().where(other.groupby(key).sum() != 0)

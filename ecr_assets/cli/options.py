@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,10 +29,37 @@ MONTH = _Month()
 db_option = click.option(
     "--db", type=click.Path(dir_okay=False, path_type=Path), help="The database. Default: POOL/ecr.duckdb."
 )
-month_option = click.option("--month", type=MONTH, help="The month. Needed if the database has several.")
-revision_option = click.option(
-    "--revision", type=click.IntRange(min=1), metavar="N", help="The revision. Default: the latest."
+
+
+def only_once(ctx: click.Context, param: click.Parameter, values: Sequence[Any]) -> Any:
+    """The callback of an option with `multiple=True` that takes one value. Click would keep only the last."""
+    if len(set(values)) > 1:
+        given = " and ".join(map(str, dict.fromkeys(values)))
+        raise click.BadParameter(
+            f"it takes one at a time, and was given {given}. Nothing was done.", ctx, param
+        )
+    return values[0] if values else None
+
+
+month_option = click.option(
+    "--month", type=MONTH, multiple=True, callback=only_once, help="The month. Needed if there are several."
 )
+months_option = click.option(
+    "--month", "months", type=MONTH, multiple=True, help="A month; may be repeated. Default: all."
+)
+revision_option = click.option(
+    "--revision",
+    type=click.IntRange(min=1),
+    multiple=True,
+    callback=only_once,
+    metavar="N",
+    help="The revision. Default: the latest.",
+)
+all_rows_option = click.option(
+    "--all", "show_all", is_flag=True, help="List every changed row, not the first few."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print all of it as JSON.")
+_pool_argument = click.argument("pool", required=False, type=click.Path(path_type=Path))
 
 
 def resolve_database(pool: Path | None, db: Path | None) -> Path:
@@ -51,7 +78,23 @@ def database_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def with_database(pool: Path | None, db: Path | None, **others: Any) -> Any:
         return command(database=resolve_database(pool, db), **others)
 
-    return click.argument("pool", required=False, type=click.Path(path_type=Path))(db_option(with_database))
+    return _pool_argument(db_option(with_database))
+
+
+def pool_and_database_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """As `database_options`, and also `pool`: the one named, or else the one around the database, or None."""
+
+    @functools.wraps(command)
+    def with_both(pool: Path | None, db: Path | None, **others: Any) -> Any:
+        from ecr_assets.inputs import open_pool
+
+        database = resolve_database(pool, db)
+        if pool and db and not pool.is_file():
+            return command(database=database, pool=open_pool(pool), **others)
+        is_in_pool = any(database.parent.glob("[Pp]ool.toml"))
+        return command(database=database, pool=open_pool(database.parent) if is_in_pool else None, **others)
+
+    return _pool_argument(db_option(with_both))
 
 
 def choose_month(con: "DuckDBPyConnection", month: str | None) -> str:
@@ -66,3 +109,12 @@ def choose_month(con: "DuckDBPyConnection", month: str | None) -> str:
     if month is not None and month not in months:
         raise UserError(f"The database has no month {month}. It has {', '.join(months)}.")
     return month or months[0]
+
+
+def choose_months(con: "DuckDBPyConnection", months: Sequence[str]) -> list[str]:
+    """The months asked for, in order, or else all of them."""
+    from ecr_assets.warehouse.revisions import list_months
+
+    return [choose_month(con, month) for month in sorted(set(months)) or list_months(con)] or [
+        choose_month(con, None)
+    ]

@@ -12,7 +12,7 @@ _NUMBER = re.compile(r"[-+]?\$?[0-9][0-9,]*(\.[0-9]+)?(e[-+]?[0-9]+)?%?")
 
 
 def plain(text: object) -> str:
-    """Text on one line, with control characters spelt out."""
+    """Text on one line, with control characters spelled out."""
     return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), str(text))
 
 
@@ -33,6 +33,10 @@ def money(usd: float | Decimal | None, *, signed: bool = False) -> str:
 def dollars(usd: float | Decimal) -> str:
     """To the cent, as $1,234.50 or -$1,234.50."""
     return f"${money(usd)}".replace("$-", "-$")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def print_table(

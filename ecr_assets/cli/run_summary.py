@@ -9,18 +9,20 @@ from typing import Any
 import click
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.cli.output import dollars, money, plain, print_table
-from ecr_assets.defs.recording import MonthRun
+from ecr_assets.cli.billed import print_left_to_bill
+from ecr_assets.cli.exception_list import print_exceptions
+from ecr_assets.cli.output import counted, dollars, money, plain, print_table
 from ecr_assets.errors import UserError
+from ecr_assets.launch.months import MonthRun
 from ecr_assets.warehouse.connections import reading
-from ecr_assets.warehouse.revisions import Revision, closed_revision, find_revision
+from ecr_assets.warehouse.revisions import Revision, find_revision
+from ecr_core.editions import NEWEST_EDITION
 
 _STATUS = {
     "adjusted": "adjusted to actual fuel cost",
     "waiting": "at estimates, waiting for the actual fuel file",
     "withheld": "at estimates; the adjustment is withheld",
 }
-_KINDS_SHOWN = 8
 
 
 def print_summary(database: Path, runs: Sequence[MonthRun]) -> None:
@@ -42,10 +44,6 @@ def _print_month(con: DuckDBPyConnection, run: MonthRun) -> None:
     click.secho(_heading(revision), bold=True)
     if not run.is_dispatched:
         click.echo("Nothing was dispatched again, since the inputs of the dispatch have not changed.")
-    if (closed := closed_revision(con, run.month)) not in (None, revision.revision):
-        owed = "SELECT coalesce(sum(total_usd), 0) FROM billing_corrections WHERE month = ?"
-        change = money(con.execute(owed, [run.month]).fetchall()[0][0], signed=True)
-        click.echo(f"Revision {closed} was billed. The cost has moved by {change}: see billing_corrections.")
     rows = con.execute(_sql("deliveries"), [run.month]).fetchall()
     if rows:
         sums: list[Any] = [sum(row[n] for row in rows) if rows[0][n] is not None else None for n in (2, 3, 4)]
@@ -58,15 +56,20 @@ def _print_month(con: DuckDBPyConnection, run: MonthRun) -> None:
     else:
         click.echo("The month has no deliveries.")
     click.echo(f"Regulation cost: {dollars(revision.regulation_usd)}")
-    _print_exceptions(con, run.month)
+    _print_due(con, run.month)
+    print_left_to_bill(con, run.month)
+    exceptions = con.execute("FROM exceptions WHERE month = ?", [run.month]).df()
+    print_exceptions(exceptions, revision.timezone, "The table exceptions has them all.")
     for check in run.failed_checks:
         click.echo(f"Failed check {check}")
 
 
 def _heading(revision: Revision) -> str:
-    parts = [f"revision {revision.revision}", _STATUS[revision.status]]
+    parts = [f"revision {revision.revision}", _STATUS[revision.status], f"{revision.method} method"]
+    if revision.edition != NEWEST_EDITION:
+        parts.append(f"edition {revision.edition} of the rules")
     if revision.is_partial:
-        parts.append(f"a partial month of {revision.hours} hour{'s' * (revision.hours != 1)}")
+        parts.append(f"a partial month of {counted(revision.hours, 'hour')}")
     if revision.solver != "exact":
         parts.append(f"{revision.solver} solver")
     return f"{revision.month}  {plain(revision.pool_name)}: {', '.join(parts)}"
@@ -81,17 +84,15 @@ def _amounts(mwh: float, estimated: Decimal | None, actual: Decimal | None, is_s
     return cells
 
 
-def _print_exceptions(con: DuckDBPyConnection, month: str) -> None:
-    """One line for each kind, errors first."""
-    kinds = con.execute(_sql("exceptions"), [month]).fetchall()
-    counts = {name: sum(kind[2] for kind in kinds if kind[0] == name) for name in ("error", "warning")}
-    listed = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items() if count)
-    click.echo(f"Exceptions: {listed or 'none'}")
-    for severity, code, count, hour, message in kinds[:_KINDS_SHOWN]:
-        where = " ".join(filter(None, [f"{count:,} times, first" * (count > 1), hour and f"in hour {hour}"]))
-        click.echo(f"  {severity} {code}{f' ({where})' if where else ''}: {plain(message)}")
-    if sum(counts.values()) > min(len(kinds), _KINDS_SHOWN):
-        click.echo("  The table exceptions has them all.")
+def _print_due(con: DuckDBPyConnection, month: str) -> None:
+    """For an open month in which some buyer owes other than the cost."""
+    rows = con.execute(_sql("due"), [month]).fetchall()
+    if any(cost != due for _, cost, due in rows):
+        print_table(
+            ["Buyer", "Cost $", "Due $"],
+            [(company, money(cost), money(due)) for company, cost, due in rows],
+            total=["Total", *(money(sum(row[n] for row in rows)) for n in (1, 2))],
+        )
 
 
 def _sql(name: str) -> str:

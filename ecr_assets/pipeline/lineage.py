@@ -111,6 +111,7 @@ class Loaded:
     is_partial: bool
     hours: int
     warnings: int
+    was_closed: bool = False
     is_restated: bool = False
     estimate_hashes: dict[str, str] = field(default_factory=dict)
 

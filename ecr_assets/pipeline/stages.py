@@ -7,23 +7,19 @@ only the actual fuel costs have changed, nothing is dispatched.
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
 from ecr_assets.clock import format_hour
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import Pool
-from ecr_assets.pipeline.intermediates import Intermediates, StaleError, open_intermediates
+from ecr_assets.pipeline.intermediates import Intermediates, StaleError
 from ecr_assets.pipeline.lineage import STAGES, STUDIED_FROM, Stage, Summary
-from ecr_assets.pipeline.loading import load_inputs
-from ecr_assets.warehouse.connections import NoDatabaseError, reading, writing
-from ecr_assets.warehouse.publishing import Draft, publish_month
-from ecr_assets.warehouse.waiting import BusyError
+from ecr_assets.warehouse.connections import NoDatabaseError, reading
 from ecr_core import reconstruction, regulation, studies
 from ecr_core.doubts import doubt_month
 from ecr_core.doubts.costed import CostedMonth
@@ -38,32 +34,8 @@ from ecr_core.tables.declaration import conform
 from ecr_core.tables.results import RATES
 from ecr_core.total_output import output_quantities
 
-
-@dataclass(frozen=True)
-class Publication:
-    month: str
-    revision: int
-    is_new_revision: bool
-    closed_revision: int | None
-    status: str
-    is_partial: bool
-    warnings: int
-    errors: int
-    rows: dict[str, int]
-    version: str
-
-
-def run_month(database: Path, pool: Pool, month: str, solver: SolverName | None = None) -> Publication:
-    """Every stage, in order."""
-    with open_intermediates(database, month) as work:
-        load_inputs(work, pool)
-        sequence(work)
-        regulate(work, solver)
-        reconstruct(work)
-        adjust(work)
-        make_statements(work)
-        study(work)
-        return publish(work)
+if TYPE_CHECKING:
+    from ecr_assets.pipeline.publication import Publication
 
 
 def sequence(work: Intermediates) -> Summary:
@@ -200,44 +172,18 @@ def study(work: Intermediates) -> Summary:
     )
 
 
-def publish(work: Intermediates) -> Publication:
-    """Replace the month in the users' database, in one transaction."""
-    loaded, stages = work.loaded(), upstream_of(work, "published_month")
-    stages["studies"] = study(work)  # a run that was launched without them must not publish stale ones
-    draft = Draft(
-        month=work.month,
-        status=str(stages["statements"].status),
-        is_partial=loaded.is_partial,
-        hours=loaded.hours,
-        errors=sum(stage.errors for stage in stages.values()),
-        regulation_usd=Decimal(statements.round_cents(stages["regulation_cost"].total_usd or 0.0)).scaleb(-2),
-        pool_name=loaded.pool_name,
-        timezone=loaded.timezone,
-        solver=str(stages["reconstruction"].solver),
-        method=loaded.method,
-        edition=loaded.edition,
-        hashes=loaded.hashes,
-        dispatch_hash=stages["reconstruction"].version,
-    )
-    try:
-        blank = work.blank_database()
-        with writing(work.database, work.notify, beside=work.connection, blank=blank) as con:
-            outcome = publish_month(con, draft)
-    except BusyError as error:
-        kept = f"{work.month} is computed and kept: the next run only has to publish it."
-        raise BusyError(f"{error} {kept}") from error
-    return Publication(
-        month=work.month,
-        revision=outcome.revision,
-        is_new_revision=outcome.is_new_revision,
-        closed_revision=outcome.closed_revision,
-        status=draft.status,
-        is_partial=draft.is_partial,
-        warnings=loaded.warnings + sum(stage.warnings for stage in stages.values()),
-        errors=draft.errors,
-        rows={name: rows for stage in stages.values() for name, rows in stage.rows.items()},
-        version=stages["statements"].version,
-    )
+def publish(work: Intermediates) -> "Publication":
+    """Moved to `publication`."""
+    from ecr_assets.pipeline import publication
+
+    return publication.publish(work)
+
+
+def run_month(database: Path, pool: Pool, month: str, solver: SolverName | None = None) -> "Publication":
+    """Moved to `publication`."""
+    from ecr_assets.pipeline import publication
+
+    return publication.run_month(database, pool, month, solver)
 
 
 def _sources(work: Intermediates, stage: Stage, solver: str | None = None) -> dict[str, str]:

@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ecr_assets.billing.amounts import Amounts
 from ecr_assets.inputs import content_hash
+from ecr_assets.warehouse.closing import list_billings
 from ecr_assets.warehouse.comparison import statement_differences
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import (
@@ -16,26 +18,38 @@ from ecr_assets.warehouse.revisions import (
     find_revision,
     latest_revision,
     load_revision_inputs,
-    load_statements,
 )
 from ecr_assets.warehouse.sqltext import read_sql
-from ecr_core.costing import run_stages
-from ecr_core.money.statements import STATEMENTS, make_statements, round_cents
-from ecr_core.tables.declaration import Table
-from ecr_core.tables.results import HOURLY_SEQUENCE, REGULATION_COSTS
+from ecr_assets.warehouse.tables import by_basis
+from ecr_core.costing import result_tables, run_stages
+from ecr_core.money.dues import DUES
+from ecr_core.money.statements import STATEMENTS, round_cents
+from ecr_core.tables import results, studies
+from ecr_core.tables.declaration import Table, conform
+
+# The published tables that tying the ledger to the statements does not vouch for.
+_HOURLY_TABLES = (
+    results.HOURLY_SEQUENCE,
+    results.REGULATION_COSTS,
+    results.MARKET_POSITIONS,
+    by_basis(results.HOURLY_RATES),
+    studies.STUDY_TURNS,
+    studies.STUDY_QUANTITIES,
+)
 
 
 @dataclass(frozen=True)
 class Verification:
     """`differences` has the stored amount as `before` and the recomputed one as `after`.
 
-    `faults` are findings of other kinds, in words.
+    `faults` are findings of other kinds, in words. `is_billed` is whether it had billings to check.
     """
 
     revision: Revision
-    stored: pd.DataFrame
+    stored: Amounts
     differences: pd.DataFrame
     faults: list[str]
+    is_billed: bool = False
 
     @property
     def is_confirmed(self) -> bool:
@@ -45,13 +59,14 @@ class Verification:
 def verify(database: Path, month: str, number: int | None = None) -> Verification:
     """Check a revision, by default the latest. It needs nothing but the database, and writes nothing."""
     with reading(database) as con:
-        revision = find_revision(con, month, number)
-        inputs, stored = load_revision_inputs(con, revision), load_statements(con, revision)
+        misbilled = [fault for (fault,) in con.execute(read_sql("misbilled"), [month]).fetchall()]
+        revision, is_billed = find_revision(con, month, number), bool(list_billings(con, month))
+        inputs, stored = load_revision_inputs(con, revision), Amounts.stored(con, revision)
         has_ledger = revision.revision == latest_revision(con, month)
         untied = con.execute(read_sql("untied_ledger"), [month]).fetchall() if has_ledger else []
         hourly = {
             table: con.execute(f"FROM {table.name} WHERE month = ?", [month]).df()
-            for table in (HOURLY_SEQUENCE, REGULATION_COSTS)
+            for table in _HOURLY_TABLES
             if has_ledger
         }
     altered = [
@@ -60,10 +75,11 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
         if content_hash(name, frame) != revision.hashes.get(name)
     ]
     if altered:  # no check has passed such inputs, so they are not costed
-        return Verification(revision, stored, statement_differences(stored, stored), altered)
+        return Verification(
+            revision, stored, statement_differences(stored.statements, stored.statements), altered
+        )
     stages = run_stages(inputs, revision.known_solver())
-    recomputed = make_statements(inputs, stages.monthly_quantities, stages.rates)
-    hourly_again = {HOURLY_SEQUENCE: stages.sequence, REGULATION_COSTS: stages.regulation.costs}
+    recomputed, hourly_again = Amounts.costed(inputs, stages), result_tables(inputs, stages)
     regulation_usd = Decimal(round_cents(math.fsum(stages.regulation.costs["total_usd"]))).scaleb(-2)
     faults = [
         f"The {basis} ledger has {ledger_usd:,.2f} for {delivery} and {member}, and the statement {usd:,.2f}."
@@ -71,13 +87,18 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
     ]
     if regulation_usd != revision.regulation_usd:
         faults.append(f"Regulation is stored as {revision.regulation_usd:,} and comes to {regulation_usd:,}.")
-    faults += _misfiled(stored, recomputed)
+    faults += _misfiled(stored.statements, recomputed.statements) + misbilled
+    if not _is_same(DUES, stored.dues, recomputed.dues):
+        faults.append("What is stored as due, in due_history, is not what the stored inputs give.")
     faults += [
         f"The table {table.name} is not what the stored inputs give. Run the month again to restore it."
         for table, frame in hourly.items()
-        if not _is_same(table, frame, hourly_again[table])
+        if not (frame.empty and table.since > 1 and revision.edition == 1)  # the first release had none
+        and not _is_same(table, conform(table, frame), conform(table, hourly_again[table.name]))
     ]
-    return Verification(revision, stored, statement_differences(stored, recomputed), faults)
+    return Verification(
+        revision, stored, statement_differences(stored.statements, recomputed.statements), faults, is_billed
+    )
 
 
 def _is_same(table: Table, *frames: pd.DataFrame) -> bool:
@@ -86,7 +107,7 @@ def _is_same(table: Table, *frames: pd.DataFrame) -> bool:
     return len(one) == len(other) and all(
         np.allclose(one[name], other[name], rtol=0, atol=0.001, equal_nan=True)
         if pd.api.types.is_float_dtype(other[name])
-        else one[name].tolist() == other[name].tolist()
+        else one[name].reset_index(drop=True).equals(other[name].reset_index(drop=True))
         for name in table.names
     )
 

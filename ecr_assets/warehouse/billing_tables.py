@@ -63,6 +63,7 @@ BILLING_LOG = Table(
         optional("user_name", "text", "Who recorded it; blank for a close from before users were kept."),
         optional("note", "text", "Why, in the user's words."),
         optional("previous_billing", "integer", "The billing that a correction follows or a void cancels."),
+        optional("accounts", "text", "The table [accounts] of pool.toml as it then was, in JSON."),
     ),
     since=2,
 )
@@ -82,12 +83,56 @@ BILLING_LINES = Table(
     since=2,
 )
 
+_LINE = Column("line", "integer", "The entry's place in its billing's journal.")
+_ACCOUNT = (
+    Column("account", "text", "The account, as it was set when the billing was recorded."),
+    Column("description", "text", "What the entry is for, in words."),
+)
+_ENTRY_FOR = (_DELIVERY, _BUYER, optional("member", "text", "Whose cost it is; blank for what is due."))
+_PURPOSE = Column("purpose", "text", "The account's name under [accounts] in pool.toml.")
+
+JOURNAL_ENTRIES = Table(
+    "journal_entries",
+    "What the view `journal` is made from. Rows are added and never changed.",
+    ("month", "billing", "line"),
+    (
+        MONTH,
+        _BILLING,
+        _LINE,
+        *_ACCOUNT,
+        *_ENTRY_FOR,
+        _PURPOSE,
+        Column("amount_usd", "cents", "A debit is positive and a credit negative."),
+    ),
+    since=2,
+)
+
+JOURNAL = Table(
+    "journal",
+    "Each billing's entries for the general ledger. Debits equal credits for every delivery.",
+    JOURNAL_ENTRIES.key,
+    (
+        MONTH,
+        _BILLING,
+        _LINE,
+        _KIND,
+        Column("entry_date", "date", "The day on which the billing was recorded, in UTC."),
+        *_ACCOUNT,
+        Column("debit_usd", "cents", "The debit, or else zero."),
+        Column("credit_usd", "cents", "The credit, or else zero."),
+        *_ENTRY_FOR,
+        replace(_INVOICE, meaning="The buyer's invoice, if the billing has one.", required=False),
+        _PURPOSE,
+    ),
+    since=2,
+)
+
 BILLINGS = Table(
     "billings",
     "Each month's list of billings, which only grows.",
     BILLING_LOG.key,
     (
-        *BILLING_LOG.columns,
+        *BILLING_LOG.columns[:-1],
         Column("stands", "flag", "Whether this is a close or a correction that has not been voided."),
         optional("voided_by", "integer", "The void that canceled it."),
         replace(_BILLED_AMOUNTS[2], meaning="What it billed in all. A refund is negative."),
@@ -168,5 +213,5 @@ AMOUNTS_DUE = Table(
     since=2,
 )
 
-TABLES = (CLOSINGS, DUE_HISTORY, BILLING_LOG, BILLING_LINES)
-VIEWS = (BILLINGS, INVOICES, MONTHS, AMOUNTS_DUE, PRIOR_PERIOD_ADJUSTMENTS, BILLING_CORRECTIONS)
+TABLES = (CLOSINGS, DUE_HISTORY, BILLING_LOG, BILLING_LINES, JOURNAL_ENTRIES)
+VIEWS = (BILLINGS, INVOICES, JOURNAL, MONTHS, AMOUNTS_DUE, PRIOR_PERIOD_ADJUSTMENTS, BILLING_CORRECTIONS)

@@ -1,5 +1,6 @@
 """What differs between two revisions: input rows, and the statements."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
@@ -7,7 +8,6 @@ from typing import Any, Literal
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.warehouse.revisions import Revision
 from ecr_assets.warehouse.sqltext import column_list, read_sql
 from ecr_assets.warehouse.tables import STORED_INPUTS
 from ecr_core.money.statements import CENTS, STATEMENTS
@@ -15,6 +15,7 @@ from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import INPUT_TABLES
 
 Values = dict[str, Any]
+Totals = dict[Any, tuple[Decimal, float]]  # dollars and MWh, by basis and name
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class TableChange:
 
 @dataclass(frozen=True)
 class Movement:
-    """A delivery or a member whose statement differs. A total is None where there is no statement."""
+    """A delivery, a member or a buyer whose amounts differ. A total is None where there is none."""
 
     basis: str
     name: str
@@ -50,12 +51,12 @@ class Movement:
 
 
 def changed_inputs(
-    con: DuckDBPyConnection, old: Revision, new: Revision, limit: int | None
+    con: DuckDBPyConnection, old: Mapping[str, str], new: Mapping[str, str], limit: int | None
 ) -> list[TableChange]:
-    """The tables whose content differs, each with at most `limit` of its rows, in the order of its key."""
+    """The stored tables whose hashes differ, each with at most `limit` of its rows, in key order."""
     changes = []
     for name, table in INPUT_TABLES.items():
-        before, after = old.hashes.get(name), new.hashes.get(name)
+        before, after = old.get(name), new.get(name)
         if before != after:
             query = _changed_rows_query(table)
             counted = f"SELECT change, count(*) FROM ({query}) GROUP BY change ORDER BY change"
@@ -115,7 +116,21 @@ def movements(
 ) -> list[Movement]:
     """The deliveries or members with any amount that differs: estimated first, then the largest change."""
     moved = set(statement_differences(old, new)[["basis", by]].itertuples(index=False, name=None))
-    before, after = _totals(old, by), _totals(new, by)
+    return _movements(moved, _totals(old, by), _totals(new, by))
+
+
+def buyer_movements(old: pd.DataFrame, new: pd.DataFrame, basis: str) -> list[Movement]:
+    """The buyers for which any sale's amount differs between two DUES frames. `basis` is their label."""
+    key = ["company", "transaction_id", "due_usd"]
+    differing = pd.concat([old[key], new[key]]).drop_duplicates(keep=False)
+    before, after = (
+        _totals(dues.assign(basis=basis, total_usd=dues["due_usd"], mwh=dues["scheduled_mwh"]), "company")
+        for dues in (old, new)
+    )
+    return _movements({(basis, company) for company in differing["company"]}, before, after)
+
+
+def _movements(moved: set[Any], before: Totals, after: Totals) -> list[Movement]:
     found = []
     for key in moved:
         (old_usd, old_mwh), (new_usd, new_mwh) = (side.get(key, (None, 0.0)) for side in (before, after))
@@ -126,6 +141,6 @@ def movements(
     return sorted(found, key=lambda m: (m.basis != "estimated", -abs(m.change_usd), m.name))
 
 
-def _totals(statements: pd.DataFrame, by: str) -> dict[Any, tuple[Decimal, float]]:
+def _totals(statements: pd.DataFrame, by: str) -> Totals:
     sums = statements.groupby(["basis", by])[["total_usd", "mwh"]].sum()
     return {key: (Decimal(f"{usd:.2f}"), mwh) for key, usd, mwh in sums.itertuples(name=None)}

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.warehouse.closing import Signature, add_billing
+from ecr_assets.warehouse.journal import Accounts
 from ecr_assets.warehouse.revisions import find_revision
 from ecr_assets.warehouse.sqltext import read_sql
 
@@ -19,7 +20,7 @@ def _bill_the_closings(con: DuckDBPyConnection) -> None:
     for month, number, closed_at in con.execute(
         "SELECT month, revision, closed_at_utc FROM closings"
     ).fetchall():
-        add_billing(con, find_revision(con, month, number), Signature(closed_at))
+        add_billing(con, find_revision(con, month, number), Signature(closed_at), Accounts())
 
 
 MIGRATIONS: dict[int, Callable[[DuckDBPyConnection], None]] = {2: _bill_the_closings}

@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse import tables
+from ecr_assets.warehouse.billing_notices import note_missing_actuals, price_restatement
 from ecr_assets.warehouse.billing_tables import DUE_HISTORY
 from ecr_assets.warehouse.inserting import insert_frame, insert_row
 from ecr_assets.warehouse.revisions import closed_revision, find_revision, latest_revision
@@ -23,7 +24,11 @@ STAGED = "staged"  # the name under which the month's intermediates are attached
 
 @dataclass(frozen=True)
 class Draft:
-    """What describes a computed month, besides its tables. `hashes` has one for each input table."""
+    """What describes a computed month, besides its tables. `hashes` has one for each input table.
+
+    `was_closed` is whether its files were read as those of a closed month, and `is_restated` whether they
+    were then taken as they are, by the newest rules.
+    """
 
     month: str
     status: str
@@ -38,6 +43,8 @@ class Draft:
     edition: int
     hashes: dict[str, str]
     dispatch_hash: str
+    was_closed: bool = False
+    is_restated: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,7 @@ class PublishedRevision:
     revision: int
     is_new_revision: bool
     closed_revision: int | None
+    warnings: int
 
 
 def utc_now() -> datetime:
@@ -56,7 +64,12 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
     month, revision = draft.month, latest_revision(con, draft.month) or 0
     if revision:
         _refuse_another_pool(con, draft)
-    is_new = not revision or _differs_from_last(con, draft)
+    closed = closed_revision(con, month)
+    is_new = not revision or _differs_from_last(con, draft, is_closed=closed is not None)
+    if is_new and closed and not (draft.was_closed or draft.is_restated):
+        raise UserError(
+            f"{month} was closed, or the database was busy, while it was being costed. Run it again."
+        )
     # Repricing leaves the big tables alone. Any other run rewrites them, which also undoes edits by hand.
     if not (is_new and _has_same_dispatch(con, draft)):
         for table in tables.DISPATCH_TABLES:
@@ -72,7 +85,13 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
     insert_row(
         con, tables.PUBLICATIONS, asdict(draft) | {"revision": revision, "published_at_utc": utc_now()}
     )
-    return PublishedRevision(revision, is_new, closed_revision(con, month))
+    if draft.is_restated:
+        con.execute("UPDATE closings SET restated_revision = ? WHERE month = ?", [revision, month])
+    if closed:
+        price_restatement(con, month)
+        note_missing_actuals(con, month)
+    [(warnings,)] = con.execute("SELECT warnings FROM months WHERE month = ?", [month]).fetchall()
+    return PublishedRevision(revision, is_new, closed, warnings)
 
 
 def _staged_exceptions(con: DuckDBPyConnection) -> str:
@@ -96,8 +115,11 @@ def _refuse_another_pool(con: DuckDBPyConnection, draft: Draft) -> None:
         )
 
 
-def _differs_from_last(con: DuckDBPyConnection, draft: Draft) -> bool:
+def _differs_from_last(con: DuckDBPyConnection, draft: Draft, *, is_closed: bool) -> bool:
+    """A new edition alone makes no revision of an open month. A closed one has to remember it."""
     last = find_revision(con, draft.month)
+    if is_closed and last.edition != draft.edition:
+        return True
     compared = ("hashes", "solver", "method", "timezone", "status", "errors", "regulation_usd")
     if any(getattr(last, name) != getattr(draft, name) for name in compared):
         return True

@@ -12,6 +12,7 @@ from ecr_assets.warehouse.sqltext import column_list
 from ecr_assets.warehouse.tables import REVISIONS, STORED_INPUTS
 from ecr_core.editions import EDITIONS
 from ecr_core.methods import METHODS, Method
+from ecr_core.money.dues import DUES
 from ecr_core.money.statements import STATEMENTS
 from ecr_core.month import MonthInputs
 from ecr_core.solvers import SOLVERS, SolverName
@@ -50,6 +51,16 @@ class Revision:
             if solver == self.solver:
                 return solver
         raise UserError(f"This ECR has no solver {self.solver!r}. Use version {self.product_version}.")
+
+
+@dataclass(frozen=True)
+class StoredSource:
+    """A row of `revision_inputs`. An optional table that had no file has only its count of rows."""
+
+    row_count: int
+    file: str | None
+    file_sha256: str | None
+    how_read: str | None
 
 
 def list_months(con: DuckDBPyConnection) -> list[str]:
@@ -91,15 +102,32 @@ def load_revision_inputs(con: DuckDBPyConnection, revision: Revision) -> MonthIn
             f"This ECR does not know the rules that made revision {revision.revision} of {revision.month} "
             f"({revision.method}, edition {revision.edition}). Use version {revision.product_version}."
         )
-    frames = {
-        name: con.execute(
-            f"SELECT {column_list(table.columns)} FROM {STORED_INPUTS[name].name} WHERE content_hash = ?",
-            [revision.hashes.get(name)],
-        ).df()
-        for name, table in INPUT_TABLES.items()
-        if name in revision.hashes or name != "fuel_actual"
-    }
+    names = [name for name in INPUT_TABLES if name in revision.hashes or name != "fuel_actual"]
+    frames = {name: load_input(con, revision, name) for name in names}
     return MonthInputs(**frames, method=revision.method, edition=revision.edition)
+
+
+def load_input(con: DuckDBPyConnection, revision: Revision, name: str) -> pd.DataFrame:
+    """One of the tables that a revision was made from; empty if it had none."""
+    columns = column_list(INPUT_TABLES[name].columns)
+    query = f"SELECT {columns} FROM {STORED_INPUTS[name].name} WHERE content_hash = ?"
+    return con.execute(query, [revision.hashes.get(name)]).df()
+
+
+def load_sources(con: DuckDBPyConnection, month: str, revision: int) -> dict[str, StoredSource]:
+    """Where each of a revision's tables came from."""
+    rows = con.execute(
+        "SELECT table_name, row_count, file, file_sha256, how_read FROM revision_inputs "
+        "WHERE month = ? AND revision = ?",
+        [month, revision],
+    ).fetchall()
+    return {name: StoredSource(*others) for name, *others in rows}
+
+
+def load_dues(con: DuckDBPyConnection, revision: Revision) -> pd.DataFrame:
+    """What a revision makes due."""
+    query = "SELECT * FROM due_history WHERE month = ? AND revision = ? ORDER BY transaction_id"
+    return conform(DUES, con.execute(query, [revision.month, revision.revision]).df())
 
 
 def load_statements(con: DuckDBPyConnection, revision: Revision) -> pd.DataFrame:

@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 
 from tests.warehouse.support import Site, stack_site
@@ -21,8 +19,7 @@ def published_once(tmp_path_factory):
 @pytest.fixture
 def published(published_once, tmp_path):
     """The method's example, with its first revision."""
-    shutil.copytree(published_once.database.parent, tmp_path, dirs_exist_ok=True)
-    return Site(tmp_path / "pool", tmp_path / "ecr.duckdb", published_once.month)
+    return published_once.copy_to(tmp_path)
 
 
 @pytest.fixture(scope="session")

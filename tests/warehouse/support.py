@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline.stages import run_month
+from ecr_assets.pipeline.publication import run_month
 from ecr_assets.warehouse.catalog import TABLES
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -31,8 +31,8 @@ class Site:
         pool = Path(shutil.copytree(CASES / case / "pool", folder / "pool"))
         return cls(pool, folder / database, open_pool(pool).months()[0])
 
-    def run(self, solver=None, month=None):
-        return run_month(self.database, open_pool(self.pool), month or self.month, solver)
+    def run(self, solver=None, month=None, restate=False):
+        return run_month(self.database, open_pool(self.pool), month or self.month, solver, restate=restate)
 
     def file(self, table):
         in_root = self.pool / f"{table}.csv"
@@ -42,6 +42,15 @@ class Site:
         text = self.file(table).read_text()
         assert old in text
         self.file(table).write_text(text.replace(old, new))
+
+    def set(self, setting):
+        """Adds a line to pool.toml."""
+        settings = self.pool / "pool.toml"
+        settings.write_text(f"{settings.read_text()}{setting}\n")
+
+    def copy_to(self, folder):
+        shutil.copytree(self.database.parent, folder, dirs_exist_ok=True)
+        return Site(folder / "pool", folder / self.database.name, self.month)
 
     def add_month(self, month):
         """The same files again, with their dates moved."""
@@ -75,6 +84,12 @@ class Site:
     def ecr(self, command, *arguments, stdin=None):
         words = [command, "--db", str(self.database), *map(str, arguments)]
         return CliRunner().invoke(main, words, input=stdin, catch_exceptions=False)
+
+    def says(self, command, *arguments, status=0):
+        """What a command prints when it is given the pool too, with each run of blanks as one."""
+        result = self.ecr(command, self.pool, *arguments)
+        assert result.exit_code == status, result.output
+        return " ".join(result.output.split())
 
 
 def stack_site(folder, database="ecr.duckdb"):

@@ -6,7 +6,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ecr_assets.cli.options import MONTH, choose_month, database_options, revision_option
+from ecr_assets.cli.options import (
+    choose_month,
+    choose_months,
+    database_options,
+    months_option,
+    revision_option,
+)
 from ecr_assets.cli.output import money, plain, print_table
 
 if TYPE_CHECKING:
@@ -17,21 +23,21 @@ _MOST_LINES = 40
 
 @click.command("verify")
 @database_options
-@click.option("--month", type=MONTH, help="The month. Default: every month.")
+@months_option
 @revision_option
-def command(database: Path, month: str | None, revision: int | None) -> None:
+def command(database: Path, months: tuple[str, ...], revision: int | None) -> None:
     """Cost a revision again from its stored inputs, and confirm it to the cent.
 
+    It also checks that each buyer's billings that stand, and what is left, add up to what is due.
     Only the database is needed, and it is not changed. The exit status is 1 if anything differs.
     """
     from ecr_assets.pipeline.verification import verify
     from ecr_assets.warehouse.connections import reading
-    from ecr_assets.warehouse.revisions import list_months
 
     with reading(database) as con:
-        months = (None if month or revision else list_months(con)) or [choose_month(con, month)]
+        chosen = [choose_month(con, None)] if revision and not months else choose_months(con, months)
     all_confirmed = True
-    for each in months:
+    for each in chosen:
         result = verify(database, each, revision)
         (_print_confirmation if result.is_confirmed else _print_differences)(result)
         all_confirmed &= result.is_confirmed
@@ -41,11 +47,14 @@ def command(database: Path, month: str | None, revision: int | None) -> None:
 
 def _print_confirmation(result: "Verification") -> None:
     revision = result.revision
-    best = result.stored[result.stored["basis"] == revision.basis]
+    best = result.stored.best_statements
     click.echo(
         f"{revision.month} revision {revision.revision} is confirmed to the cent: "
-        f"${money(best['total_usd'].sum())} at {revision.basis} rates, by the {revision.solver} solver."
+        f"${money(best['total_usd'].sum())} at {revision.basis} rates, by the {revision.solver} solver, "
+        f"the {revision.method} method and edition {revision.edition} of the rules."
     )
+    if result.is_billed:
+        click.echo("  For every buyer, the month's billings and their journals tie to what is due.")
 
 
 def _print_differences(result: "Verification") -> None:

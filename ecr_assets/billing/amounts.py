@@ -1,0 +1,40 @@
+"""A month's figures as far as what is due: those that a revision stored, or those of a costing in memory."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from ecr_assets.warehouse.revisions import Revision, load_dues, load_statements
+from ecr_core.costing import Stages
+from ecr_core.money.dues import amounts_due
+from ecr_core.money.pricing import price
+from ecr_core.money.statements import make_statements
+from ecr_core.month import MonthInputs
+
+
+@dataclass(frozen=True, eq=False)
+class Amounts:
+    """`basis` is the best that the month has, and that of `dues`."""
+
+    basis: str
+    statements: pd.DataFrame
+    dues: pd.DataFrame
+
+    @classmethod
+    def stored(cls, con: DuckDBPyConnection, revision: Revision) -> Self:
+        return cls(revision.basis, load_statements(con, revision), load_dues(con, revision))
+
+    @classmethod
+    def costed(cls, inputs: MonthInputs, stages: Stages) -> Self:
+        basis = list(stages.rates)[-1]
+        statements = make_statements(inputs, stages.monthly_quantities, stages.rates)
+        ledger = price(stages.monthly_quantities, stages.rates[basis]).groupby("transaction_id")["total_usd"]
+        ledger_usd = {str(name): usd for name, usd in ledger.sum().items()}
+        best = statements[statements["basis"] == basis]
+        return cls(basis, statements, amounts_due(inputs.transactions, stages.sequence, best, ledger_usd))
+
+    @property
+    def best_statements(self) -> pd.DataFrame:
+        return self.statements[self.statements["basis"] == self.basis]
