@@ -41,10 +41,9 @@ def reconstruct(
     regulation: Regulation,
     *,
     solver: SolverName = "exact",
-    progress: Callable[[int, int], None] | None = None,
     observe: Observer | None = None,
 ) -> Reconstruction:
-    """Reconstructs the hours of `sequence`. `progress` is told the steps done, and how many there are."""
+    """Reconstructs the hours of `sequence`. `observe` is shown each step as it ends."""
     solve = solver_named(solver)
     # With the longest hours first, those that have a step are a slice, and no array need be copied.
     step_count = sequence.groupby("hour_start_utc")["step"].max().sort_values(ascending=False, kind="stable")
@@ -52,7 +51,7 @@ def reconstruct(
     fleet = Fleet.of(inputs, layout)
     orders = Orders(inputs, layout, fleet, sequence)
     state = _opening_state(layout, fleet, orders, regulation)
-    journal, done = Journal(orders.groups), 0
+    journal = Journal(orders.groups)
 
     for step, rows in _steps(fleet, orders):
         batch = fleet[rows], state[rows], orders.at(step, rows)
@@ -60,8 +59,6 @@ def reconstruct(
         journal.record(*batch, taken)
         if observe:
             observe(*batch, taken)
-        if progress:
-            progress(done := done + rows.stop - rows.start, len(orders.groups))
 
     ledger = Ledger(inputs, layout, orders, direct_quantities(orders.directs, fleet, state.basic_mw))
     return Reconstruction(

@@ -23,11 +23,11 @@ from ecr_assets.pipeline.lineage import ENGINE_HASH, INTERMEDIATES, Loaded, Stag
 from ecr_assets.warehouse.connections import (
     check_database,
     connect,
-    first_line,
     make_blank,
     remove_database,
     transaction,
 )
+from ecr_assets.warehouse.damage import first_line
 from ecr_assets.warehouse.paths import intermediates_file, lock_file
 from ecr_assets.warehouse.publishing import STAGED
 from ecr_assets.warehouse.sqltext import column_list, literal
@@ -65,7 +65,7 @@ class Intermediates:
         """The record of the stored inputs."""
         if "inputs" not in self._records:
             raise StaleError(
-                f"No inputs are stored for {self.month}. Materialise the raw assets first, or use `ecr run`."
+                f"No inputs are stored for {self.month}. Materialize the raw assets first, or use `ecr run`."
             )
         return Loaded(**json.loads(self._records["inputs"]))
 
@@ -100,7 +100,7 @@ class Intermediates:
             return self.connection.execute(sql, parameters).df()
         except duckdb.CatalogException as error:
             raise StaleError(
-                f"Not all of {self.month} is stored ({first_line(error)}). Materialise the month first."
+                f"Not all of {self.month} is stored ({first_line(error)}). Materialize the month first."
             ) from error
         except duckdb.IOException as error:
             raise self._damaged("read", error) from error

@@ -14,7 +14,7 @@ from ecr_core.tables import results, studies
 from ecr_core.tables.declaration import Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES
 
-# A stage has the name of its Dagster asset, so that a message can say what to materialise.
+# A stage has the name of its Dagster asset, so that a message can say what to materialize.
 Stage = Literal[
     "hourly_sequence", "regulation_cost", "reconstruction", "actual_cost_adjustment", "statements", "studies"
 ]
@@ -79,10 +79,8 @@ INTERMEDIATES = {
         results.REDISPATCH_QUANTITIES,
         results.OUTPUT_QUANTITIES,
         results.SOURCE_SHARES,
-        replace(results.RATES, name="estimated_rates"),
         studies.FINAL_LEVELS,
         replace(results.EXCEPTIONS, name="reconstruction_exceptions"),
-        replace(results.RATES, name="actual_rates"),
         replace(results.EXCEPTIONS, name="adjustment_exceptions"),
         tables.by_basis(results.RATES),
         tables.by_basis(results.HOURLY_RATES),

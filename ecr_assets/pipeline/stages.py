@@ -5,7 +5,6 @@ only the actual fuel costs have changed, nothing is dispatched.
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
@@ -30,8 +29,6 @@ from ecr_core.money.rates import estimated_rates, rate_tables
 from ecr_core.money.shares import source_shares
 from ecr_core.sequencing import sequence_hours
 from ecr_core.solvers import SOLVERS, SolverName
-from ecr_core.tables.declaration import conform
-from ecr_core.tables.results import RATES
 from ecr_core.total_output import output_quantities
 
 if TYPE_CHECKING:
@@ -71,7 +68,7 @@ def regulate(work: Intermediates, solver: SolverName | None = None) -> Summary:
     )
 
 
-def reconstruct(work: Intermediates, progress: Callable[[int, int], None] | None = None) -> Summary:
+def reconstruct(work: Intermediates) -> Summary:
     upstream_of(work, "reconstruction")
     made_from = _sources(work, "reconstruction")
     if reused := _reusable(work, "reconstruction", made_from):
@@ -84,7 +81,7 @@ def reconstruct(work: Intermediates, progress: Callable[[int, int], None] | None
         exceptions=work.frame("regulation_exceptions"),
     )
     order = work.frame("hourly_sequence")
-    result = reconstruction.reconstruct(inputs, order, regulated, solver=solver, progress=progress)
+    result = reconstruction.reconstruct(inputs, order, regulated, solver=solver)
     monthly, rates = statements.sum_over_hours(inputs, result.quantities), estimated_rates(inputs)
     return _store(
         work,
@@ -96,7 +93,6 @@ def reconstruct(work: Intermediates, progress: Callable[[int, int], None] | None
         redispatch_quantities=result.redispatch,
         output_quantities=output_quantities(inputs),
         source_shares=source_shares(inputs),
-        estimated_rates=rates.monthly,
         final_levels=result.final_levels,
         reconstruction_exceptions=result.exceptions,
     )
@@ -120,7 +116,6 @@ def adjust(work: Intermediates) -> Summary:
         "actual_cost_adjustment",
         summary,
         **rate_tables(rates),
-        actual_rates=result.rates.monthly if result.rates else conform(RATES, None),
         adjustment_exceptions=result.exceptions,
     )
 
@@ -207,7 +202,7 @@ def upstream_of(work: Intermediates, asset: str) -> dict[Stage, Summary]:
     current: dict[Stage, Summary] = {}
     for stage in takewhile(lambda stage: stage != asset, STAGES):
         expected, stored = _sources(work, stage), work.summary(stage)
-        remedy = f"Materialise {stage} and what follows it, or use `ecr run`."
+        remedy = f"Materialize {stage} and what follows it, or use `ecr run`."
         if stored is None:
             raise StaleError(f"{asset} needs {stage}, which is not stored for {work.month}. {remedy}")
         if changed := ", ".join(sorted({name for name, _ in expected.items() ^ stored.made_from.items()})):

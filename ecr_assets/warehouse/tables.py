@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from ecr_core.methods import METHODS
-from ecr_core.money.statements import BASIS, STATEMENTS
+from ecr_core.money.statements import STATEMENTS
 from ecr_core.tables import results, studies
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.results import BASIS
 
 MONTH = Column("month", "text", "The month, as 2025-07.")
 REVISION = Column("revision", "integer", "The month's revision: 1, 2, …")

@@ -5,12 +5,22 @@ from dataclasses import replace
 from ecr_assets.warehouse.fuel_clause import FUEL_CLAUSE, FUEL_CLAUSE_TOTALS
 from ecr_assets.warehouse.tables import HOUR_COLUMNS, MONTH, monthly
 from ecr_core.money import statements
-from ecr_core.money.statements import BASIS, CENTS, COMPANY
+from ecr_core.money.statements import CENTS, COMPANY
 from ecr_core.tables import results, studies
 from ecr_core.tables.costs import ITEMS
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES
-from ecr_core.tables.results import COMPONENT, COST_ITEMS, ENERGY, MEMBER, SOURCE, STEP, TOTAL, TRANSACTION
+from ecr_core.tables.results import (
+    BASIS,
+    COMPONENT,
+    COST_ITEMS,
+    ENERGY,
+    MEMBER,
+    SOURCE,
+    STEP,
+    TOTAL,
+    TRANSACTION,
+)
 
 _AMOUNTS = (ENERGY[0], *CENTS)
 _UNIT_COST = optional("usd_per_mwh", "number", "The total for each MWh; blank with no energy.")

@@ -13,8 +13,16 @@ from ecr_core.money.rates import Rates, dated_from
 from ecr_core.money.shares import allocate, source_shares
 from ecr_core.month import MonthInputs
 from ecr_core.tables.declaration import Column, Table, conform
-from ecr_core.tables.results import BASIS as BASIS
-from ecr_core.tables.results import COST_ITEMS, DATED_HOUR, ENERGY, MEMBER, QUANTITIES, TOTAL, TRANSACTION
+from ecr_core.tables.results import (
+    BASIS,
+    COST_ITEMS,
+    DATED_HOUR,
+    ENERGY,
+    MEMBER,
+    QUANTITIES,
+    TOTAL,
+    TRANSACTION,
+)
 
 PUMPING_COMPANY = "(pumping)"
 

@@ -8,7 +8,7 @@ import pytest
 
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool, read_month
-from ecr_assets.pipeline import intermediates, loading, stages
+from ecr_assets.pipeline import intermediates, loading, publication, stages
 from ecr_assets.pipeline.intermediates import StaleError, open_intermediates
 from ecr_assets.pipeline.lineage import STAGES
 from ecr_assets.warehouse.paths import intermediates_file, work_folder
@@ -38,7 +38,7 @@ def test_stages_run_alone_from_what_is_stored_give_what_one_run_gives(tmp_path):
     together.run()
     load(apart)
     shutil.rmtree(apart.pool)
-    for stage in (*CHAIN, stages.publish):
+    for stage in (*CHAIN, publication.publish):
         alone(apart, stage)
     assert apart.contents() == together.contents()
 
@@ -91,7 +91,7 @@ def test_early_stages_use_only_the_inputs_that_they_declare():
     assert all(frame.equals(getattr(whole, name)) for name, frame in vars(narrow).items())
 
 
-@pytest.mark.parametrize("stage", [*CHAIN, stages.publish])
+@pytest.mark.parametrize("stage", [*CHAIN, publication.publish])
 def test_a_stage_with_nothing_stored_says_what_to_do(stack, stage):
     with pytest.raises(StaleError, match="No inputs are stored for 2024-01"):
         alone(stack, stage)
@@ -104,16 +104,16 @@ def test_publishing_refuses_until_every_stage_is_of_the_same_inputs(published):
     load(published)
     for name, stage in zip(STAGES, CHAIN, strict=True):
         with pytest.raises(StaleError, match=f"needs {name}, but mho_schedules of 2024-01 changed"):
-            alone(published, stages.publish)
+            alone(published, publication.publish)
         assert published.contents() == before
         alone(published, stage)
-    assert alone(published, stages.publish).revision == 2
+    assert alone(published, publication.publish).revision == 2
 
 
 def test_publishing_refuses_a_mix_of_solvers(published):
     alone(published, stages.regulate, "manual")
     with pytest.raises(StaleError, match="needs reconstruction, but solver"):
-        alone(published, stages.publish)
+        alone(published, publication.publish)
 
 
 def test_a_month_keeps_its_solver_even_when_the_work_folder_is_cleared(stack):
