@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
+import numpy as np
 import pandas as pd
 
 from ecr_assets.reports.cents import rounded
@@ -46,9 +47,7 @@ class Exhibit:
     def rows(self) -> Iterator[list[Any]]:
         """Plain values, with None for a blank."""
         columns = [self._column(field) for field in self.fields]
-        for row in zip(
-            *(column.astype(object).where(column.notna(), None) for column in columns), strict=True
-        ):
+        for row in zip(*columns, strict=True):
             yield list(row)
 
     def total(self, name: str) -> float | None:
@@ -70,11 +69,14 @@ class Exhibit:
         named = self.frame.filter(names)
         return self.without(*named.columns[(named.isna() | named.isin([0])).all()])
 
-    def _column(self, field: Field) -> "pd.Series[Any]":
-        if not field.ratio:
-            return self.frame[field.name]
-        above, below = (self.frame[part].astype(float) for part in field.ratio)
-        return above / below.where(below.abs() > 1e-6)
+    def _column(self, field: Field) -> list[Any]:
+        if field.ratio:
+            above, below = (self.frame[part].to_numpy(dtype=float) for part in field.ratio)
+            values = above / np.where(np.abs(below) > 1e-6, below, np.nan)
+        else:
+            values = self.frame[field.name].to_numpy(dtype=object)
+        column: list[Any] = np.where(pd.isna(values), np.array(None), values).tolist()
+        return column
 
 
 def shown(value: Any, kind: Kind) -> str:

@@ -1,44 +1,29 @@
-"""Which files a month's reports are, and writing them."""
+"""Writing a month's reports to files."""
 
-import hashlib
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
-from functools import partial
+from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 
-from ecr_assets.errors import UserError
+from ecr_assets.reports import papers
 from ecr_assets.reports.charts import chart_data
 from ecr_assets.reports.figures import Figures
 from ecr_assets.reports.folder import remove, sealed, stamp_of, write_all
 from ecr_assets.reports.index_page import index_page
 from ecr_assets.reports.invoices.account import Account
-from ecr_assets.reports.invoices.documents import invoice, statement
-from ecr_assets.reports.invoices.issued import Issued
-from ecr_assets.reports.invoices.layout import BuyerDocument
-from ecr_assets.reports.member_statement import MemberStatement, members_of
 from ecr_assets.reports.month_report import month_page, month_workbook
 from ecr_assets.reports.names import find_name
 from ecr_assets.reports.stored_month import StoredMonth
 from ecr_assets.reports.workbook import workbook_bytes
+from ecr_assets.reports.written import record_reports, report_versions
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.paths import work_folder
 from ecr_assets.warehouse.revisions import list_months
 from ecr_assets.warehouse.waiting import Notify, to_stderr
 
-_NAME_BYTES = 60
-_SENDABLE = r"-(revision-\d+-|VOID-)?(statement|invoice|member)-.*\.(html|xlsx)"
+_PAPER = r"-(revision-\d+-|VOID-)?(statement|invoice|member)-.*\.(html|xlsx)"
 _UNSEALED_STATEMENT = r"-(revision-\d+-)?statement-[\w-]+\.(html|xlsx)"
-
-
-class Paper(NamedTuple):
-    """A page and a workbook that may be sent. An invoice has no stamp, since it never goes out of date."""
-
-    stem: str
-    make: Callable[[], BuyerDocument | MemberStatement]
-    stamp: str = ""
 
 
 def write_reports(
@@ -59,81 +44,83 @@ def write_reports(
     `reports/<month>` in the database's work folder. `notify` is told of each file that was out of date.
     """
     with reading(database) as con:
+        version = report_versions(con).get(month, "")
         stored = StoredMonth.open(con, month, revision)
         account = Account.read(database, stored)
         figures = Figures.read(stored) if buyer is None and billing is None else None
-    stem = f"{month}-revision-{stored.revision.revision}" if stored.is_superseded else month
-    stamp = f"{stored.latest_revision}.{len(stored.billings)}"
     if buyer is not None:
         buyer = find_name(buyer, account.buyers, "buyer", month)
-    papers = list(_invoices(account, _chosen_invoices(account, buyer, billing), billing, show_members))
+    chosen = list(papers.invoices(account, buyer, billing, show_members))
     if billing is None:
-        papers += [
-            Paper(
-                f"{stem}-statement-{part}",
-                partial(statement, account, name, show_members=show_members),
-                stamp,
-            )
-            for name, part in file_names(account.buyers).items()
-            if buyer in (None, name)
-        ]
-
-    def contents() -> Iterator[tuple[str, bytes]]:
-        if figures:
-            charts = chart_data(figures, stored.inputs, stored.solver, hour)
-            yield f"{stem}-report.html", month_page(figures, charts).encode()
-            yield f"{stem}-report.xlsx", workbook_bytes(month_workbook(figures))
-            for name, part in file_names(members_of(figures)).items():
-                papers.append(Paper(f"{stem}-member-{part}", partial(MemberStatement, figures, name), stamp))
-        for paper in papers:
-            document, page, workbook = paper.make(), f"{paper.stem}.html", f"{paper.stem}.xlsx"
-            yield page, sealed(page, document.page().encode(), paper.stamp)
-            yield workbook, sealed(workbook, workbook_bytes(document.workbook()), paper.stamp)
+        chosen += papers.buyer_statements(account, buyer, show_members)
+    if figures:
+        chosen += papers.member_statements(_as_owed(database, stored, figures))
 
     target = folder or work_folder(database) / "reports" / month
-    written = write_all(target, contents())
+    report = _report_files(stored, figures, hour) if figures else ()
+    written = write_all(target, chain(report, _sealed_files(stored, chosen)))
     is_whole = figures is not None and not stored.is_superseded
-    current = {paper.stem for paper in _invoices(account, account.invoices, None, show_members)}
-    for path in sorted(set(target.iterdir()) - set(written)):
-        if not re.fullmatch(month + _SENDABLE, path.name):
-            continue
-        found = stamp_of(path)
-        if found is None and not (folder is None and re.fullmatch(month + _UNSEALED_STATEMENT, path.name)):
+    standing = {f"{month}-{papers.invoice_name(account, each)}" for each in account.invoices}
+    for path, stamp in _earlier_papers(target, month, written, folder is None):
+        if stamp is None:
             notify(f"{path} was left as it is, since it is not as ECR wrote it. It may be out of date.")
-        elif is_whole or (found != stamp and path.stem not in current):
+        elif is_whole or (stamp != _stamp(stored) and path.stem not in standing):
             remove(path)
             notify(f"Removed {path}, which was of an earlier writing.")
-    return [*written, *_write_index(database, folder, notify)] if is_whole else written
+    if is_whole:
+        written += _write_index(database, folder, notify)
+        if folder is None:
+            record_reports(database, month, version, written)
+    return written
 
 
-def _chosen_invoices(account: Account, buyer: str | None, billing: int | None) -> list[Issued]:
-    month, number = account.shown.revision.month, account.shown.revision.revision
-    chosen = account.invoices_to(buyer) if buyer else account.invoices
-    if billing is None:
-        return [each for each in chosen if each.billing.revision == number or not account.is_superseded]
-    if not account.billings:
-        raise UserError(f"{month} has not been billed, so it has no invoices. Use `ecr close` first.")
-    if billing > len(account.billings):
-        raise UserError(f"{month} has no billing {billing}. Its last is {len(account.billings)}.")
-    if not (chosen := [each for each in chosen if each.billing.billing == billing]):
-        whose = f"the amounts of {buyer}" if buyer else "any buyer's amounts"
-        raise UserError(f"Billing {billing} of {month} did not change {whose}, so there is no invoice.")
-    return chosen
+def _as_owed(database: Path, stored: StoredMonth, figures: Figures) -> Figures:
+    """Members, like buyers, keep their billed amounts while a month that was billed at actuals lacks them."""
+    if stored.is_superseded or stored.due_revision == stored.latest_revision:
+        return figures
+    with reading(database) as con:
+        return Figures.read(StoredMonth.open(con, stored.revision.month, stored.due_revision))
 
 
-def _invoices(
-    account: Account, chosen: Sequence[Issued], billing: int | None, show_members: bool
-) -> Iterator[Paper]:
-    """A voided invoice is marked so. It is written as it was sent only if its billing is asked for."""
-    for issued in chosen:
-        month, number = issued.billing.month, issued.billing.billing
-        names = file_names([each.to.company for each in account.invoices if each.billing.billing == number])
-        name = f"invoice-{number}-{names[issued.to.company]}"
-        make = partial(invoice, account, issued, show_members=show_members)
-        if issued.billing.voided_by is None or billing is not None:
-            yield Paper(f"{month}-{name}", partial(make, as_sent=True))
-        if issued.billing.voided_by is not None:
-            yield Paper(f"{month}-VOID-{name}", partial(make, as_sent=False))
+def _prefix(stored: StoredMonth) -> str:
+    month = stored.revision.month
+    return f"{month}-revision-{stored.revision.revision}" if stored.is_superseded else month
+
+
+def _stamp(stored: StoredMonth) -> str:
+    """A statement is out of date once the month has a new revision or a new billing."""
+    return f"{stored.latest_revision}.{len(stored.billings)}"
+
+
+def _report_files(
+    stored: StoredMonth, figures: Figures, hour: datetime | None
+) -> Iterator[tuple[str, bytes]]:
+    charts = chart_data(figures, stored.inputs, stored.solver, hour)
+    yield f"{_prefix(stored)}-report.html", month_page(figures, charts).encode()
+    yield f"{_prefix(stored)}-report.xlsx", workbook_bytes(month_workbook(figures))
+
+
+def _sealed_files(stored: StoredMonth, chosen: Sequence[papers.Paper]) -> Iterator[tuple[str, bytes]]:
+    """An invoice has the same name and bytes whenever it is written, so it has no stamp."""
+    for paper in chosen:
+        prefix, stamp = (stored.revision.month, "") if paper.is_invoice else (_prefix(stored), _stamp(stored))
+        document, page, workbook = paper.make(), f"{prefix}-{paper.name}.html", f"{prefix}-{paper.name}.xlsx"
+        yield page, sealed(page, document.page().encode(), stamp)
+        yield workbook, sealed(workbook, workbook_bytes(document.workbook()), stamp)
+
+
+def _earlier_papers(
+    folder: Path, month: str, written: Sequence[Path], is_work_folder: bool
+) -> Iterator[tuple[Path, str | None]]:
+    """The other files that are named as the month's papers are, each with its stamp if it is ECR's.
+
+    The first release sealed nothing, so in the work folder its statements are known by their names.
+    """
+    for path in sorted(set(folder.iterdir()) - set(written)):
+        if re.fullmatch(month + _PAPER, path.name):
+            is_released = is_work_folder and re.fullmatch(month + _UNSEALED_STATEMENT, path.name)
+            stamp = stamp_of(path)
+            yield path, "" if stamp is None and is_released else stamp
 
 
 def _write_index(database: Path, folder: Path | None, notify: Notify) -> list[Path]:
@@ -148,14 +135,3 @@ def _write_index(database: Path, folder: Path | None, notify: Notify) -> list[Pa
             con, {month: link for month, link in links.items() if (path.parent / link).exists()}
         )
     return write_all(path.parent, [(path.name, sealed(path.name, page.encode()))])
-
-
-def file_names(names: Sequence[str]) -> dict[str, str]:
-    """For each name, letters, digits and hyphens that any file system takes and tells apart."""
-    words = {name: "-".join(re.findall(r"[^\W_]+", name.casefold())) for name in names}
-    short = {name: part.encode()[:_NAME_BYTES].decode(errors="ignore") for name, part in words.items()}
-    uses = Counter(short.values())
-    return {
-        name: part if part and uses[part] == 1 else f"{part}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
-        for name, part in short.items()
-    }

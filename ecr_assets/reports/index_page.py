@@ -95,8 +95,8 @@ def _cover(months: pd.DataFrame) -> Cover:
             Headline("Left to bill", rounded(months["left_usd"].sum()), "usd", f"in {unbilled}, of any year"),
         ],
         provenance=(
-            "Each month is at its latest revision, on its best basis. One that was billed at actual rates, and "
-            "has lost them, keeps its billed amounts. The last was published on "
+            "Each month is at its latest revision, on its best basis. One that was billed at actual rates, "
+            "and has lost them, keeps its billed amounts. The last was published on "
             f"{published:%Y-%m-%d at %H:%M} UTC. This page shows every buyer, and is for the pool."
         ),
     )

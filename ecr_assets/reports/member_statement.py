@@ -1,6 +1,7 @@
 """What one member is owed for the month's sales, with pumping apart."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -27,15 +28,15 @@ class MemberStatement:
     member: str
 
     def page(self) -> str:
-        return render("tables.html", cover=self._cover(), exhibits=self._exhibits())
+        return render("tables.html", cover=self._cover, exhibits=self._exhibits)
 
     def workbook(self) -> Workbook:
-        sales, items, *others = self._exhibits()
+        sales, items, *others = self._exhibits
         by_item = exhibits.statements(self._sales(self.figures.best_statements), "Sales by cost item")
         sheets = [sales, items, by_item.without("member"), *others]
         best = f"{self.figures.revision.basis}_usd"
         ties = [Tie(sales, "total_usd"), Tie(items, best), Tie(sheets[2], "total_usd")]
-        return Workbook(self._cover(), sheets, ties)
+        return Workbook(self._cover, sheets, ties)
 
     def _own(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows[rows["member"] == self.member]
@@ -47,6 +48,7 @@ class MemberStatement:
         rows = self.figures.best_statements
         return self._own(rows[rows["company"] == PUMPING_COMPANY])
 
+    @cached_property
     def _exhibits(self) -> list[Exhibit]:
         figures = self.figures
         note = (
@@ -66,6 +68,7 @@ class MemberStatement:
             found.append(Exhibit("Pumping", [DELIVERY, SUPPLIED, COST, UNIT_COST], pumping, note))
         return found
 
+    @cached_property
     def _cover(self) -> Cover:
         figures = self.figures
         sales, both = self._sales(figures.best_statements), self._sales(figures.statements)

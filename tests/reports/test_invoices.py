@@ -145,7 +145,9 @@ def test_each_line_is_its_part_of_the_ledger_and_the_lines_make_the_statement(al
     def ledger(table, where):
         joined = f"{table} JOIN hourly_sequence USING (hour_start_utc, transaction_id)"
         chosen = f"WHERE basis = 'actual' AND {where}"
-        return dict(all_rules.rows(f"SELECT transaction_id, sum(total_usd) FROM {joined} {chosen} GROUP BY 1"))
+        return dict(
+            all_rules.rows(f"SELECT transaction_id, sum(total_usd) FROM {joined} {chosen} GROUP BY 1")
+        )
 
     idle = ledger("source_costs", "scheduled_mwh = 0 AND component <> 'startup'")
     idle_redispatch = ledger("redispatch_costs", "scheduled_mwh = 0")

@@ -83,7 +83,8 @@ class Charges:
         stated = stored.query("statements")
         stated = stated[stated["basis"] == stored.revision.basis].merge(at_cost[_KEY])
         deliveries = dues.rename(columns={"scheduled_mwh": "mwh", "due_usd": "usd"})
-        deliveries["is_untied"] = deliveries["transaction_id"].isin(stored.untied_deliveries)
+        untied = set(stored.untied_deliveries) & set(at_cost["transaction_id"])
+        deliveries["is_untied"] = deliveries["transaction_id"].isin(untied)
         return cls(
             deliveries=deliveries[[*_KEY, "billed_at", "terms", "is_untied", "mwh", "usd"]],
             lines=_lines(dues, stored.query("cost_parts").merge(at_cost)),
@@ -101,6 +102,11 @@ class Charges:
     @property
     def has_cost(self) -> bool:
         return bool((self.deliveries["billed_at"] == "cost").any())
+
+    @property
+    def is_untied(self) -> bool:
+        """Whether the ledger fails to add up to a cost that is billed."""
+        return bool(self.deliveries["is_untied"].any())
 
 
 def _lines(dues: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:

@@ -78,7 +78,7 @@ def statement(account: Account, buyer: str, *, show_members: bool) -> BuyerDocum
         title, label = "Statement", Label("warning", "Earlier revision", text)
         headlines = _headlines(tables, "Amount for the month", "Credit for the month")
     elif _has_change(tables) or (before is None and len(tables.after.deliveries)):
-        is_credit = tables.deliveries().frame["change_usd"].sum() < -0.005
+        is_credit = tables.deliveries.frame["change_usd"].sum() < -0.005
         title, label = "Draft credit memo" if is_credit else "Draft invoice", _DRAFT
         headlines = _headlines(tables, "To be billed", "To be credited")
         if before:
@@ -105,7 +105,7 @@ def statement(account: Account, buyer: str, *, show_members: bool) -> BuyerDocum
 
 
 def _has_change(tables: BuyerTables) -> bool:
-    return bool(tables.deliveries().frame["change_usd"].any())
+    return bool(tables.deliveries.frame["change_usd"].any())
 
 
 def _title(issued: Issued) -> str:
@@ -142,7 +142,7 @@ def _invoices(own: Sequence[Issued], revision: Revision) -> Exhibit:
 
 
 def _headlines(tables: BuyerTables, charge: str, credit: str) -> list[Headline]:
-    frame = tables.deliveries().frame
+    frame = tables.deliveries.frame
     before, after, change = (rounded(frame[f"{side}_usd"].sum()) for side in ("before", "after", "change"))
     if change < 0:
         amount = Headline(credit, -change, "usd", "in your favor", is_main=True)
@@ -167,9 +167,7 @@ def _labels(revision: Revision, tables: BuyerTables) -> list[Label]:
         else:
             text = "Costs are at estimated fuel prices. A true-up will follow when the actual ones are known."
             found.append(Label("note", "Estimated", text))
-        if any(
-            side.deliveries.query("billed_at == 'cost'")["is_untied"].any() for side in vars(tables).values()
-        ):
+        if tables.before.is_untied or tables.after.is_untied:
             found.append(UNTIED)
     if revision.errors:
         found.append(Label("error", "Open errors", "The month's records have errors that may change it."))

@@ -1,7 +1,9 @@
 """The tables of an invoice or a statement, for one buyer."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from ecr_assets.reports.exhibit import CLOCK, DATE, DELIVERY, ITEM_TITLES, MEMBER, PRICE, Exhibit, Field, usd
@@ -24,6 +26,7 @@ class BuyerTables:
     def is_compared(self) -> bool:
         return not self.before.deliveries.empty
 
+    @cached_property
     def deliveries(self) -> Exhibit:
         frame = self._compared("deliveries", "transaction_id")
         terms = pd.concat([self.before.deliveries, self.after.deliveries]).groupby("transaction_id")["terms"]
@@ -106,11 +109,12 @@ class BuyerTables:
     def _compared(self, table: str, *key: str) -> pd.DataFrame:
         """A frame of the charges by `key`, with each amount as `before_`, `after_` and `change_`."""
         old, new = (getattr(side, table) for side in (self.before, self.after))
-        amounts = [name for name in ("mwh", "tons", "usd") if name in new]
-        old, new = (frame.groupby(list(key))[amounts].sum() for frame in (old, new))
-        old, new = old.align(new, fill_value=0)
-        sides = {"before_": old, "after_": new, "change_": new - old}
-        both = pd.concat([frame.add_prefix(side) for side, frame in sides.items()], axis=1)
-        return (
-            both.round({name: 2 if name.endswith("usd") else 6 for name in both}).sort_index().reset_index()
-        )
+        both = pd.concat([old, new], ignore_index=True)
+        is_new, sides = both.index >= len(old), {}
+        for name in both.columns.intersection(["mwh", "tons", "usd"]):
+            amounts = both[name].to_numpy(dtype=float)
+            sides[f"before_{name}"] = np.where(is_new, 0, amounts)
+            sides[f"after_{name}"] = np.where(is_new, amounts, 0)
+            sides[f"change_{name}"] = np.where(is_new, amounts, -amounts)
+        sums = pd.DataFrame(sides).groupby([both[name] for name in key]).sum()
+        return (sums.round(6) + 0.0).reset_index()
