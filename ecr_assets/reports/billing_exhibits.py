@@ -12,14 +12,19 @@ _BILLING = Field("billing", "Billing", "ordinal")
 
 
 def amounts_due(figures: Figures) -> Exhibit:
-    fields = [DELIVERY, BUYER, Field("terms", "Billed at"), SCHEDULED]
-    if figures.is_superseded:
-        return Exhibit("Amounts due", [*fields, DUE[0]], figures.dues, "What this revision made due.")
-    terms = figures.dues[["transaction_id", "company", "terms", "scheduled_mwh"]]
+    dues = figures.dues
+    fields = [
+        DELIVERY,
+        BUYER,
+        Field("terms", "Billed at"),
+        usd("cost_usd", "Cost"),
+        usd("over_usd", "Over cost"),
+    ]
     note = "Each buyer pays by its delivery's terms. A refund is negative."
-    if (~figures.dues["is_invoiced"] & (figures.dues["billed_at"] == "cost")).any():
-        note += " The market's sale is here at cost, not at what the market pays; billed_at changes that."
-    return Exhibit("Amounts due", [*fields, *DUE], figures.amounts_due.merge(terms, how="left"), note)
+    if (dues["is_invoiced"].isin([False]) & (dues["billed_at"] == "cost")).any():
+        note += " The market's sale is billed_at cost, so its amount here is not what the market pays."
+    frame = dues.assign(over_usd=(dues["due_usd"] - dues["cost_usd"]).round(2))
+    return Exhibit("Amounts due", [*fields, *(field for field in DUE if field.name in dues)], frame, note)
 
 
 def billings(figures: Figures) -> Exhibit:

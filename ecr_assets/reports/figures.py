@@ -18,7 +18,10 @@ from ecr_core.tables.costs import ITEMS
 
 @dataclass(frozen=True)
 class Figures:
-    """`statements` has every basis. The other frames are on the best one."""
+    """`statements` has every basis. The other frames are on the best one.
+
+    `dues` says what is billed and what is left only for the latest revision.
+    """
 
     revision: Revision
     billed_revision: int | None
@@ -37,7 +40,6 @@ class Figures:
     exceptions: pd.DataFrame
     input_files: pd.DataFrame
     dues: pd.DataFrame
-    amounts_due: pd.DataFrame
     tons: pd.DataFrame
     market: pd.DataFrame
     fuel_clause: pd.DataFrame
@@ -64,8 +66,7 @@ class Figures:
             redispatch=_in_cents(stored.query("redispatch")),
             exceptions=stored.query("exceptions"),
             input_files=stored.query("input_files"),
-            dues=with_terms(stored.query("dues")),
-            amounts_due=stored.query("amounts_due"),
+            dues=with_terms(stored.query("dues" if stored.is_superseded else "amounts_due")),
             tons=stored.query("tons"),
             market=stored.query("market"),
             fuel_clause=stored.query("fuel_clause"),

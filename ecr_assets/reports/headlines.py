@@ -47,7 +47,7 @@ def month_headlines(figures: Figures) -> list[Headline]:
             "usd",
             f"pumping adds {dollars(pumping_usd)}" if pumping_usd else f"at {figures.revision.basis} rates",
         ),
-        where_priced("Revenue", "revenue_usd", "at scheduled prices"),
+        where_priced("Revenue", "revenue_usd", "at scheduled prices, whatever the terms"),
         where_priced(
             "Margin",
             "margin_usd",
@@ -76,7 +76,7 @@ def month_headlines(figures: Figures) -> list[Headline]:
 
 
 def _due(figures: Figures) -> list[Headline]:
-    dues = figures.dues if figures.is_superseded else figures.amounts_due
+    dues = figures.dues
     due = Headline("Due from buyers", rounded(dues["due_usd"].sum()), "usd", "by each delivery's terms")
     if figures.is_superseded:
         return [due, Headline("Left to bill", None, "usd", "see the latest revision")]

@@ -11,6 +11,8 @@ def with_terms(dues: pd.DataFrame) -> pd.DataFrame:
 
 
 def _terms(due: Any) -> str:
+    if pd.isna(due.billed_at):
+        return "No longer billed"
     words = "Scheduled price" if due.billed_at == "price" else "Cost"
     if due.adder_percent > 0:
         words += f" + {due.adder_percent:.10g}%"

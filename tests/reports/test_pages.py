@@ -69,6 +69,7 @@ def test_every_total_of_dollars_is_the_sum_of_what_is_printed(every_table):
         ("Revenue", ["Cost with a price", "Margin"]),
         ("Cost", ["Cost with a price", "Cost with no price"]),
         ("Due", ["Billed", "Left to bill"]),
+        ("Due", ["Cost", "Over cost"]),
         ("Now", ["Billed before", "Difference"]),
         ("Actual", ["Estimated", "True-up"]),
         ("Sales and pumping", ["Owed for sales", "Pumping"]),

@@ -43,7 +43,9 @@ class BuyerTables:
         frame["after_mwh"] = frame["after_mwh"].where(frame["after_mwh"].abs() >= 0.0005)
         energy = [] if self.is_compared else [Field("after_mwh", "MWh", "mwh")]
         fields = [DELIVERY, _CHARGE, *energy, *self._amounts()]
-        return Exhibit("Charges", fields, frame.sort_values(["transaction_id", "place"]))
+        has_losses = energy and "losses" in set(frame["part"])
+        note = "The MWh are your schedule, and its losses." if has_losses else ""
+        return Exhibit("Charges", fields, frame.sort_values(["transaction_id", "place"]), note)
 
     def meanings(self) -> Exhibit:
         used = {*self.before.lines["part"], *self.after.lines["part"]}
