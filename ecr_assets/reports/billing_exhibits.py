@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from ecr_assets.reports.exhibit import BUYER, DELIVERY, SCHEDULED, Exhibit, Field, usd
+from ecr_assets.reports.exhibit import BUYER, DELIVERY, Exhibit, Field, usd
 from ecr_assets.reports.figures import Figures
 
 DUE = usd("due_usd", "Due"), usd("billed_usd", "Billed"), usd("left_usd", "Left to bill")

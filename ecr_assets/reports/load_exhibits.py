@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ecr_assets.reports.cents import rounded, settle
-from ecr_assets.reports.exhibit import CLOCK, MEMBER, PRICE, Exhibit, Field, summed, usd
+from ecr_assets.reports.exhibit import CLOCK, ITEM_TITLES, MEMBER, PRICE, Exhibit, Field, summed, usd
 from ecr_assets.reports.figures import Figures
 
 NOT_A_FILING = (
@@ -11,6 +11,7 @@ NOT_A_FILING = (
     "whole, with its capacity and wheeling charges, which are not here, and each state has rules of its own."
 )
 _STUDY_NOTE = "It is an estimate, with no tax and no change in which units run, and it changes no bill."
+_ADMITTED = ["fuel_151_usd", "oil_151_usd", "purchase_fuel_usd", "includable_usd"]
 _POSITION = {
     "output_mwh": ("Output", 1),
     "receipts_mwh": ("Scheduled purchases", 1),
@@ -88,21 +89,22 @@ def fuel_clause(figures: Figures) -> Exhibit:
 def fuel_rate(figures: Figures) -> str:
     """The pool's net fuel for each MWh of its load, or why that is not known."""
     for pool in figures.fuel_clause_totals.dropna(subset="usd_per_mwh").itertuples():
-        return f"Net fuel is ${pool.usd_per_mwh:,.4f} for each MWh of a load of {pool.load_mwh:,.3f} MWh."
+        return (
+            f"Net fuel is ${pool.usd_per_mwh:,.4f} for each MWh of a load of {pool.load_mwh:,.3f} MWh. "
+            "That load includes any losses that sales and pumping pay for, and the retained MWh do not."
+        )
     lacking = "Some hours have no load" if len(figures.market) else "The month has no native_load table"
     return f"{lacking}, so there is no cost for each MWh of load."
 
 
 def fuel_clause_tie(figures: Figures) -> Exhibit:
     """From the paper's net to all the cost that is left with the pool's own customers."""
-    net_usd, retained = figures.fuel_clause["net_fuel_usd"].sum(), figures.retained
-    admitted_usd = (
-        retained[["fuel_151_usd", "oil_151_usd", "purchase_fuel_usd", "includable_usd"]].sum().sum()
-    )
+    net_usd, retained = figures.fuel_clause["net_fuel_usd"].sum(), figures.retained.filter(ITEM_TITLES).sum()
+    left_out = retained.drop(_ADMITTED).rename(ITEM_TITLES)
     lines = {
         "Net fuel": net_usd,
-        "Costs that a fuel clause leaves out": retained["total_usd"].sum() - admitted_usd,
-        "Rounding to whole cents": admitted_usd - net_usd,
+        **{f"{title}, not in the clause": amount for title, amount in left_out.items() if rounded(amount)},
+        "Rounding to whole cents": retained[_ADMITTED].sum() - net_usd,
     }
     frame = pd.DataFrame({"line": list(lines), "total_usd": [rounded(each) for each in lines.values()]})
     fields = [Field("line", "Left with own customers"), usd("total_usd", "Amount")]

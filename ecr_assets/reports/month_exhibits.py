@@ -68,7 +68,7 @@ def margins(figures: Figures) -> Exhibit:
 
 
 def buyers(figures: Figures) -> Exhibit:
-    frame = summed(figures.deliveries, "company")
+    frame = summed(figures.deliveries.sort_values(["is_sale", "company"], ascending=[False, True]), "company")
     exhibit = Exhibit("Buyers", [BUYER, SCHEDULED, COST, _UNPRICED, *_MARGINS], frame)
     if figures.has_prices:
         return exhibit.without_zeros(_UNPRICED.name)
@@ -182,7 +182,7 @@ def regulation(figures: Figures) -> Exhibit:
     items = [item for item in ITEMS if item.name in figures.regulation]
     note = (
         "The cost of actual output less that of the best dispatch of the same load, at estimated rates. "
-        "Its MWh are actual less dispatched losses."
+        "Its MWh are actual less dispatched losses. It is a measure, and is not added to any bill."
     )
     fields = [*CLOCK, Field("mwh", "MWh", "mwh"), *items, usd("total_usd", "Total")]
     return Exhibit("Regulation", fields, figures.regulation, note).without_zeros(*ITEM_TITLES)

@@ -25,7 +25,8 @@ const fixed = (value, digits = 2) =>
 
 // Plotly reads tags in its labels, so a name from the pool's files is escaped.
 const asText = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const shortened = (name) => (name.length > 24 ? `${name.slice(0, 23)}…` : name);
+// The units of one plant differ only at the ends of their names.
+const shortened = (name) => (name.length > 24 ? `${name.slice(0, 16)}…${name.slice(-7)}` : name);
 
 function layout(height, parts) {
   return {
