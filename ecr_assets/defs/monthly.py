@@ -9,7 +9,7 @@ from pydantic import Field
 from ecr_assets.defs.metadata import described, described_file, nothing_made, plain_failure, report_links
 from ecr_assets.defs.month_asset import CODE_VERSION, NO_FOLDER, month_asset, tables_first_used_by
 from ecr_assets.defs.resource import PoolResource
-from ecr_assets.pipeline import audits, hours, loading, stages
+from ecr_assets.pipeline import audits, hours, stages
 from ecr_assets.reports.written import record_reports, report_versions
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import find_revision
@@ -47,9 +47,8 @@ def raw_tables(months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
             if month not in pool.paths.pool().months():
                 yield from (nothing_made(context, NO_FOLDER.format(month), key) for key in selected)
                 return
-            work = pool.month(month)
-            files = loading.load_inputs(work, pool.paths.pool(), restate=config.restate)
-            yield from (described_file(work, key, files) for key in selected)
+            files = pool.load_inputs(month, restate=config.restate)
+            yield from (described_file(pool.month(month), key, files) for key in selected)
 
     return raw
 

@@ -9,6 +9,7 @@ import dagster as dg
 from pydantic import Field, PrivateAttr
 
 from ecr_assets.pipeline.intermediates import Intermediates, open_intermediates
+from ecr_assets.pipeline.loading import InputFile, load_inputs
 from ecr_assets.pipeline.pool_paths import PoolPaths
 from ecr_assets.run_history import claim_run
 from ecr_assets.warehouse.waiting import to_stderr
@@ -42,6 +43,10 @@ class PoolResource(dg.ConfigurableResource["PoolResource"]):
             opening = open_intermediates(self.paths.database, month, warn)
             self._months[month] = self._held.enter_context(opening)
         return self._months[month]
+
+    def load_inputs(self, month: str, *, restate: bool) -> dict[str, InputFile]:
+        """Reads the month's files into its intermediates."""
+        return load_inputs(self.month(month), self.paths.pool(), restate=restate)
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:

@@ -9,13 +9,14 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
 
 from ecr_assets.operating_system import usable_cores
 from ecr_assets.pipeline.pool_paths import PoolPaths
 
 if TYPE_CHECKING:
+    from ecr_assets.pipeline.loading import InputFile
     from ecr_core.solvers import SolverName
 
 _MOST_PROCESSES = 4
@@ -52,6 +53,14 @@ class MonthRun:
     report: str | None = None
 
 
+@dataclass(frozen=True)
+class HeadStart:
+    """A month whose stages are all stored, short of publishing."""
+
+    files: "dict[str, InputFile]"
+    is_dispatched: bool
+
+
 def cost_months(options: RunOptions, months: Sequence[str]) -> Generator[MonthRun, None, None]:
     """One Dagster run for each month, whatever becomes of the others, in the order in which they end.
 
@@ -60,8 +69,7 @@ def cost_months(options: RunOptions, months: Sequence[str]) -> Generator[MonthRu
     """
     if len(months) == 1:
         with _in_processes(_work_ahead, options, months) as (ahead,):
-            run = _run(options, months[0], when_ready=ahead.exception)
-            yield replace(run, is_dispatched=True) if not ahead.exception() and ahead.result() else run
+            yield _run(options, months[0], ahead)
         return
     with _in_processes(_run, options, months) as runs:
         for future in as_completed(runs):
@@ -77,22 +85,24 @@ def prepare_environment() -> None:
     os.environ.update(_ENVIRONMENT | dict(os.environ))
 
 
-def _run(options: RunOptions, month: str, when_ready: Callable[[], object] = lambda: None) -> MonthRun:
+def _run(options: RunOptions, month: str, ahead: Future[HeadStart] | None = None) -> MonthRun:
     with _quick_imports():
         from ecr_assets.launch.runs import materialize_month
-    return materialize_month(options, month, when_ready)
+    return materialize_month(options, month, ahead)
 
 
-def _work_ahead(options: RunOptions, month: str) -> bool:
-    """Whether the month had to be dispatched. A failure is left for the run to meet and to report."""
+def _work_ahead(options: RunOptions, month: str) -> HeadStart:
     with _quick_imports():
         from ecr_assets.pipeline import loading, stages
         from ecr_assets.pipeline.intermediates import open_intermediates
     with open_intermediates(options.paths.database, month) as work:
-        loading.load_inputs(work, options.paths.pool(), restate=options.restate)
+        files = loading.load_inputs(work, options.paths.pool(), restate=options.restate)
         stages.sequence(work)
         stages.regulate(work, options.solver)
-        return not stages.reconstruct(work).is_reused
+        is_dispatched = not stages.reconstruct(work).is_reused
+        for stage in (stages.adjust, stages.make_statements, stages.study):
+            stage(work)
+    return HeadStart(files, is_dispatched)
 
 
 @contextmanager

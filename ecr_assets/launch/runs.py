@@ -1,6 +1,6 @@
 """A month's Dagster run in this process, kept in the history that `ecr ui` shows."""
 
-from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any
 
 import dagster as dg
@@ -11,19 +11,20 @@ from ecr_assets.defs.monthly import MONTH_ASSETS, reports
 from ecr_assets.defs.partitions import PoolPartitions
 from ecr_assets.defs.resource import PoolResource
 from ecr_assets.launch.instance import open_instance
-from ecr_assets.launch.months import MonthRun, RunOptions
+from ecr_assets.launch.months import HeadStart, MonthRun, RunOptions
+from ecr_assets.pipeline.loading import InputFile
 
 _INTERRUPTED = dg.DagsterExecutionInterruptedError.__name__
 
 
-def materialize_month(options: RunOptions, month: str, when_ready: Callable[[], object]) -> MonthRun:
-    """`when_ready` is called once Dagster has loaded, and the run starts when it returns."""
+def materialize_month(options: RunOptions, month: str, ahead: Future[HeadStart] | None) -> MonthRun:
+    """`ahead` is the work of another process, which has the month while this one gets Dagster ready."""
     options.paths.prepare()
     months = PoolPartitions.of(options.paths.pool()).months
     job = dg.Definitions(
         assets=[asset(months) for asset in MONTH_ASSETS if options.with_reports or asset is not reports],
         jobs=[dg.define_asset_job(jobs.cost_month.name)],
-        resources={"pool": PoolResource.at(options.paths)},
+        resources={"pool": _pool(options, ahead)},
     ).resolve_job_def(jobs.cost_month.name)
     settings = {
         "ops": {
@@ -33,7 +34,6 @@ def materialize_month(options: RunOptions, month: str, when_ready: Callable[[], 
         "loggers": {"console": {"config": {"log_level": "DEBUG" if options.is_verbose else "CRITICAL"}}},
     }
     with open_instance(options.paths.database) as instance:
-        when_ready()
         result = job.execute_in_process(
             settings,
             instance,
@@ -49,10 +49,11 @@ def materialize_month(options: RunOptions, month: str, when_ready: Callable[[], 
     published = _facts(result, "published_month")
     if not failures and not published:
         failures = ["Its run ended early. `ecr ui` shows the run's log."]
+    is_dispatched_ahead = bool(published and ahead and not ahead.exception() and ahead.result().is_dispatched)
     return MonthRun(
         month,
         is_published=bool(published),
-        is_dispatched=not _facts(result, "reconstruction").get("is_reused"),
+        is_dispatched=is_dispatched_ahead or not _facts(result, "reconstruction").get("is_reused"),
         report=_facts(result, "reports").get("file"),
         errors=published.get("errors", 0),
         failure="\n".join(failures) or None,
@@ -62,6 +63,16 @@ def materialize_month(options: RunOptions, month: str, when_ready: Callable[[], 
             if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR
         ],
     )
+
+
+def _pool(options: RunOptions, ahead: Future[HeadStart] | None) -> PoolResource:
+    class ReadAhead(PoolResource):
+        def load_inputs(self, month: str, *, restate: bool) -> dict[str, InputFile]:
+            if ahead is None or ahead.exception():  # the run then meets the fault itself, and reports it
+                return super().load_inputs(month, restate=restate)
+            return ahead.result().files
+
+    return ReadAhead.at(options.paths)
 
 
 def _facts(result: dg.ExecuteInProcessResult, asset: str) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from ecr_assets.defs.partitions import PoolPartitions
 from ecr_assets.errors import UserError
 from ecr_assets.launch.instance import open_instance
+from ecr_assets.launch.messenger import Messenger
 from ecr_assets.launch.services import Services, ui_log
 from ecr_assets.pipeline.pool_paths import HOST, LOCATION, REPORTS_URL, PoolPaths
 from ecr_assets.run_history import fail_abandoned_runs
@@ -46,7 +47,7 @@ def serve(
         with open_instance(paths.database) as instance:
             fail_abandoned_runs(instance, paths.database, has_daemon=False)
         end_delays(paths.database)
-        loaded, told = PoolPartitions.of(paths.pool()), _messages(paths)
+        loaded, messenger = PoolPartitions.of(paths.pool()), Messenger(paths, tell)
         with Services(paths, links | {notices.UI_URL: address}) as services:
             if not _await(services.is_code_served, services, paths, stop):
                 return
@@ -57,14 +58,11 @@ def serve(
                 raise _failure(paths, "could not load the definitions")
             on_ready(address)
             while not stop.wait(2):
+                messenger.look()
                 if not services.are_running():
+                    messenger.alarm("Dagster has stopped. Start `ecr ui` again.")
                     raise _failure(paths, "has stopped")
                 loaded = _follow_partitions(paths, address, loaded)
-                messages = _messages(paths)
-                for key, message in messages.items():
-                    if key not in told:
-                        tell(f"{time.strftime('%Y-%m-%d %H:%M')} {message}")
-                told = messages
 
 
 def _await(
@@ -78,13 +76,6 @@ def _await(
         if not services.are_running() or time.monotonic() > deadline:
             raise _failure(paths, "did not start")
     return answer
-
-
-def _messages(paths: PoolPaths) -> dict[object, str]:
-    """Each notice, and each reason why one could not be sent."""
-    posted = notices.posted(paths.database)
-    reasons = [reason for notice in posted.values() for reason in notice.unsent.values() if reason]
-    return {**{path: str(notice) for path, notice in posted.items()}, **{text: text for text in reasons}}
 
 
 def _follow_partitions(paths: PoolPaths, address: str, loaded: PoolPartitions) -> PoolPartitions:

@@ -51,11 +51,17 @@ class Notice:
         return f"{self.headline}.\n{self.cause}\n{self.link}"
 
 
-def post(database: Path, month: str | None, kind: NoticeKind, cause: str, run_id: str | None = None) -> None:
+def notice_of(
+    database: Path, month: str | None, kind: NoticeKind, cause: str, run_id: str | None = None
+) -> Notice:
     home = os.environ.get(UI_URL, "http://127.0.0.1:3000").rstrip("/")
     link = f"{home}/runs/{run_id}" if run_id else f"{home}/automation"
-    unsent: dict[str, str | None] = dict.fromkeys(channels())
-    notice = Notice(str(database), month, kind, cause, link, unsent)
+    return Notice(str(database), month, kind, cause, link, dict.fromkeys(channels()))
+
+
+def post(database: Path, month: str | None, kind: NoticeKind, cause: str, run_id: str | None = None) -> None:
+    """Keeps a notice in the work folder, to be printed and delivered."""
+    notice = notice_of(database, month, kind, cause, run_id)
     write_record(_folder(database) / f"{time.time_ns()}-{month}-{kind}.json", notice)
     for path in list(posted(database))[:-_NOTICES_KEPT]:
         path.unlink(missing_ok=True)
@@ -77,14 +83,14 @@ def deliver(database: Path) -> list[str]:
     for path, notice in posted(database).items():
         waiting = {name: reason for name, reason in notice.unsent.items() if name in channels()}
         if waiting and time.time() >= notice.next_try:
-            reasons = {name: down.get(name) or _send(name, notice) for name in waiting}
+            reasons = {name: down.get(name) or send(name, notice) for name in waiting}
             waiting = {name: reason for name, reason in reasons.items() if reason}
             write_record(path, replace(notice, unsent=waiting, next_try=time.time() + RETRY_SECONDS))
         down |= {name: reason for name, reason in waiting.items() if reason}
     return list(down.values())
 
 
-def _send(channel: str, notice: Notice) -> str | None:
+def send(channel: str, notice: Notice) -> str | None:
     """None once it is sent. The reason for a failure never has the webhook's address, which is a secret."""
     try:
         (_call_webhook if channel == "webhook" else _send_mail)(notice)

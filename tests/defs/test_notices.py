@@ -8,9 +8,11 @@ import socketserver
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler
+from types import SimpleNamespace
 
 import pytest
 
+from ecr_assets.launch.messenger import Messenger
 from ecr_assets.watch import notices
 
 
@@ -103,3 +105,18 @@ def test_a_wrong_setting_is_named_and_no_secret_is_stored(
     [reason] = notices.deliver(tmp_path / "ecr.duckdb")
     assert words in reason
     assert not [path for path in tmp_path.rglob("*.json") if "s3cr" in path.read_text()]
+
+
+def test_ecr_ui_tells_each_new_notice_and_a_full_disk_once(channels, bench, monkeypatch):
+    told, disk = [], SimpleNamespace(free=10**9)
+    monkeypatch.setattr("shutil.disk_usage", lambda _: disk)
+    notices.post(bench.database, "2023-12", "failing", "From before it started.")
+    messenger = Messenger(bench.paths, told.append)
+    notices.post(bench.database, "2024-01", "failing", "The database is locked.")
+    for disk.free in (10**9, 0, 3_000_000, 0):
+        messenger.look()
+    assert [message.splitlines()[0] for message in told] == [
+        "2024-01 keeps failing.",
+        "No month can be brought up to date.",
+    ]
+    assert ["is full" in hook["cause"] for hook in channels[0].received] == [True]

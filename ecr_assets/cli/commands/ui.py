@@ -2,6 +2,8 @@
 
 import signal
 import threading
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -46,7 +48,8 @@ def command(pool: Path, db: Path | None, port: int) -> None:
         click.echo("Press Ctrl-C to stop.")
 
     def tell(message: str) -> None:
-        click.echo("\n  ".join(map(plain, message.splitlines())))
+        with suppress(OSError):  # output that goes to a full disk must not stop the server
+            click.echo(time.strftime("%Y-%m-%d %H:%M ") + "\n  ".join(map(plain, message.splitlines())))
 
     serve(
         paths,
