@@ -21,6 +21,8 @@ MONTH_TAG, BACKFILL_TAG, PRIORITY_TAG = "dagster/partition", "dagster/backfill",
 FIRST_HOUR_TAG, LAST_HOUR_TAG = "dagster/asset_partition_range_start", "dagster/asset_partition_range_end"
 HOURS_TAG, REQUEST_TAG = "ecr/hours_of", "ecr/request"
 FROM_COMMAND_LINE = {"ecr/started_by": "command line"}
+# A run's events are in the history. Printing them all as well would only fill the server's log.
+QUIET = {"loggers": {"console": {"config": {"log_level": "WARNING"}}}}
 RUNS_KEPT, DAYS_KEPT = 10, 90
 
 _UNDER_WAY = [

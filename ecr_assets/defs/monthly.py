@@ -9,8 +9,8 @@ from pydantic import Field
 from ecr_assets.defs.metadata import described, described_file, nothing_made, plain_failure, report_links
 from ecr_assets.defs.month_asset import CODE_VERSION, NO_FOLDER, month_asset, tables_first_used_by
 from ecr_assets.defs.resource import PoolResource
-from ecr_assets.pipeline import audits, hours, stages
-from ecr_assets.reports.written import record_reports, report_versions
+from ecr_assets.pipeline import audits, hours, publication, stages
+from ecr_assets.reports.written import report_versions
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import find_revision
 from ecr_core.tables.inputs import INPUT_TABLES
@@ -112,7 +112,7 @@ def statements(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.Mate
 def published_month(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
     """The month in the database, written in one transaction from one set of inputs."""
     work = pool.month(context.partition_key)
-    published = stages.publish(work)
+    published = publication.publish(work)
     return described(
         work,
         stages.make_statements(work),
@@ -137,8 +137,7 @@ def reports(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.Materia
     database, month = pool.paths.database, context.partition_key
     with reading(database, context.log.warning) as con:
         revision, version = find_revision(con, month), report_versions(con)[month]
-    files = write_reports(database, month)
-    record_reports(database, month, version, files)
+    files = write_reports(database, month, notify=context.log.warning)
     return dg.MaterializeResult(
         metadata={"revision": revision.revision, "file": str(files[0]), **report_links(pool.paths, files)},
         data_version=dg.DataVersion(version),

@@ -59,7 +59,8 @@ def hours_sensor(paths: PoolPaths, partitions: PoolPartitions) -> dg.SensorDefin
                 first, last = map(partitions.hour_key, filling.span)
                 tags = {FIRST_HOUR_TAG: first, LAST_HOUR_TAG: last, PRIORITY_TAG: "-1"}
                 tags |= {HOURS_TAG: month, REQUEST_TAG: filling.id}
-                return dg.SensorResult([dg.RunRequest(f"{month}-{filling.id}-{len(tries)}", tags=tags)])
+                key = f"{month}-{filling.id}-{len(tries)}"
+                return dg.SensorResult([dg.RunRequest(key, run_history.QUIET, tags=tags)])
         return dg.SensorResult(run_requests=[], skip_reason="No month's hours are due.")
 
     return reconstructed_months

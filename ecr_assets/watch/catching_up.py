@@ -186,7 +186,9 @@ class Tick:
         )
         remember(self.paths.database, month, watch)  # first, so that a full disk brings no flood of runs
         tags = {REQUEST_TAG: request, PRIORITY_TAG: "2" if month == self._newest else "1"}
-        self.requests.append(dg.RunRequest(request, job_name=job, partition_key=month, tags=tags))
+        self.requests.append(
+            dg.RunRequest(request, run_history.QUIET, job_name=job, partition_key=month, tags=tags)
+        )
         self._asked.add(month)
         return watch
 

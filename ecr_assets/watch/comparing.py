@@ -12,7 +12,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from ecr_assets.inputs import MonthReading, Pool, content_hash
+from ecr_assets.billing.changes import changed_since
+from ecr_assets.inputs import Pool
 from ecr_assets.pipeline.lineage import ENGINE_HASH
 from ecr_assets.pipeline.loading import month_inputs
 from ecr_assets.reports.written import report_versions
@@ -94,12 +95,6 @@ def compare(database: Path, pool: Pool, month: str, published: PublishedMonth | 
         with suppress(OSError):  # it is only kept to save time
             write_record(_kept_file(database, month), comparison)
     return comparison
-
-
-def changed_since(read: MonthReading, revision: Revision) -> list[str]:
-    hashes = {name: content_hash(name, frame) for name, frame in read.inputs.tables().items()}
-    changed = [name for name in hashes | revision.hashes if hashes.get(name) != revision.hashes.get(name)]
-    return changed if read.inputs.method == revision.method else [*changed, "method"]
 
 
 @lru_cache(maxsize=1)

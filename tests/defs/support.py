@@ -17,9 +17,8 @@ from click.testing import CliRunner
 from ecr_assets.cli.main import main
 from ecr_assets.defs.definitions import definitions
 from ecr_assets.pipeline.pool_paths import PoolPaths
-from ecr_assets.pipeline.stages import run_month
+from ecr_assets.pipeline.publication import run_month
 from ecr_assets.reports.files import write_reports
-from ecr_assets.reports.written import record_reports, report_versions
 from ecr_assets.warehouse.connections import reading
 
 ROOT = Path(__file__).parents[2]
@@ -61,10 +60,7 @@ class Bench:
             self.write_reports(month)
 
     def write_reports(self, month=None):
-        month = month or self.month
-        with reading(self.database) as con:
-            version = report_versions(con)[month]
-        record_reports(self.database, month, version, write_reports(self.database, month))
+        write_reports(self.database, month or self.month)
 
     def ecr(self, name, *options):
         """A command, in this process."""

@@ -23,7 +23,7 @@ def test_a_backup_is_whole_and_has_what_a_killed_writer_left_in_the_log(publishe
     assert (tmp_path / "ecr.duckdb.wal").exists()
     backup = replace(published, database=tmp_path / "backups" / "monday.duckdb")
     backup.database.parent.mkdir()
-    assert "Months: 1. Revisions: 1." in published.ecr("backup", backup.database).output
+    assert "1 month and 1 revision." in published.ecr("backup", backup.database).output
     assert list(backup.database.parent.iterdir()) == [backup.database]
     assert backup.contents() == published.contents()
     assert backup.value("FROM mine") == 7
@@ -73,6 +73,7 @@ def test_every_command_says_that_a_database_is_damaged_and_leaves_it(published, 
         ["verify"],
         ["sql", "FROM allocations"],
         ["report"],
+        ["status"],
         ["diff"],
         ["close", "--month", published.month],
         ["backup", tmp_path / "copy.duckdb"],

@@ -17,7 +17,7 @@ def command(places: tuple[Path, ...], db: Path | None, force: bool) -> None:
 
     With neither POOL nor --db, the pool is the current folder.
     """
-    from ecr_assets.cli.output import plain
+    from ecr_assets.cli.output import counted, plain
     from ecr_assets.warehouse.backup import back_up
 
     if len(places) > 2:
@@ -33,4 +33,5 @@ def command(places: tuple[Path, ...], db: Path | None, force: bool) -> None:
     if target.exists() and not force:
         raise UserError(f"{target} is already there. Name another file, or replace it with --force.")
     months, revisions = back_up(database, target.resolve())
-    click.echo(f"Wrote and checked {plain(target)}. Months: {months}. Revisions: {revisions}.")
+    click.echo(f"Wrote and checked {plain(target)}")
+    click.echo(f"It has {counted(months, 'month')} and {counted(revisions, 'revision')}.")

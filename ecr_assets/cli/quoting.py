@@ -1,3 +1,0 @@
-"""Until the commands import this from its new home."""
-
-from ecr_assets.operating_system import quoted as quoted

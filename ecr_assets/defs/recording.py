@@ -1,3 +1,0 @@
-"""Until cli/run_summary.py imports this from its new home."""
-
-from ecr_assets.launch.months import MonthRun as MonthRun
