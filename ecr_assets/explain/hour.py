@@ -7,6 +7,9 @@ from datetime import datetime
 from ecr_assets.clock import format_hour
 from ecr_assets.errors import UserError
 from ecr_assets.explain.charges import HourCharge, member_shares, price_lines
+from ecr_assets.explain.doubts import doubts_of
+from ecr_assets.explain.emissions import Emission, emissions_of
+from ecr_assets.explain.hour_sources import HourSources
 from ecr_assets.explain.moves import Move, moves_of
 from ecr_assets.explain.replayed_step import ReplayedStep
 from ecr_assets.explain.rows import Row, query, rows_of
@@ -29,6 +32,10 @@ class HourExplanation:
     moves: list[Move]
     exceptions: list[Row]
     costs: list[HourCharge]
+    market: Row | None
+    dated_prices: list[Row]
+    emissions: list[Emission]
+    doubts: list[Row]
 
     @property
     def place(self) -> Place:
@@ -39,11 +46,10 @@ class HourExplanation:
         return all(costs.is_tied for costs in self.costs)
 
 
-def explain_hour(stored: StoredMonth, delivery: str, hour: datetime) -> HourExplanation:
+def explain_hour(stored: StoredMonth, subject: Subject, hour: datetime) -> HourExplanation:
     """Dispatches the hour again from the revision's inputs, and holds the result against its ledger."""
-    subject = Subject.find(stored, delivery)
     _require_place(stored, subject.transaction_id, hour)
-    replay = ReplayedStep.of(stored.inputs, stored.solver, subject.transaction_id, hour)
+    replay = ReplayedStep.of(HourSources(stored, hour), subject.transaction_id)
     moves = moves_of(replay)
     group = [row["transaction_id"] for row in replay.group]
     return HourExplanation(
@@ -57,14 +63,17 @@ def explain_hour(stored: StoredMonth, delivery: str, hour: datetime) -> HourExpl
         moves=moves,
         exceptions=rows_of(query(stored, "hour_exceptions", hour=hour, group=group)),
         costs=[_charge(stored, basis, replay, moves) for basis in stored.bases],
+        market=replay.hour.market,
+        dated_prices=replay.hour.dated_prices({move.source_id for move in moves if move.fuel_mmbtu}),
+        emissions=emissions_of(stored, moves),
+        doubts=doubts_of(stored, subject.transaction_id, hour),
     )
 
 
 def _charge(stored: StoredMonth, basis: str, replay: ReplayedStep, moves: list[Move]) -> HourCharge:
-    rates = stored.select("FROM rates WHERE month = $month AND basis = $basis", basis=basis)
     shares = stored.select("FROM source_shares WHERE month = $month ORDER BY member, source_id")
-    lines = price_lines(replay, moves, {row["source_id"]: row for row in rows_of(rates)})
-    hour = replay.step["hour_start_utc"]
+    lines = price_lines(replay, moves, basis)
+    hour = replay.hour.start
     [ledger] = rows_of(query(stored, "hour_ledger", basis=basis, hour=hour, delivery=replay.delivery))
     return HourCharge(
         basis=basis,

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ecr_assets.explain.rows import Row, query, rows_of
+from ecr_assets.explain.doubts import doubts_of
+from ecr_assets.explain.rows import Row, most_of, query, rows_of
 from ecr_assets.explain.subject import Subject
 from ecr_assets.reports.cents import apportion, rounded
 from ecr_assets.reports.stored_month import StoredMonth
+from ecr_core.money.dues import amounts_due
 from ecr_core.tables.results import COMPONENTS, COST_ITEMS
 
-_HOURS_LISTED = 5
 _TIE_USD = 0.00501  # the statement is the ledger, rounded once
 
 
@@ -48,23 +49,22 @@ class MonthExplanation:
     most_expensive_hours_per_mwh: list[Row]
     exceptions: list[Row]
     costs: list[MonthCharge]
+    tons: dict[str, float]
+    doubts: list[Row]
+    due_usd: float | None
+    revenue_by_day: list[Row]
 
     @property
     def is_tied(self) -> bool:
         return all(costs.is_tied for costs in self.costs)
 
 
-def explain_month(stored: StoredMonth, delivery: str) -> MonthExplanation:
-    subject = Subject.find(stored, delivery)
+def explain_month(stored: StoredMonth, subject: Subject) -> MonthExplanation:
     delivery = subject.transaction_id
     hours = query(stored, "month_hours", delivery=delivery)
     hours = stored.calendar[["hour", "hour_start_utc"]].merge(hours, on="hour_start_utc")
     costs = [_costs(stored, basis, delivery) for basis in stored.bases]
     margin = next(iter(rows_of(query(stored, "month_margin", delivery=delivery))), {})
-
-    def most_expensive(by: str) -> list[Row]:
-        """To the cent, so that equal hours come in the order of time, and not of floating-point noise."""
-        return rows_of(hours.loc[hours[by].dropna().round(2).nlargest(_HOURS_LISTED).index])
 
     return MonthExplanation(
         subject=subject,
@@ -75,11 +75,29 @@ def explain_month(stored: StoredMonth, delivery: str) -> MonthExplanation:
         unpriced_cost_usd=margin.get("unpriced_cost_usd", costs[-1].statement_usd),
         margin_usd=margin.get("margin_usd"),
         hours_below_cost=margin.get("hours_below_cost", 0),
-        most_expensive_hours=most_expensive("cost_usd"),
-        most_expensive_hours_per_mwh=most_expensive("cost_usd_per_mwh"),
+        most_expensive_hours=most_of(hours, hours["cost_usd"]),
+        most_expensive_hours_per_mwh=most_of(hours, hours["cost_usd_per_mwh"]),
         exceptions=rows_of(query(stored, "month_exceptions", delivery=delivery)),
         costs=costs,
+        tons=dict(query(stored, "month_tons", delivery=delivery).itertuples(index=False)),
+        doubts=doubts_of(stored, delivery),
+        due_usd=_due_usd(stored, delivery, hours, costs[-1]),
+        revenue_by_day=_revenue_by_day(hours),
     )
+
+
+def _due_usd(stored: StoredMonth, delivery: str, hours: pd.DataFrame, best: MonthCharge) -> float | None:
+    """By the rule that the invoices use. None for pumping, which has no buyer."""
+    statement = pd.DataFrame({"transaction_id": [delivery], "total_usd": [best.statement_usd]})
+    schedule = hours.assign(transaction_id=delivery)
+    dues = amounts_due(stored.inputs.transactions, schedule, statement, {delivery: best.ledger_usd})
+    return float(dues["due_usd"].sum()) if len(dues) else None
+
+
+def _revenue_by_day(hours: pd.DataFrame) -> list[Row]:
+    """The scheduled MWh at each price on each day."""
+    sold = hours[hours["scheduled_mwh"] > 0].assign(date=lambda rows: rows["hour"].str[:10])
+    return rows_of(sold.groupby(["date", "price_usd_per_mwh"], as_index=False)[["scheduled_mwh"]].sum())
 
 
 def _costs(stored: StoredMonth, basis: str, delivery: str) -> MonthCharge:

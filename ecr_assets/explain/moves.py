@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 
 from ecr_assets.explain.heat import HeatTerm
 from ecr_assets.explain.replayed_step import ReplayedStep
@@ -13,7 +14,7 @@ from ecr_core.arrays import NOISE_MW
 class Move:
     """A source's move, of which the delivery has `share`: the three amounts are after that share.
 
-    `cause` is `direct`, `dispatch` or `requested_spinning`, and `component` is where the ledger stored it.
+    `cause` is `direct`, `dispatch`, `requested_spinning` or `study`; `component` is where the ledger has it.
     """
 
     cause: str
@@ -26,6 +27,13 @@ class Move:
     mwh: float
     fuel_mmbtu: float
     oil_mmbtu: float
+
+    @classmethod
+    def of(
+        cls, cause: str, part: str, source: str, mw: tuple[float, float], heat: list[HeatTerm], share: float
+    ) -> Self:
+        fuel, oil = (share * sum(t.mmbtu for t in heat if t.fuel == name) for name in ("primary", "oil"))
+        return cls(cause, part, source, *mw, heat, share, share * (mw[0] - mw[1]), fuel, oil)
 
 
 def moves_of(replay: ReplayedStep) -> list[Move]:
@@ -42,33 +50,25 @@ def _direct(replay: ReplayedStep) -> Iterator[Move]:
         shares[row["source"]] += part * row["percent"] / 100
     for source, share in shares.items():
         basic = replay.basic_mw(source)
-        yield _move("direct", "direct", source, basic, 0.0, replay.heat(source).from_zero(basic), share)
+        yield Move.of(
+            "direct", "direct", source, (basic, 0.0), replay.hour.heat(source).from_zero(basic), share
+        )
 
 
 def _dispatch(replay: ReplayedStep) -> Iterator[Move]:
     component = "spinning" if replay.is_implied_spinning else "incremental"
     for source, row in replay.sources.items():
         before, after = row["level_before_mw"], row["level_after_mw"]
-        heat = replay.heat(source).between(before, after)
-        yield _move("dispatch", component, source, before, after, heat, replay.share)
+        heat = replay.hour.heat(source).between(before, after)
+        yield Move.of("dispatch", component, source, (before, after), heat, replay.share)
 
 
 def _requested_spinning(replay: ReplayedStep) -> Iterator[Move]:
     """From the level with the named units to the level without. The named ones are costed from zero."""
     named = {row["unit"] for row in replay.spinning_requests}
     for source, row in replay.sources.items():
-        with_mw, without_mw, curves = (
-            row["spinning_with_mw"],
-            row["spinning_without_mw"],
-            replay.heat(source),
-        )
+        with_mw, without_mw = row["spinning_with_mw"], row["spinning_without_mw"]
         if with_mw is not None:
+            curves = replay.hour.heat(source)
             heat = curves.from_zero(with_mw) if source in named else curves.between(with_mw, without_mw)
-            yield _move("requested_spinning", "spinning", source, with_mw, without_mw, heat, replay.share)
-
-
-def _move(
-    cause: str, component: str, source: str, from_mw: float, to_mw: float, heat: list[HeatTerm], share: float
-) -> Move:
-    fuel, oil = (share * sum(t.mmbtu for t in heat if t.fuel == name) for name in ("primary", "oil"))
-    return Move(cause, component, source, from_mw, to_mw, heat, share, share * (from_mw - to_mw), fuel, oil)
+            yield Move.of("requested_spinning", "spinning", source, (with_mw, without_mw), heat, replay.share)

@@ -1,19 +1,14 @@
 """One delivery's step, dispatched again from the inputs that the database keeps."""
 
 from dataclasses import dataclass
-from datetime import datetime
-from typing import Any, Self
+from typing import Self
 
 import pandas as pd
 
-from ecr_assets.explain.heat import SourceHeat
+from ecr_assets.explain.hour_sources import HourSources
 from ecr_assets.explain.rows import Row, rows_of
-from ecr_core.arrays import BALANCE_MW, Floats
-from ecr_core.month import MonthInputs
-from ecr_core.quantities import FixedCosts
-from ecr_core.solvers import SolverName
-from ecr_core.system.fleet import Fleet
-from ecr_core.system.layout import Layout, each_hour
+from ecr_core.arrays import BALANCE_MW
+from ecr_core.system.layout import each_hour
 from ecr_core.workings import work_hours
 
 
@@ -29,14 +24,12 @@ class ReplayedStep:
     directs: list[Row]
     spinning_requests: list[Row]
     quantities: list[Row]
-    layout: Layout
-    fleet: Fleet
-    fixed_costs: FixedCosts
+    hour: HourSources
 
     @classmethod
-    def of(cls, inputs: MonthInputs, solver: SolverName, delivery: str, hour: datetime) -> Self:
-        redone = work_hours(inputs, [hour], solver=solver)
-        layout = Layout.of(inputs, pd.DatetimeIndex([hour]))
+    def of(cls, hour: HourSources, delivery: str) -> Self:
+        inputs = hour.stored.inputs
+        redone = work_hours(inputs, [hour.start], solver=hour.stored.solver)
         kinds = inputs.transactions.set_index("transaction")[["type", "block"]]
         order = rows_of(redone.sequence.astype({"transaction_id": "str"}).join(kinds, on="transaction_id"))
         [number] = [row["step"] for row in order if row["transaction_id"] == delivery]
@@ -44,7 +37,7 @@ class ReplayedStep:
 
         def of_group(spans: pd.DataFrame, source: str) -> list[Row]:
             own = spans[spans["transaction"].isin([row["transaction_id"] for row in group])]
-            return rows_of(each_hour(own, layout.hours).sort_values([source, "transaction"]))
+            return rows_of(each_hour(own, hour.layout.hours).sort_values([source, "transaction"]))
 
         workings = rows_of(redone.workings[redone.workings["step"] == number])
         return cls(
@@ -56,9 +49,7 @@ class ReplayedStep:
             directs=of_group(inputs.direct_allocations, "source"),
             spinning_requests=of_group(inputs.spinning_requests, "unit"),
             quantities=rows_of(redone.quantities[redone.quantities["transaction_id"] == delivery]),
-            layout=layout,
-            fleet=Fleet.of(inputs, layout),
-            fixed_costs=FixedCosts.of(inputs, layout),
+            hour=hour,
         )
 
     @property
@@ -80,17 +71,3 @@ class ReplayedStep:
 
     def direct_mwh(self, allocation: Row) -> float:
         return self.basic_mw(allocation["source"]) * allocation["percent"] / 100
-
-    def heat(self, source: str) -> SourceHeat:
-        return SourceHeat.of(self.fleet.heat, self._column(source))
-
-    def value(self, by_hour_and_source: Floats, source: str) -> float:
-        return float(by_hour_and_source[0, self._column(source)])
-
-    def monthly(self, source: str, column: str) -> Any:
-        """A column of the source's row in `units`; None if it is blank."""
-        value = self.layout.sources.at[source, column]
-        return None if pd.isna(value) else value
-
-    def _column(self, source: str) -> int:
-        return self.layout.sources.index.tolist().index(source)

@@ -9,6 +9,8 @@ from ecr_assets.reports.stored_month import StoredMonth
 
 Row = dict[str, Any]
 
+_HOURS_LISTED = 5
+
 
 def query(stored: StoredMonth, name: str, **values: object) -> pd.DataFrame:
     """The rows of `sql/<name>.sql`, in which `$month` is the month and `$basis` its best basis."""
@@ -19,3 +21,8 @@ def rows_of(frame: pd.DataFrame) -> list[Row]:
     """With None for a blank."""
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return [dict(zip(frame.columns, row, strict=True)) for row in values]
+
+
+def most_of(hours: pd.DataFrame, usd: "pd.Series[float]") -> list[Row]:
+    """The hours with the most dollars. Those equal to the cent come in the order of time, not of noise."""
+    return rows_of(hours.loc[usd.dropna().round(2).nlargest(_HOURS_LISTED).index])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Any, Self, TypeVar
 
+from ecr_assets.explain.hour_sources import HourSources
 from ecr_assets.explain.replayed_step import ReplayedStep
 from ecr_assets.explain.rows import Row
 from ecr_core.arrays import AT_LIMIT_MW
@@ -81,13 +82,13 @@ class DirectAllocation:
 
     @classmethod
     def each_of(cls, replay: ReplayedStep) -> list[Self]:
-        found = []
+        found, hour = [], replay.hour
         for row in replay.directs:
             source = row["source"]
             basis_mw = {
                 "amount": row["amount_mwh"],
-                "total": replay.value(replay.fleet.actual_mw, source),
-                "normal_low": replay.value(replay.fleet.limits.entered_normal_low_mw, source),
+                "total": hour.value(hour.fleet.actual_mw, source),
+                "normal_low": hour.value(hour.fleet.limits.entered_normal_low_mw, source),
             }[row["basis"]]
             amounts = basis_mw, replay.basic_mw(source), row["percent"], replay.direct_mwh(row)
             found.append(cls(row["transaction"], source, row["basis"], *amounts))
@@ -112,19 +113,21 @@ class SourceLevel:
     oil_from_mw: float | None
     incremental_cost_after_usd_per_mwh: float
     penalty_factor_after: float
+    high_lowered_by: str | None
 
     @classmethod
     def each_of(cls, replay: ReplayedStep) -> list[Self]:
-        limits = replay.fleet.limits
+        limits = replay.hour.fleet.limits
         return [
             _record(
                 cls,
                 row,
-                **{column: replay.monthly(source, column) for column in ("kind", "state", "tax_code")},
+                **{column: replay.hour.monthly(source, column) for column in ("kind", "state", "tax_code")},
                 status=_status(replay, row),
-                entered_normal_low_mw=replay.value(limits.entered_normal_low_mw, source),
-                entered_oil_point_mw=replay.value(limits.entered_oil_point_mw, source),
-                oil_from_mw=mw if (mw := replay.heat(source).oil_from_mw) < TOP_MW else None,
+                entered_normal_low_mw=replay.hour.value(limits.entered_normal_low_mw, source),
+                entered_oil_point_mw=replay.hour.value(limits.entered_oil_point_mw, source),
+                oil_from_mw=mw if (mw := replay.hour.heat(source).oil_from_mw) < TOP_MW else None,
+                high_lowered_by=_high_lowered_by(replay.hour, source),
             )
             for source, row in replay.sources.items()
         ]
@@ -133,10 +136,18 @@ class SourceLevel:
 def _status(replay: ReplayedStep, row: Row) -> str:
     """The engine's status, and two more that a person would otherwise take for mistakes."""
     source, status = row["source_id"], str(row["status"])
-    if status == "between_limits" and replay.heat(source).is_boundary(row["level_after_mw"]):
+    if status == "between_limits" and replay.hour.heat(source).is_boundary(row["level_after_mw"]):
         return "at_curve_boundary"
-    is_capped = row["high_mw"] < replay.value(replay.fleet.limits.high_mw, source) - AT_LIMIT_MW
+    is_capped = row["high_mw"] < replay.hour.value(replay.hour.fleet.limits.high_mw, source) - AT_LIMIT_MW
     return "at_regulation_cap" if status == "at_high" and is_capped else status
+
+
+def _high_lowered_by(hour: HourSources, source: str) -> str | None:
+    """Why a unit's high for the hour is below the one entered: `starting` (or stopping), or `one_boiler`."""
+    high = hour.value(hour.fleet.limits.high_mw, source)
+    if hour.monthly(source, "kind") != "thermal" or high >= hour.value(hour.entered_high_mw, source):
+        return None
+    return "starting" if high < hour.value(hour.fleet.heat.boiler_high_mw, source) else "one_boiler"
 
 
 def _record(kind: type[_Record], row: Row, /, **others: Any) -> _Record:

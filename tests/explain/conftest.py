@@ -1,3 +1,26 @@
-from tests.reports.conftest import all_rules, corrected, oddly_named, stack
+import functools
 
-__all__ = ["all_rules", "corrected", "oddly_named", "stack"]
+import pytest
+
+from tests.reports.conftest import corrected, oddly_named, stack
+from tests.warehouse.support import Site
+
+__all__ = ["corrected", "oddly_named", "stack"]
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory):
+    """Publishes a case the first time that it is asked for. It is only to be read."""
+
+    @functools.cache
+    def publish(case):
+        site = Site.of(case, tmp_path_factory.mktemp(case))
+        site.run()
+        return site
+
+    return publish
+
+
+@pytest.fixture(scope="session")
+def all_rules(published):
+    return published("all-rules")

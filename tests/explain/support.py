@@ -20,3 +20,10 @@ def printed_tables(text):
             rows = lines[: lines.index(rule if rule in lines else "")]
             tables.append([{header[span].strip(): row[span].strip() for span in spans} for row in rows])
     return tables
+
+
+def said(site, *arguments):
+    """What is printed, with each run of white space as one space."""
+    done = site.ecr("explain", *arguments)
+    assert done.exit_code == 0, done.output
+    return " ".join(done.stdout.split())

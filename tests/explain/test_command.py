@@ -31,11 +31,12 @@ def test_an_hour_is_told_from_the_order_to_the_ledger(stack):
 def test_the_keys_of_the_json_are_the_documented_ones(stack):
     assert list(explained(stack, "A", "--hour", HOUR)) == [
         *("subject", "hour", "hour_start_utc", "order", "step", "direct_allocations", "sources"),
-        *("takings", "exceptions", "costs"),
+        *("takings", "exceptions", "costs", "market", "dated_prices", "emissions", "doubts"),
     ]
     assert list(explained(stack, "A")) == [
         *("subject", "hours", "scheduled_mwh", "supplied_mwh", "revenue_usd", "unpriced_cost_usd"),
         *("margin_usd", "hours_below_cost", "dearest_hours", "dearest_hours_per_mwh", "exceptions", "costs"),
+        *("tons", "doubts", "due_usd", "revenue_by_day"),
     ]
 
 
@@ -87,6 +88,8 @@ def test_a_ledger_that_was_altered_is_not_explained_away(stack, tmp_path):
     assert "the statement has NOT the ledger's 1,500.00, but $1,343.75" in month.stdout
     assert (hour.exit_code, month.exit_code) == (1, 1)
     assert "ecr verify" in hour.stderr
+    for_buyer = site.ecr("explain", "A", "--for-buyer")
+    assert (for_buyer.exit_code, for_buyer.stdout) == (1, "")
 
 
 @pytest.mark.parametrize(
@@ -96,7 +99,10 @@ def test_a_ledger_that_was_altered_is_not_explained_away(stack, tmp_path):
         (["S01", "--hour", "2025-11-01", "7", "x"], 2, "Quote a name or an hour"),
         (["S1"], 1, "Did you mean"),
         (["'; DROP TABLE quantities; --"], 1, "It has 'S01', 'S02'"),
-        (["P1"], 1, "is a purchase"),
+        (["P1", "--for-buyer"], 1, "is not a sale that a buyer is invoiced for"),
+        (["P1", "--hour", "2025-11-20 1"], 1, "has no energy kept"),
+        (["Ridge Storage"], 1, "is a unit with no outage"),
+        (["S01", "--for-buyer", "--json"], 2, "cannot go with --for-buyer"),
         (["S01", "--hour", "noon"], 2, "is not an hour"),
         (["S01", "--hour", "2025-11-01 25"], 2, "That day's hours ending are"),
         (["S01", "--hour", "2025-11-01 2*"], 2, "There is no hour"),

@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 
 from ecr_assets.cli.commands.explain import print_blocks
-from ecr_assets.explain import explain_hour, replayed_step, to_json
-from ecr_assets.explain.text.outline import tell_hour
+from ecr_assets.explain import explain, hour, replayed_step, to_json
+from ecr_assets.explain.hour_sources import HourSources
+from ecr_assets.explain.subject import Subject
+from ecr_assets.explain.text.outline import tell, tell_hour
 from ecr_assets.reports.stored_month import StoredMonth
 from ecr_assets.warehouse.connections import reading
 from ecr_core.workings import work_hours
@@ -18,7 +20,9 @@ from tests.reports.support import number
 from tests.warehouse.support import CASES, Site, stack_site
 
 LEDGERS = {"estimated": "allocations", "actual": "adjusted_allocations"}
-SMALL_CASES = sorted(case.name for case in CASES.iterdir() if case.is_dir() and case.name != "all-rules")
+SMALL_CASES = sorted(
+    case.name for case in CASES.iterdir() if case.is_dir() and not case.name.startswith("all-")
+)
 
 
 def every_explanation(site, monkeypatch):
@@ -26,9 +30,12 @@ def every_explanation(site, monkeypatch):
     with reading(site.database) as con:
         stored = StoredMonth.open(con, site.month)
         once = functools.cache(lambda hour: work_hours(stored.inputs, [hour], solver=stored.solver))
+        sources = functools.cache(lambda start: HourSources(stored, start))
         monkeypatch.setattr(replayed_step, "work_hours", lambda inputs, hours, solver: once(*hours))
+        monkeypatch.setattr(hour, "HourSources", lambda stored, start: sources(start))
+        subject = functools.cache(lambda name: Subject.find(stored, name))
         places = con.execute("SELECT transaction_id, hour_start_utc FROM hourly_sequence").fetchall()
-        return [explain_hour(stored, delivery, hour) for delivery, hour in places]
+        return [hour.explain_hour(stored, subject(name), start) for name, start in places]
 
 
 def add_up(told, items, members):
@@ -46,16 +53,19 @@ def add_up(told, items, members):
         priced, total = Counter(), 0
         for line in costs["lines"]:
             what = line["component"], line["source_id"]
-            priced[*what, line["unit"]] += line["quantity"]
+            priced[*what, line["unit"], *line["rates"]] += line["quantity"]
             usd = line["quantity"] * sum(line["rates"].values()) * (1 + line["tax_rate"])
             assert line["total_usd"] == pytest.approx(usd, abs=1e-9)
             items[*key, *what] += usd
             total += usd
         for what, quantity in priced.items():
             if what[2] not in ("startup", "gallons"):
-                assert quantity == pytest.approx(quantities[what], abs=1e-6)
+                assert quantity == pytest.approx(quantities[what[:3]], abs=1e-6)
         for share in costs["members"]:
             members[*key, share["member"]] += share["source_usd"] * share["share"]
+        allowances = sum(line["quantity"] * line["rates"].get("allowance_usd", 0) for line in costs["lines"])
+        of_tons = sum(each["tons"] * each["usd_per_ton"][costs["basis"]] for each in told["emissions"])
+        assert of_tons == pytest.approx(allowances, abs=1e-6)
         assert costs["total_usd"] == pytest.approx(total, abs=1e-6)
         assert costs["ledger_usd"] == pytest.approx(total, abs=1e-3)
 
@@ -73,7 +83,8 @@ def assert_ties(explanations, ledger, within_usd):
 
 def assert_a_calculator_agrees(text):
     """The printed numbers alone give each printed result, to a fifth of a cent."""
-    for row in (row for table in printed_tables(text) for row in table):
+    tables = printed_tables(text)
+    for row in (row for table in tables for row in table):
         if row.get("b"):
             start, end, a, b, c = (number(row[name]) for name in ("From MW", "To MW", "a", "b", "c"))
             assert abs(a + (start - end) * (b + c * (start + end) / 2) - number(row["MMBtu"])) < 0.002
@@ -82,8 +93,12 @@ def assert_a_calculator_agrees(text):
             assert abs(usd - number(row["= Cost $"])) < 0.01
             if row.get("Tax"):
                 assert abs(usd * (1 + number(row["Tax"]) / 100) - number(row["Total $"])) < 0.01
+        if "= Tons" in row:
+            tons = number(row["MMBtu"]) * number(row["× lb/MMBtu"]) / 2000
+            assert abs(tons - number(row["= Tons"])) < 0.0001
+            assert abs(tons * number(row["× $/ton, estimated"]) - number(row["= $, estimated"])) < 0.01
         if row.get("Stopped by") == "λ":
-            [system] = [table for table in printed_tables(text) if "Before" in table[0]]
+            [system] = [table for table in tables if "Before" in table[0]]
             assert abs(number(row.get("= $/MWh", row["$/MWh"])) - number(system[-1]["After"])) < 0.001
 
 
@@ -100,20 +115,21 @@ def expected_ledger(case):
     return ledger.assign(hour_start_utc=pd.to_datetime(ledger["hour_start_utc"]).dt.tz_localize(None))
 
 
-def test_every_delivery_and_hour_of_all_rules_sums_to_the_ledger(all_rules, monkeypatch, capsys):
-    explanations = every_explanation(all_rules, monkeypatch)
-    assert len(explanations) == len(pd.read_csv(CASES / "all-rules/expected/hourly_sequence.csv"))
-    assert_ties(explanations, published_ledger(all_rules), within_usd=1e-3)
-    assert_ties(explanations, expected_ledger("all-rules"), within_usd=0.05)
+@pytest.mark.parametrize("case", ["all-rules", "all-additions"])
+def test_every_delivery_and_hour_of_a_mixed_month_sums_to_the_ledger(case, published, monkeypatch, capsys):
+    site = published(case)
+    explanations = every_explanation(site, monkeypatch)
+    assert len(explanations) == len(pd.read_csv(CASES / case / "expected/hourly_sequence.csv"))
+    assert_ties(explanations, published_ledger(site), within_usd=1e-3)
+    assert_ties(explanations, expected_ledger(case), within_usd=0.05)
     for told in explanations[::5]:
         print_blocks(tell_hour(told))
         assert_a_calculator_agrees(capsys.readouterr().out)
 
 
 @pytest.mark.parametrize("case", SMALL_CASES)
-def test_each_rule_is_explained_to_the_cent(case, tmp_path, monkeypatch, capsys):
-    site = Site.of(case, tmp_path)
-    site.run()
+def test_each_rule_is_explained_to_the_cent(case, published, monkeypatch, capsys):
+    site = published(case)
     explanations = every_explanation(site, monkeypatch)
     assert_ties(explanations, expected_ledger(case), within_usd=0.01)
     for told in explanations:
@@ -144,3 +160,21 @@ def test_a_month_of_the_manual_solver_is_explained_by_that_solver(tmp_path, monk
     explanations = every_explanation(site, monkeypatch)
     assert {told.subject.solver for told in explanations} == {"manual"}
     assert_ties(explanations, published_ledger(site), within_usd=1e-3)
+
+
+@pytest.mark.parametrize(("case", "every"), [("savings-and-outages", 1), ("all-additions", 6)])
+def test_a_study_is_explained_to_the_cent(case, every, published, capsys):
+    site = published(case)
+    with reading(site.database) as con:
+        stored = StoredMonth.open(con, site.month)
+        for table, column in (("purchase_savings", "saving_usd"), ("outage_costs", "extra_usd")):
+            expected = pd.read_csv(CASES / case / f"expected/{table}.csv").groupby(
+                ["source_id", "hour_start_utc"]
+            )
+            for (name, start), rows in list(expected)[::every]:
+                told = explain(stored, name, pd.Timestamp(start).tz_localize(None).to_pydatetime())
+                net = {costs["basis"]: costs["net_usd"] for costs in json.loads(to_json(told))["costs"]}
+                assert net == pytest.approx(rows.set_index("basis")[column].to_dict(), abs=0.01)
+                assert told.is_tied
+                print_blocks(tell(told, str))
+                assert_a_calculator_agrees(capsys.readouterr().out)

@@ -28,6 +28,8 @@ _WIDTH = 100
     help="A date and an hour ending, as '2025-07-04 14'; the repeated autumn hour is '2025-11-02 2*'.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print all of it as JSON, at full precision.")
+@click.option("--for-buyer", is_flag=True, help="Print a form that can be sent to the delivery's buyer.")
+@click.option("--show-members", is_flag=True, help="With --for-buyer, show each member's part of the cost.")
 def command(
     words: Sequence[str],
     db: Path | None,
@@ -35,19 +37,25 @@ def command(
     revision: int | None,
     hour: str | None,
     as_json: bool,
+    for_buyer: bool,
+    show_members: bool,
 ) -> None:
     """Show why a delivery cost what it did.
 
     With --hour, every step from the hour's order to the ledger's figure, for checking with a calculator.
     Without, the delivery's month and its most expensive hours. Pumping is the delivery pumping:UNIT.
+
+    In place of a delivery, name a purchase to see what it saved, or a unit to see what its outages cost.
     """
     from ecr_assets.cli.hour_option import choose_month_and_hour
-    from ecr_assets.explain import HourExplanation, explain_hour, explain_month, to_json
-    from ecr_assets.explain.text.outline import tell_hour
-    from ecr_assets.explain.text.summary import tell_month
+    from ecr_assets.explain import explain, to_json
+    from ecr_assets.explain.text.buyer import tell_buyer
+    from ecr_assets.explain.text.outline import tell
     from ecr_assets.reports.stored_month import StoredMonth
     from ecr_assets.warehouse.connections import reading
 
+    if for_buyer and as_json:
+        raise click.UsageError("The JSON has other buyers and our costs, so it cannot go with --for-buyer.")
     if len(words) > 2:
         raise click.UsageError('Name one delivery. Quote a name or an hour with a space: "2025-07-04 14".')
     if len(words) < (1 if db else 2):
@@ -55,8 +63,7 @@ def command(
     *pool, delivery = words
     with reading(resolve_database(Path(pool[0]) if pool else None, db)) as con:
         month, start = choose_month_and_hour(con, month, revision, hour)
-        stored = StoredMonth.open(con, month, revision)
-        told = explain_month(stored, delivery) if start is None else explain_hour(stored, delivery, start)
+        told = explain(StoredMonth.open(con, month, revision), delivery, start)
 
     def command_for(hour: str) -> str:
         place = ["--db", db] if db else pool
@@ -67,8 +74,12 @@ def command(
 
     if as_json:
         click.echo(to_json(told))
-    else:
-        print_blocks(tell_hour(told) if isinstance(told, HourExplanation) else tell_month(told, command_for))
+    elif not for_buyer:
+        print_blocks(tell(told, command_for))
+    elif told.is_tied:
+        print_blocks(tell_buyer(told, show_members=show_members))
+        for doubt in getattr(told, "doubts", []):
+            click.echo(plain(f"Before you send this, note {doubt['code']}: {doubt['message']}"), err=True)
     if not told.is_tied:
         raise click.ClickException("These figures do not tie. Do not bill; `ecr verify` shows what differs.")
 

@@ -9,6 +9,6 @@ SELECT severity, code, count(*) AS count
 FROM exceptions
 LEFT JOIN places USING (hour_start_utc, transaction_id)
 LEFT JOIN own USING (hour_start_utc, step)
-WHERE month = $month AND (transaction_id = $delivery OR own.step IS NOT NULL)
+WHERE month = $month AND at_stake_usd IS NULL AND (transaction_id = $delivery OR own.step IS NOT NULL)
 GROUP BY severity, code
 ORDER BY severity, code

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
-from ecr_assets.explain.subject import Subject
 from ecr_assets.reports.cents import rounded
 
 Cells = Mapping[str, object]
@@ -43,12 +42,6 @@ class Table:
 
 
 Blocks = Iterator[str | Table]  # plain text is a paragraph
-
-
-def opening(subject: Subject, period: str) -> Blocks:
-    yield Bold(f"{subject.transaction_id}, {subject.company}: {period}")
-    yield f"Revision {subject.revision} of {subject.month}, by the {subject.solver} solver."
-    yield from subject.notices
 
 
 def figure(value: float | None) -> str:

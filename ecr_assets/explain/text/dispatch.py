@@ -1,6 +1,6 @@
 """The first half of an hour's story: the order, the step's target, and where each source stopped."""
 
-from ecr_assets.explain import HourExplanation
+from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.step import SourceLevel, Step
 from ecr_assets.explain.text.blocks import Blocks, Cells, Table, figure, given, percent, spaced
 
@@ -44,6 +44,11 @@ _STATUSES = {
     "excluded": "excluded",
     "not_dispatched": "not dispatched",
 }
+_HELD = ("exhausted", "excluded", "not_dispatched")
+_LOWER_HIGHS = {
+    "starting": "is below all of its lows, so it is starting or stopping, and its output is its high.",
+    "one_boiler": "is on one boiler, so its high is where its next curve begins.",
+}
 
 
 def order(told: HourExplanation) -> Blocks:
@@ -71,6 +76,8 @@ def order(told: HourExplanation) -> Blocks:
 
 
 def direct_allocations(told: HourExplanation) -> Blocks:
+    if not told.direct_allocations:
+        return
     yield (
         "A source's basic amount is the lesser of the basis and its level at its first allocation in the "
         "hour. It is costed from zero, and the source cannot then be dispatched below it."
@@ -105,6 +112,8 @@ def system(told: HourExplanation) -> Blocks:
 
 def sources(told: HourExplanation) -> Blocks:
     step, is_manual = told.step, told.subject.solver == "manual"
+    if not (step.is_dispatched and told.sources):
+        return
     system_lambda = step.lambda_after_usd_per_mwh
     ignores_losses = not is_manual and system_lambda is not None and system_lambda <= 0
     rule = _AT_NO_COST if ignores_losses else _AT_LAMBDA
@@ -113,8 +122,13 @@ def sources(told: HourExplanation) -> Blocks:
         yield "The manual solver only comes near that."
     if sum(s.level_after_mw for s in told.sources) > step.load_after_mw + step.losses_after_mw + 1e-4:
         yield "Levels include energy that has been allocated directly."
+    if told.subject.method == "stack":
+        yield f"The month is stacked, so in this dispatch a source may only {_way(told)}, or stay as it is."
+    for source in told.sources:
+        if source.high_lowered_by:
+            yield f"{source.source_id} {_LOWER_HIGHS[source.high_lowered_by]}"
     moved_first = sorted(told.sources, key=lambda s: abs(s.level_before_mw - s.level_after_mw) < 5e-5)
-    yield Table([_source_cells(source, ignores_losses=ignores_losses) for source in moved_first])
+    yield Table([_source_cells(s, _stopped_by(told, s), ignores_losses=ignores_losses) for s in moved_first])
 
 
 def _target(step: Step) -> str:
@@ -135,14 +149,45 @@ def _target(step: Step) -> str:
     return f"{target} The direct allocations give {direct} MWh of it." if step.direct_mwh else target
 
 
-def _source_cells(source: SourceLevel, *, ignores_losses: bool) -> Cells:
+def _way(told: HourExplanation) -> str:
+    """The one way that the sources may move, if the month is stacked."""
+    rise_mw = sum(source.level_after_mw - source.level_before_mw for source in told.sources)
+    return "rise" if rise_mw > 0 or told.step.unreplaced_mwh else "fall"
+
+
+def _stopped_by(told: HourExplanation, source: SourceLevel) -> str:
+    """The words for its status, except where they would mislead."""
+    status, level = source.status, figure(source.level_after_mw)
+    if status in _HELD:
+        return _STATUSES[status]
+    if source.high_lowered_by == "starting" and level == figure(source.high_mw):
+        return "starting or stopping"
+    if status == "held_by_stacking" or (told.subject.method == "stack" and _would_go_back(told, source)):
+        return f"stacking: it may only {_way(told)}"
+    if source.high_lowered_by and status == "at_high":
+        return "the most of one boiler"
+    is_at_oil = status == "at_curve_boundary" and level == figure(source.oil_from_mw)
+    return "where its oil begins" if is_at_oil else _STATUSES[status]
+
+
+def _would_go_back(told: HourExplanation, source: SourceLevel) -> bool:
+    """Whether it has stayed at a limit that it would leave, if it could move the other way."""
+    system_lambda, level = told.step.lambda_after_usd_per_mwh, figure(source.level_after_mw)
+    if system_lambda is None or level != figure(source.level_before_mw):
+        return False
+    cost = source.incremental_cost_after_usd_per_mwh * source.penalty_factor_after
+    if _way(told) == "fall":
+        return cost < system_lambda and level != figure(source.high_mw)
+    return cost > system_lambda and level != figure(source.low_mw)
+
+
+def _source_cells(source: SourceLevel, stopped_by: str, *, ignores_losses: bool) -> Cells:
     before, after = source.level_before_mw, source.level_after_mw
     cost, penalty = source.incremental_cost_after_usd_per_mwh, source.penalty_factor_after
-    is_at_oil = source.status == "at_curve_boundary" and figure(after) == figure(source.oil_from_mw)
     cells = {"Source": source.source_id, ">From MW": figure(before), ">To MW": figure(after)}
     cells[">Fall MW"] = figure(before - after)
-    cells["Stopped by"] = "where its oil begins" if is_at_oil else _STATUSES[source.status]
-    if source.status not in ("exhausted", "excluded", "not_dispatched"):
+    cells["Stopped by"] = stopped_by
+    if source.status not in _HELD:
         cells |= {">Low": given(source.low_mw, 2), ">High": given(source.high_mw, 2), ">$/MWh": figure(cost)}
         if not ignores_losses:
             cells |= {">× Penalty": f"{penalty:.6f}", ">= $/MWh": figure(cost * penalty)}

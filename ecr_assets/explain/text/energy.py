@@ -1,9 +1,9 @@
 """From each source's move to its MWh and MMBtu."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from ecr_assets.explain import HourExplanation
+from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.moves import Move
 from ecr_assets.explain.text.blocks import Blocks, Cells, Table, figure, given, percent
 
@@ -11,34 +11,29 @@ _TITLES = ("Source", "Heat", ">From MW", ">To MW", ">a", ">b", ">c", ">MWh", ">M
 
 
 def moves(told: HourExplanation) -> Blocks:
-    if any(move.heat for move in told.moves):
+    yield from heat_notes(told.moves, {source.source_id: source.oil_from_mw for source in told.sources})
+    for cause, of_cause in groupby(told.moves, key=lambda move: move.cause):
+        yield from ("", _introduction(told, cause), table(list(of_cause)))
+
+
+def heat_notes(moved: Sequence[Move], oil_from_mw: Mapping[str, float | None]) -> Blocks:
+    terms = [(move.source_id, term) for move in moved for term in move.heat]
+    if terms:
         yield (
             "On each curve, MMBtu = a + (from − to) × (b + c × (from + to) / 2). The constant a counts only "
             "where a unit is costed from zero. A fall is charged, and a rise is credited."
         )
-    yield from dict.fromkeys(_special_heat(told))
-    for cause, of_cause in groupby(told.moves, key=lambda move: move.cause):
-        yield ""
-        yield _introduction(told, cause)
-        yield _table(list(of_cause))
-
-
-def _special_heat(told: HourExplanation) -> Iterator[str]:
-    oil_from_mw = {source.source_id: source.oil_from_mw for source in told.sources}
-    for move in told.moves:
-        name = move.source_id
-        for term in move.heat:
-            if end := term.line_to:
-                low, curve = given(end.from_mw), f"{given(end.b)} + {given(end.c, 12)}"
-                yield (
-                    f"Below its monthly normal low of {low} MW, {name} is on a straight line, whose b is "
-                    f"({given(end.a)} + {low} × ({curve} × {low} / 2)) / {low}."
-                )
-            if term.fuel == "oil":
-                yield (
-                    f"{name} burned supplemental oil. Its heat is oil above {given(oil_from_mw[name] or 0)} "
-                    "MW, the whole MW that its primary fuel alone would have reached."
-                )
+    for name, end in {name: term.line_to for name, term in terms if term.line_to}.items():
+        low, curve = given(end.from_mw), f"{given(end.b)} + {given(end.c, 12)}"
+        yield (
+            f"Below its monthly normal low of {low} MW, {name} is on a straight line, whose b is "
+            f"({given(end.a)} + {low} × ({curve} × {low} / 2)) / {low}."
+        )
+    for name in dict.fromkeys(name for name, term in terms if term.fuel == "oil"):
+        yield (
+            f"{name} burned supplemental oil. Its heat is oil above {given(oil_from_mw[name] or 0)} MW, the "
+            "whole MW that its primary fuel alone would have reached."
+        )
 
 
 def _introduction(told: HourExplanation, cause: str) -> str:
@@ -59,7 +54,7 @@ def _introduction(told: HourExplanation, cause: str) -> str:
     )
 
 
-def _table(moved: Sequence[Move]) -> Table:
+def table(moved: Sequence[Move]) -> Table:
     """The last three columns repeat the amounts after the delivery's share, unless it has the whole."""
     rows = [row for move in moved for row in _rows(move)]
     if all(move.share == 1 for move in moved):

@@ -4,31 +4,35 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
-from ecr_assets.explain import HourExplanation
-from ecr_assets.explain.charges import HourCharge, Line
-from ecr_assets.explain.text.blocks import Blocks, Bold, Cells, Table, figure, given, percent, spaced
+from ecr_assets.explain.charges import HourCharge
+from ecr_assets.explain.hour import HourExplanation
+from ecr_assets.explain.text import rates
+from ecr_assets.explain.text.blocks import Blocks, Bold, Table, figure, given, percent, spaced
 from ecr_assets.reports.cents import dollars, rounded
-from ecr_assets.reports.exhibit import ITEM_TITLES
 from ecr_core.tables.results import COMPONENTS
 
-_UNITS = {
-    "fuel_mmbtu": "MMBtu",
-    "oil_mmbtu": "MMBtu oil",
-    "mwh": "MWh",
-    "gallons": "gallons",
-    "startup": "start-up",
-}
 
-
-def lines(told: HourExplanation) -> Blocks:
-    sums = (" + ".join(map(ITEM_TITLES.__getitem__, line.rates)) for line in told.costs[0].lines)
-    yield f"The rates are in the order {'; or '.join(dict.fromkeys(sums))}."
-    yield from (*_special_lines(told), *_taxes(told))
+def lines(told: HourExplanation, *, with_shares: bool = True) -> Blocks:
+    """`with_shares` adds the sentences that give the delivery's share of its step."""
+    if not told.costs[0].lines:
+        return
+    yield from rates.notes(told)
+    if with_shares:
+        yield from _special_lines(told)
+    kinds = {source.source_id: source.kind for source in told.sources}
+    if told.costs[-1].basis == "actual" and any(kinds[m.source_id] == "pumped_storage" for m in told.moves):
+        yield (
+            "Pumped storage's actual rate is the month's cost of its pumping, without allowances and "
+            "reagents, divided by its generation. With no pumping, the estimate stands."
+        )
+    yield from _taxes(told)
     for charge in told.costs:
-        yield from ("", f"At {charge.basis} rates:", _priced(charge))
+        yield from ("", f"At {charge.basis} rates:", rates.priced(charge.lines))
 
 
 def members(told: HourExplanation) -> Blocks:
+    if not told.costs[0].lines:
+        return
     yield "A unit's cost goes to its owners, and a purchase's to the members by load ratio."
     for charge in told.costs:
         rows, whole = [], f">Source, {charge.basis} $"
@@ -73,30 +77,11 @@ def _parts(charge: HourCharge) -> dict[str, float]:
     return parts | {"tax": sum(taxes)} if taxes else parts
 
 
-def _priced(charge: HourCharge) -> Table:
-    cost, tax = sum(line.cost_usd for line in charge.lines), sum(line.tax_usd for line in charge.lines)
-    total = {"Part": "Total", ">= Cost $": figure(cost), ">Tax $": figure(tax)}
-    has_tax = any(line.tax_rate for line in charge.lines)
-    rows = [_line_cells(line, has_tax=has_tax) for line in charge.lines]
-    return Table(rows, total | {">Total $": figure(charge.total_usd)})
-
-
-def _line_cells(line: Line, *, has_tax: bool) -> Cells:
-    quantity = given(line.quantity) if line.unit == "startup" else figure(line.quantity)
-    cells = {"Part": spaced(line.component), "Source": line.source_id, ">Quantity": quantity}
-    cells |= {"": _UNITS[line.unit], ">× Rates, $": " + ".join(given(r, 7) for r in line.rates.values())}
-    cells[">= Cost $"] = figure(line.cost_usd)
-    if has_tax:
-        rate, tax = (percent(line.tax_rate), figure(line.tax_usd)) if line.tax_rate else ("", "")
-        cells |= {">Tax": rate, ">Tax $": tax, ">Total $": figure(line.total_usd)}
-    return cells
-
-
 def _special_lines(told: HourExplanation) -> Iterator[str]:
     """Where each quantity or rate comes from that is not in the table of heat or in a file."""
     sources = {source.source_id: source for source in told.sources}
     directs = {move.source_id: move for move in told.moves if move.cause == "direct"}
-    for line in (charged := told.costs[0].lines):
+    for line in told.costs[0].lines:
         name, source = line.source_id, sources[line.source_id]
         if line.component == "startup":
             direct, low = directs[name], source.entered_normal_low_mw
@@ -108,18 +93,16 @@ def _special_lines(told: HourExplanation) -> Iterator[str]:
                 f"{name} went below its oil point of {given(source.entered_oil_point_mw, 4)} MW, which earns "
                 f"a minimum credit of {gallons} gallons × {percent(told.step.share)}."
             )
-    if len(told.costs) > 1 and any(sources[line.source_id].kind == "pumped_storage" for line in charged):
-        yield "Pumped storage's actual rate is the month's cost of its pumping, if any, / its generation."
 
 
 def _taxes(told: HourExplanation) -> Iterator[str]:
     sources, charged = {source.source_id: source for source in told.sources}, told.costs[0].lines
-    taxed = {line.source_id: line.tax_rate > 0 for line in charged if line.unit.endswith("mmbtu")}
+    taxed = {line.source_id for line in charged if line.tax_rate}
     groups = defaultdict(list)
-    for name, is_taxed in taxed.items():
+    for name in dict.fromkeys(line.source_id for line in charged if line.unit.endswith("mmbtu")):
         if (source := sources[name]).tax_code != "none":
             place = "" if source.tax_code == "all" else f", {source.state}"
-            groups[is_taxed].append(f"{name} ({source.tax_code}{place})")
+            groups[name in taxed].append(f"{name} ({source.tax_code}{place})")
     if groups:
         yield (
             "Tax is on fuel and maintenance. It follows each unit's tax code and state"

@@ -1,14 +1,24 @@
 """A delivery's month, and the command that explains its most expensive hour."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from ecr_assets.explain import MonthExplanation
+from ecr_assets.explain.month import MonthExplanation
 from ecr_assets.explain.rows import Row
-from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, Table, Verbatim, cents, opening, spaced
+from ecr_assets.explain.text.blocks import (
+    Blocks,
+    Bold,
+    Cells,
+    Heading,
+    Table,
+    Verbatim,
+    cents,
+    figure,
+    spaced,
+)
+from ecr_assets.explain.text.framing import doubts, month_opening
 from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.exhibit import ITEM_TITLES
 from ecr_assets.reports.headlines import counted
-from ecr_assets.reports.status_labels import month_name
 
 _BREAKDOWNS: dict[str, tuple[str, Callable[[str], str]]] = {
     "Part": ("components", spaced),
@@ -16,33 +26,46 @@ _BREAKDOWNS: dict[str, tuple[str, Callable[[str], str]]] = {
     "Cost item": ("items", ITEM_TITLES.__getitem__),
     "Member": ("members", str),
 }
-_AMOUNTS = {">Cost $": "cost_usd", ">$/MWh": "cost_usd_per_mwh", ">Price": "price_usd_per_mwh"}
+_COSTS = {">Cost $": "cost_usd", ">$/MWh": "cost_usd_per_mwh"}
 
 
 def tell_month(told: MonthExplanation, command_for: Callable[[str], str]) -> Blocks:
-    """`command_for` gives the command that explains an hour of the same delivery and revision."""
-    yield from opening(told.subject, month_name(told.subject.month))
+    yield from month_opening(told.subject)
     for found in told.exceptions:
         yield f"{counted(found['count'], found['severity'])} with the code {found['code']}."
     if told.hours:
-        yield from _totals(told)
-        if told.costs[-1].sources:
-            yield Heading("What the cost is made of")
-        for title, (field, named) in _BREAKDOWNS.items():
-            parts = {charge.basis: _largest_first(getattr(charge, field), named) for charge in told.costs}
-            if any(parts.values()):
-                yield Table.by_basis(title, parts, cents)
-        in_all, per_mwh = told.most_expensive_hours, told.most_expensive_hours_per_mwh
-        yield from _hours(f"The most expensive hours, at {told.costs[-1].basis} rates", in_all)
-        if per_mwh and per_mwh != in_all:
-            yield from _hours("The most expensive for each scheduled MWh", per_mwh)
-        yield from ("", "For the arithmetic of an hour:", Verbatim(command_for(in_all[0]["hour"])))
+        yield from (*_totals(told), *doubts(told.doubts), *breakdowns(told), *hours(told))
+        doubted = [max(doubt["hours"], key=doubt["hours"].get) for doubt in told.doubts]
+        hour = doubted[0] if doubted else told.most_expensive_hours[0]["hour"]
+        yield from ("", "For the arithmetic of an hour:", Verbatim(command_for(hour)))
     else:
         yield "It has no schedule and no cost in this month."
     yield ""
     for charge in told.costs:
         differs = "" if charge.is_tied else f"NOT the ledger's {cents(charge.ledger_usd)}, but "
         yield Bold(f"At {charge.basis} rates, the statement has {differs}{dollars(charge.statement_usd)}")
+
+
+def breakdowns(told: MonthExplanation, *, with_members: bool = True) -> Blocks:
+    if told.costs[-1].sources:
+        yield Heading("What the cost is made of")
+    for title, (field, named) in _BREAKDOWNS.items():
+        parts = {charge.basis: _largest_first(getattr(charge, field), named) for charge in told.costs}
+        if any(parts.values()) and (with_members or field != "members"):
+            yield Table.by_basis(title, parts, cents)
+    if told.tons:
+        yield Table([{"Pollutant": name, ">Tons": figure(tons)} for name, tons in told.tons.items()])
+
+
+def hours(told: MonthExplanation, *, with_price: bool = True) -> Blocks:
+    in_all, per_mwh = told.most_expensive_hours, told.most_expensive_hours_per_mwh
+    lists = {f"The most expensive hours, at {told.costs[-1].basis} rates": in_all}
+    if per_mwh != in_all:
+        lists["The most expensive for each scheduled MWh"] = per_mwh
+    amounts = _COSTS | {">Price": "price_usd_per_mwh"} if with_price else _COSTS
+    for title, listed in lists.items():
+        if listed:
+            yield from (Heading(title), Table([_hour_cells(row, amounts) for row in listed]))
 
 
 def _totals(told: MonthExplanation) -> Blocks:
@@ -61,18 +84,15 @@ def _totals(told: MonthExplanation) -> Blocks:
         )
         if told.unpriced_cost_usd:
             yield f"The margin leaves out {dollars(told.unpriced_cost_usd)} of cost in hours with no price."
+    if (terms := told.subject.terms) and terms.is_invoiced and told.due_usd not in (None, best.statement_usd):
+        how = "at its price" if terms.billed_at == "price" else "at cost with an adder"
+        yield f"It is billed {how}, which comes to {dollars(told.due_usd or 0)}; see --for-buyer."
 
 
 def _largest_first(usd: dict[str, float], named: Callable[[str], str]) -> dict[str, float]:
     return {named(key): usd[key] for key in sorted(usd, key=lambda key: (-usd[key], key))}
 
 
-def _hours(title: str, hours: Sequence[Row]) -> Blocks:
-    yield Heading(title)
-    yield Table(
-        [
-            {"Hour": row["hour"], ">Scheduled MWh": f"{row['scheduled_mwh']:,.3f}"}
-            | {column: cents(row[name]) for column, name in _AMOUNTS.items()}
-            for row in hours
-        ]
-    )
+def _hour_cells(row: Row, amounts: dict[str, str]) -> Cells:
+    cells = {"Hour": row["hour"], ">Scheduled MWh": f"{row['scheduled_mwh']:,.3f}"}
+    return cells | {title: cents(row[name]) for title, name in amounts.items()}
