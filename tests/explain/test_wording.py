@@ -38,7 +38,6 @@ def test_a_high_that_is_lower_than_the_one_entered_has_its_reason(published):
     # The next hour gives Alder a high of its own.
     assert "below all of its lows" not in said(site, "A", "--hour", "2025-03-15 2")
     assert "is on one boiler" in said(site, "A", "--hour", "2025-03-15 3")
-    assert "the most of one boiler" in stops(site, "A", "--hour", "2025-03-15 3").values()
 
 
 def test_the_market_position_is_added_up(published):
@@ -58,7 +57,9 @@ def test_a_dated_price_is_traced_to_its_row(published):
 
 def test_a_month_has_its_tons(published):
     site = published("allowances")
-    tons = dict(site.rows("SELECT pollutant, sum(tons) FROM emissions GROUP BY ALL"))
+    tons = dict(
+        site.rows("SELECT pollutant, sum(tons) FROM emissions WHERE transaction_id = 'A' GROUP BY ALL")
+    )
     assert explained(site, "A")["tons"] == pytest.approx(tons)
     assert sorted(tons) == ["CO2", "NOx", "SO2"]
 

@@ -47,7 +47,7 @@ _STATUSES = {
 _HELD = ("exhausted", "excluded", "not_dispatched")
 _LOWER_HIGHS = {
     "starting": "is below all of its lows, so it is starting or stopping, and its output is its high.",
-    "one_boiler": "is on one boiler, so its high is where its next curve begins.",
+    "one_boiler": "is on one boiler, so it cannot rise past the level where its next curve begins.",
 }
 
 
