@@ -160,6 +160,28 @@ def heat_rates_are_plausible(facts: Facts) -> Iterator[Finding]:
         )
 
 
+@rule("heat_rates.unit", "heat_rates.from_mw")
+def curves_do_not_begin_at_a_percentage(facts: Facts) -> Iterator[Finding]:
+    """A share of 1 or less is out of proportion by itself. A percentage shows only against the unit's low."""
+    curves = facts.inputs.heat_rates
+    if not curves["from_mw"].between(1, 100, inclusive="right").any():
+        return
+    starts = curves.groupby("unit")["from_mw"]
+    lowest, highest = (starts.transform(end).to_numpy() for end in ("min", "max"))
+    low = look_up(facts.running["normal_low_mw"], curves["unit"])
+    is_percent = (curves["from_mw"] > np.maximum(lowest, 1)) & (highest <= 100) & (highest < low)
+    yield from report(
+        only(curves.assign(low=low), is_percent),
+        "heat_rates",
+        "from_mw",
+        "out_of_proportion",
+        "All the curves of {unit} begin below its normal low, {low} MW, so only the last is used above it.",
+        "If these are percentages of the unit's size, give them in MW.",
+        by=["unit"],
+        severity="warning",
+    )
+
+
 @rule("units.kind")
 def only_fuelled_units_burn_oil(facts: Facts) -> Iterator[Finding]:
     rows = facts.generation[facts.generation["oil_gallons"] > 0]

@@ -64,7 +64,7 @@ def keys_are_unique(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
     yield from report(
         only(repeated.assign(first_row=first_rows.to_numpy()), repeated.duplicated(key).to_numpy()),
         table.name,
-        names[0],
+        (names or key)[0],
         "duplicate_key",
         f"Row {{first_row}} has the same {' and '.join(words)}.",
         f"{_REMEDIES.get(table.name, '')} {_COPY}".lstrip(),

@@ -136,7 +136,8 @@ def output_does_not_sit_below_the_lows(facts: Facts) -> Iterator[Finding]:
     """Below all of its lows a unit is starting or stopping, which is ordinary unless it never ends."""
     rows = facts.generation
     mwh, hour, place = (rows[name].to_numpy() for name in ("mwh", "hour", "place"))
-    low = np.fmin.reduce([facts.monthly("emergency_min_mw"), *(rows[name] for name in _RISING_LIMITS[:3])])
+    hourly_lows = [rows[name].to_numpy() for name in _RISING_LIMITS[:3]]
+    low = np.fmin.reduce([facts.monthly("emergency_min_mw"), *hourly_lows])
     is_thermal = (facts.units["kind"] == "thermal").to_numpy()[place]
     is_below = is_thermal & (mwh > 0) & (mwh < low - METER_MW)
     if not is_below.any():

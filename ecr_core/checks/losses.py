@@ -165,7 +165,7 @@ def sources_have_axes(facts: Facts) -> Iterator[Finding]:
     )
 
 
-@rule(_TABLE, "generation.mwh", "mho_schedules.mwh", "native_load.mwh", about=_TABLE)
+@rule(_TABLE, "generation.mwh", "mho_schedules.mwh", "native_load.mwh", "pumping.mwh", about=_TABLE)
 def losses_are_plausible(facts: Facts) -> Iterator[Finding]:
     matrix, linear, constant = _coefficients(facts)
     if not matrix.size or np.isnan(matrix).any() or facts.hours.empty:

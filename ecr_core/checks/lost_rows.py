@@ -7,6 +7,7 @@ import pandas as pd
 
 from ecr_core.checks.facts import HOUR, Facts, rule, stretches
 from ecr_core.checks.finding import Finding, only, report
+from ecr_core.checks.limits import METER_MW
 from ecr_core.tables.inputs import FUELLED_KINDS
 
 _GENERATION = ("generation.hour_start_utc", "generation.unit", "generation.mwh", "units.unit", "units.kind")
@@ -29,28 +30,26 @@ def running_units_skip_no_rows(facts: Facts) -> Iterator[Finding]:
         return
     end, last = first + count, len(facts.hours)
     joins = np.concatenate([[False], np.diff(facts.hours) == np.timedelta64(1, "h"), [False]])
-    ran_before = (output[first - 1, place] > 0) & joins[first] & ~facts.is_out[first, place]
-    runs_after = (output[end, place] > 0) & joins[end] & ~facts.is_out[end - 1, place]
+    before = np.where(joins[first] & ~facts.is_out[first, place], output[first - 1, place], 0)
+    after = np.where(joins[end] & ~facts.is_out[end - 1, place], output[end, place], 0)
+    beside = np.where(first == 0, after, before)
 
-    is_steam = facts.units["kind"].isin(FUELLED_KINDS).to_numpy()[place]
-    writes_zeros = (output <= 0).any(axis=0)[place]
-    has_no_habit = np.bincount(place)[place] < HABITUAL_GAPS
+    burns_fuel = facts.units["kind"].isin(FUELLED_KINDS).to_numpy()[place]
+    is_one_hour = burns_fuel & (count == 1) & (first > 0) & ((after > 0) | (end == last))
+    writes_zeros = (output <= 0).sum(axis=0)[place] > 0
+    # A unit with no zeros may just be left out when it is off. Then it has many gaps, or ramps at their ends.
+    is_ramping = beside < facts.units["normal_low_mw"].to_numpy()[place] - METER_MW
+    is_habit = is_ramping | (np.bincount(place)[place] >= HABITUAL_GAPS)
     is_steady = (output > 0).sum(axis=0)[place] >= DAY_HOURS
-    is_lone = is_steam & (count == 1) & (runs_after | (end == last))
-    is_lost = writes_zeros | (has_no_habit & (is_steam | is_steady))
-    gaps = pd.DataFrame(
-        {
-            HOUR: facts.hours[first],
-            "unit": facts.units.index[place],
-            "hours": np.where(count == 1, "this hour", [f"{one:,} hours from this one" for one in count]),
-            "ran": np.where(ran_before, "ran in the hour before", "runs in the hour after"),
-        }
-    )
-    begins_late = (
-        (first == 0) & runs_after & (writes_zeros | (has_no_habit & is_steady & (count >= DAY_HOURS)))
-    )
+    is_unexpected = np.where(first == 0, is_steady & (count >= DAY_HOURS), is_steady | burns_fuel)
+    gaps = {
+        HOUR: facts.hours[first],
+        "unit": facts.units.index[place],
+        "hours": np.where(count == 1, "this hour", [f"{one:,} hours from this one" for one in count]),
+        "ran": np.where(first == 0, "runs in the hour after", "ran in the hour before"),
+    }
     yield from report(
-        only(gaps, (ran_before & (is_lone | is_lost)) | begins_late),
+        only(pd.DataFrame(gaps), (beside > 0) & (is_one_hour | writes_zeros | (is_unexpected & ~is_habit))),
         "generation",
         "unit",
         "missing_output",
@@ -163,7 +162,7 @@ def _silences(has_row: np.ndarray, facts: Facts, habitual_rows: int = HABITUAL_H
     is_odd = is_longest & (count >= SILENCE_FACTOR * other + SILENCE_HOURS)
     is_odd &= has_row.sum(axis=0)[place] >= habitual_rows
     found = {"place": place, "first": first, "count": count, "other": other, HOUR: facts.hours[first]}
-    return pd.DataFrame({name: values[is_odd] for name, values in found.items()})
+    return pd.DataFrame(found).iloc[np.flatnonzero(is_odd)]
 
 
 def _report_silences(found: pd.DataFrame, table: str, message: str, remedy: str) -> Iterator[Finding]:

@@ -57,7 +57,9 @@ def _has_energy(_: Facts, rows: pd.DataFrame) -> np.ndarray:
 
 def _is_sold(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     """At cost a price gives only the margin, and an export may well fill the column with zeros."""
-    matters = (rows["price_usd_per_mwh"] != 0).any() | rows["transaction"].isin(facts.deliveries_at_price)
+    matters = (
+        rows["transaction"].isin(facts.deliveries_at_price) | (rows["price_usd_per_mwh"].abs() > 0).any()
+    )
     return _has_energy(facts, rows) & facts.schedules["is_delivery"].to_numpy() & matters.to_numpy()
 
 
@@ -158,7 +160,7 @@ def _prices() -> Iterator[Measure]:
 
 
 def _energy() -> Iterator[Measure]:
-    hourly = Measure("mho_schedules", "mwh", _has_energy, yardstick=sticks.POOL, gap=(300, 100))
+    hourly = Measure("mho_schedules", "mwh", _has_energy, yardstick=sticks.POOL, gap=(100, 20))
     yield replace(hourly, among=("transaction",))
     yield replace(hourly, table="pumping", among=("unit",))
     yield Measure(

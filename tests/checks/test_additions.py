@@ -105,6 +105,13 @@ def test_a_fault_is_named_once(month, table, row, cells, expected):
     assert found(changed(month(), table, row, **cells)) == [expected]
 
 
+def test_every_table_names_its_repeated_rows():
+    inputs = replace(case("all-additions"), buyers=pd.DataFrame({"company": ["Buyer 1"]}))
+    doubled = {name: pd.concat([rows, rows.head(1)]) for name, rows in inputs.tables().items() if len(rows)}
+    findings = check_month(replace(inputs, **doubled))
+    assert {one.table for one in findings if one.code == "duplicate_key"} == set(doubled)
+
+
 def test_a_load_needs_stacking():
     assert found(replace(market(), method="redispatch")) == ["error load_needs_stacking native_load None"]
 

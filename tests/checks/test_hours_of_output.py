@@ -26,6 +26,7 @@ def codes(inputs):
         [NONE] * 8 + [150] * 12 + [NONE] * 4,  # left out every night
         [100] * 30 + [0] + [NONE] * 41,
         [100] * 5 + [0],
+        [100] * 22 + [60, 20] + [NONE] * 48,  # a stop, and then left out
     ],
 )
 def test_ordinary_running(cedar):

@@ -105,6 +105,7 @@ def test_a_price_of_zero_matters_where_it_is_billed():
         ("stack", "generation", 2, {"normal_low_mw": 0}, "out_of_proportion"),
         ("stack", "heat_rates", 2, {"c": 0.04}, "implausible_heat_rate"),
         ("stack", "heat_rates", 9, {"from_mw": 0.5}, "out_of_proportion"),
+        ("stack", "heat_rates", 9, {"unit": "Alder", "from_mw": 75}, "out_of_proportion"),
         ("stack", "mho_schedules", 2, {"mwh": 0.05}, "out_of_proportion"),
         ("pumping-and-adjustment", "fuel_estimated", 5, {"fixed_151_usd_per_mwh": 0}, "doubtful_zero"),
         ("allowances", "emission_rates", 5, {"lb_per_mmbtu": 2050}, "implausible_rate"),
