@@ -1,6 +1,6 @@
 """The editions of the method's rules. All that differs between them is here.
 
-A billed month must replay to the cent for ever, so a ruling is corrected by adding an edition. One that has
+A billed month must replay to the cent forever, so a ruling is corrected by adding an edition. One that has
 been released is never changed.
 """
 

@@ -58,8 +58,8 @@ def _lambda_at_limits(problem: Problem, stretches: Stretches, level_mw: Floats, 
     delivered = problem.offers.pieces.spread(problem.delivered(level_mw))
     is_live = stretches.width_mw > 0
     cheapest = np.where(is_live, stretches.first_price / delivered, np.inf).min(axis=1)
-    dearest = np.where(is_live, stretches.last_price / delivered, -np.inf).max(axis=1)
-    return np.where(is_live.any(axis=1), np.where(at_lows, cheapest, dearest), np.nan)
+    costliest = np.where(is_live, stretches.last_price / delivered, -np.inf).max(axis=1)
+    return np.where(is_live.any(axis=1), np.where(at_lows, cheapest, costliest), np.nan)
 
 
 def _by_merit(problem: Problem, stretches: Stretches) -> tuple[Floats, Floats]:

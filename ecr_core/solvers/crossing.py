@@ -44,7 +44,7 @@ def confined(problem: Problem, layer: Ints) -> Problem:
 
 
 def solve_by_crossing(problem: Problem) -> Solution:
-    """Crosses in rounds. Units that all stand at boundaries would cross together and back again for ever,
+    """Crosses in rounds. Units that all stand at boundaries would cross together and back again forever,
     so then the one that gains most by rising crosses alone, and the rounds go on from there.
     """
     solution = _in_rounds(problem)

@@ -119,7 +119,7 @@ def _trimmed(problem: Problem, lines: Lines, first: Search) -> Search:
     total = between(level.sum(axis=1) + error, low.sum(axis=1), high.sum(axis=1))
     # λ at the sources starts from the first of them that would move.
     cost, has_room = lines.intercept + lines.slope * level, low < high
-    cheapest, dearest = (
+    cheapest, costliest = (
         np.where(has_room, cost, np.inf).min(axis=1),
         np.where(has_room, cost, -np.inf).max(axis=1),
     )
@@ -131,7 +131,7 @@ def _trimmed(problem: Problem, lines: Lines, first: Search) -> Search:
         level_mw=level,
         allocated_mw=np.zeros_like(level),
         target_mw=total,
-        system_lambda=np.where(has_room.any(axis=1), np.where(error > 0, cheapest, dearest), 0),
+        system_lambda=np.where(has_room.any(axis=1), np.where(error > 0, cheapest, costliest), 0),
     )
     return search(lossless, lines, TRIM_TOLERANCE_MW)
 

@@ -11,14 +11,14 @@ _OPTIMAL_USD_PER_MWH = 1e-4
 def checked(problem: Problem, level_mw: Floats) -> Solution:
     """The levels with their λ, and a fault for each hour that breaks its limits, balance or optimality.
 
-    Levels are optimal when no source that can fall is dearer, at the load, than another that can rise.
-    λ is the dearest that can fall, or else the cheapest that can rise.
+    Levels are optimal when no source that can fall costs more, at the load, than another that can rise.
+    λ is the costliest that can fall, or else the cheapest that can rise.
     """
     can_fall, can_rise = _room(problem, level_mw)
     saving, cost, delivered = _at_the_load(problem, level_mw, can_fall, can_rise)
     is_absurd = ((delivered <= 0) & can_fall).any(axis=1)
-    dearest, cheapest = saving.max(axis=1), cost.min(axis=1)
-    gain = dearest - cheapest
+    costliest, cheapest = saving.max(axis=1), cost.min(axis=1)
+    gain = costliest - cheapest
     if (rows := gain > _OPTIMAL_USD_PER_MWH).any():
         gain[rows] = _gain_by_rising(saving[rows], cost[rows]).max(axis=1)
 
@@ -42,7 +42,9 @@ def checked(problem: Problem, level_mw: Floats) -> Solution:
         for failed, text, values in tests
         for row in np.flatnonzero(failed)
     ]
-    system_lambda = np.where(np.isfinite(dearest), dearest, np.where(np.isfinite(cheapest), cheapest, np.nan))
+    system_lambda = np.where(
+        np.isfinite(costliest), costliest, np.where(np.isfinite(cheapest), cheapest, np.nan)
+    )
     return Solution(level_mw, system_lambda, faults)
 
 
@@ -82,7 +84,7 @@ def _margins(problem: Problem, level_mw: Floats) -> tuple[Floats, Floats]:
 
 
 def _gain_by_rising(saving: Floats, cost: Floats) -> Floats:
-    """What each source's next MW saves in place of the dearest other's, as it cannot both fall and rise."""
-    dearest = np.sort(np.column_stack([saving, np.full(len(saving), -np.inf)]), axis=1)[:, -2:]
-    is_dearest = np.arange(saving.shape[1]) == saving.argmax(axis=1)[:, None]
-    return np.where(is_dearest, dearest[:, :1], dearest[:, 1:]) - cost
+    """What each source's next MW saves in place of the costliest other's, as it cannot both fall and rise."""
+    costliest = np.sort(np.column_stack([saving, np.full(len(saving), -np.inf)]), axis=1)[:, -2:]
+    is_costliest = np.arange(saving.shape[1]) == saving.argmax(axis=1)[:, None]
+    return np.where(is_costliest, costliest[:, :1], costliest[:, 1:]) - cost
