@@ -112,6 +112,7 @@ PUBLICATIONS = Table(
         Column("published_at_utc", "hour", "When the month was last published, in UTC."),
         POOL_NAME,
         Column("dispatch_hash", "text", "The hash of the inputs, solver and engine behind the quantities."),
+        Column("edition", "integer", "The edition of the rules that last costed it.", default=1, since=2),
     ),
 )
 

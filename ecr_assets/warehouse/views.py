@@ -68,7 +68,7 @@ STATEMENTS_BY_BUYER = Table(
 
 STATEMENTS_BY_MEMBER = Table(
     "statements_by_member",
-    "The statements, summed over all deliveries and pumping.",
+    "The statements, summed over all deliveries. Pumping is included, so this is not what a member is owed.",
     ("month", "basis", "member"),
     (MONTH, BASIS, MEMBER, *_AMOUNTS, _UNIT_COST),
 )
@@ -119,7 +119,7 @@ MARGINS = Table(
         Column("priced_mwh", "number", "The schedule in hours that have a price."),
         Column("unpriced_cost_usd", "cents", "The part of the cost that fell in hours with no price."),
         optional("revenue_usd", "cents", "The schedule times the price; blank if no hour has one."),
-        optional("margin_usd", "cents", "Revenue less the cost of the hours that have a price."),
+        optional("margin_usd", "cents", "Revenue − (cost − unpriced cost), whatever the terms of billing."),
         Column("hours_below_cost", "integer", "The number of hours sold at a loss."),
     ),
 )
