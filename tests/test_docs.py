@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from ecr_assets.dictionary import dictionary
+from docs.dictionary import dictionary
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,6 +1,5 @@
-"""The data dictionary, from the column declarations: `python -m ecr_assets.dictionary FILE`."""
+"""The data dictionary, from the column declarations: `python docs/dictionary.py` writes it."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -17,7 +16,7 @@ _SHARED_BY = 4  # tables; such a column is described once
 _OPENING = """\
 # Data dictionary
 
-Generated from the column declarations by `python -m ecr_assets.dictionary docs/data-dictionary.md`.
+Generated from the column declarations by `python docs/dictionary.py`.
 
 ## Input files
 
@@ -44,7 +43,7 @@ def dictionary() -> str:
 def _files() -> Iterator[str]:
     for table in INPUT_TABLES.values():
         yield f"### `{table.name}`\n\n{table.meaning}{'' if table.required else ' The file is optional.'}\n"
-        rows = [(f"`{c.name}`", c.kind, "yes" * c.required, _meaning(c)) for c in file_columns(table)]
+        rows = [(f"`{c.name}`", c.kind, "yes" if c.required else "", _meaning(c)) for c in file_columns(table)]
         yield _grid(("Column", "Type", "Required", "Meaning"), rows)
 
 
@@ -60,7 +59,7 @@ def _database() -> Iterator[str]:
         key = f" One row for each {', '.join(f'`{name}`' for name in table.key)}." if table.key else ""
         yield f"### `{table.name}`\n\n{table.meaning}{key}\n"
         if common:
-            cents = " Its dollars are in cents." * (CENTS[-1] in table.columns)
+            cents = " Its dollars are in cents." if CENTS[-1] in table.columns else ""
             yield f"Shared columns: {', '.join(name for name, _, _ in common)}.{cents}\n"
         if own := [row for row in rows if row not in common]:
             yield _grid(heading, own)
@@ -75,7 +74,7 @@ def _meaning(column: Column) -> str:
     parts = [column.meaning]
     if column.choices:
         parts.append(f"One of {', '.join(f'`{choice}`' for choice in column.choices)}.")
-    if column.default is not None:
+    if column.default is not None and not column.required:
         default = ("no", "yes")[column.default] if isinstance(column.default, bool) else column.default
         parts.append(f"Blank: {default}.")
     return " ".join(parts)
@@ -86,4 +85,4 @@ def _grid(heading: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
 
 
 if __name__ == "__main__":
-    Path(sys.argv[1]).write_text(dictionary(), encoding="utf-8", newline="\n")
+    Path(__file__).with_name("data-dictionary.md").write_text(dictionary(), encoding="utf-8", newline="\n")
