@@ -43,7 +43,9 @@ def dictionary() -> str:
 def _files() -> Iterator[str]:
     for table in INPUT_TABLES.values():
         yield f"### `{table.name}`\n\n{table.meaning}{'' if table.required else ' The file is optional.'}\n"
-        rows = [(f"`{c.name}`", c.kind, "yes" if c.required else "", _meaning(c)) for c in file_columns(table)]
+        rows = [
+            (f"`{c.name}`", c.kind, "yes" if c.required else "", _meaning(c)) for c in file_columns(table)
+        ]
         yield _grid(("Column", "Type", "Required", "Meaning"), rows)
 
 

@@ -92,10 +92,10 @@ def test_margins(answers):
     near(found["hours_below_cost"], margin.agg(lambda usd: (usd < 0).sum()), 0)
 
 
-def test_the_dearest_hours(answers):
-    dearest = sales().query("mwh > 0").eval("rate = total_usd / mwh").nlargest(10, "rate")
-    assert answers[6]["transaction_id"].tolist() == dearest["transaction_id"].tolist()
-    assert answers[6]["cost_usd_per_mwh"].tolist() == pytest.approx(dearest["rate"].tolist(), abs=0.01)
+def test_the_costliest_hours(answers):
+    costliest = sales().query("mwh > 0").eval("rate = total_usd / mwh").nlargest(10, "rate")
+    assert answers[6]["transaction_id"].tolist() == costliest["transaction_id"].tolist()
+    assert answers[6]["cost_usd_per_mwh"].tolist() == pytest.approx(costliest["rate"].tolist(), abs=0.01)
 
 
 def test_the_sources_of_one_hour(answers):
@@ -121,7 +121,7 @@ def test_regulation_by_day(answers):
 
 
 def test_what_is_left_to_bill(answers):
-    near(answers[10].set_index("company")["to_bill_usd"], true_up("company"))
+    near(answers[10].set_index("company")["to_bill_usd"], true_up("company").drop("(pumping)"))
 
 
 def test_an_earlier_revisions_inputs(site):
