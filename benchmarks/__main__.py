@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import engine, pools, processes
+from benchmarks import engine, pools, processes, reader
 from benchmarks.runs import CHECKOUT, Usage, by_turns, unpack_release
 from ecr_assets.launch.months import prepare_environment
 from ecr_assets.samples import PoolSize
@@ -74,6 +74,19 @@ def _tenfold(trial: Trial) -> None:
     _compare(["In a market", "Ten times the units"], used)
 
 
+def _check(trial: Trial) -> None:
+    """`ecr check` on the month, and with its generation in five-minute rows"""
+    larger = pools.ten_times_the_units(trial.pool, trial.scratch / "larger")
+    runs = {
+        "Hourly rows": (CHECKOUT, trial.pool),
+        "The release": (trial.release, trial.pool),
+        "Five-minute rows": (CHECKOUT, reader.in_five_minute_rows(trial.pool, trial.scratch / "five")),
+        "Ten times the hourly": (CHECKOUT, larger),
+        "Ten times the five-minute": (CHECKOUT, reader.in_five_minute_rows(larger, trial.scratch / "fifty")),
+    }
+    _compare(list(runs), by_turns(list(runs.values()), trial.repeats, "check"))
+
+
 def _growth(trial: Trial) -> None:
     """Synthetic months, from files to published tables, with start-up left out"""
     size = trial.size
@@ -83,7 +96,7 @@ def _growth(trial: Trial) -> None:
     _compare(names, [processes.afresh(processes.one_month, folder) for folder in folders])
 
 
-_FOR_EACH_POOL = {"clarabel": _clarabel, "month": _month, "year": _year, "tenfold": _tenfold}
+_FOR_EACH_POOL = {"clarabel": _clarabel, "month": _month, "year": _year, "tenfold": _tenfold, "check": _check}
 _SECTIONS: dict[str, Callable[[Trial], None]] = _FOR_EACH_POOL | {"growth": _growth}
 
 
@@ -126,11 +139,12 @@ def _compare(names: list[str], used: list[Usage]) -> None:
 
 
 def _figures(used: Usage) -> str:
-    return f"{used.seconds:.2f} s, {used.peak_bytes / _GB:.2f} GB"
+    figures = f"{used.seconds:.2f} s, {used.peak_bytes / _GB:.2f} GB"
+    return f"refused in {figures}" if used.is_refused else figures
 
 
 def _show(measure: str, figure: str) -> None:
-    click.echo(f"  {measure:<26}{figure}")
+    click.echo(f"  {measure:<28}{figure}")
 
 
 if __name__ == "__main__":

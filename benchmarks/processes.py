@@ -15,6 +15,7 @@ from benchmarks.runs import Usage
 from ecr_assets.inputs import open_pool
 from ecr_assets.pipeline import loading, stages
 from ecr_assets.pipeline.intermediates import open_intermediates
+from ecr_assets.pipeline.publication import publish, run_month
 
 Result = TypeVar("Result")
 
@@ -29,7 +30,7 @@ def one_month(pool: Path) -> Usage:
     """The first month, from its files to its published tables, and the memory that this adds."""
     opened, before = open_pool(pool), psutil.Process().memory_info().rss
     with tempfile.TemporaryDirectory() as scratch:
-        seconds = _timed(lambda: stages.run_month(Path(scratch, "ecr.duckdb"), opened, opened.months()[0]))
+        seconds = _timed(lambda: run_month(Path(scratch, "ecr.duckdb"), opened, opened.months()[0]))
     return Usage(seconds, peak_bytes=_peak_bytes() - before)
 
 
@@ -41,9 +42,9 @@ def costing_then_repricing(pool: Path) -> tuple[float, float]:
         actual = opened.files(month)["fuel_actual"]
         actual.parent.chmod(0o700)
         held_back = actual.rename(Path(scratch, actual.name))
-        whole = _timed(lambda: stages.run_month(database, opened, month))
+        whole = _timed(lambda: run_month(database, opened, month))
         held_back.rename(actual)
-        return whole, _timed(lambda: stages.run_month(database, opened, month))
+        return whole, _timed(lambda: run_month(database, opened, month))
 
 
 def publishing(pool: Path) -> list[float]:
@@ -57,7 +58,7 @@ def publishing(pool: Path) -> list[float]:
                     stage(work)
                 stages.make_statements(work)
                 stages.study(work)
-                times.append(_timed(lambda: stages.publish(work)))
+                times.append(_timed(lambda: publish(work)))
     return times
 
 

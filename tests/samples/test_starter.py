@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline.stages import run_month
+from ecr_assets.pipeline.publication import run_month
 from ecr_core import cost_month
 from ecr_core.tables.inputs import INPUT_TABLES
 from tests.inputs.support import Folder
