@@ -1,5 +1,7 @@
 """The tables that the engine returns."""
 
+from dataclasses import replace
+
 from ecr_core.tables.costs import ITEMS, Term
 from ecr_core.tables.declaration import Column, Table, numbers, optional
 
@@ -89,19 +91,16 @@ HOURLY_SEQUENCE = Table(
     ),
 )
 
+_ON_PRIMARY_FUEL = [item for item in ITEMS if not item.is_tax and "fuel_mmbtu" in dict(item.terms)]
+
 REGULATION_COSTS = Table(
     "regulation_costs",
     "The cost of keeping room for regulation: actual output less the best dispatch, at estimated rates.",
     ("hour_start_utc",),
     (
         HOUR,
-        *numbers(
-            mwh="Actual less dispatched losses.",
-            fuel_151_usd="Primary fuel, account 151.",
-            fuel_152_usd="Primary fuel, account 152.",
-            maintenance_usd="Incremental maintenance.",
-        ),
-        *(item.column for item in ITEMS if item.name in ("allowance_usd", "reagent_usd")),
+        Column("mwh", "number", "Actual less dispatched losses."),
+        *(replace(item.column, meaning=f"{item.title}.") for item in _ON_PRIMARY_FUEL),
         TOTAL,
     ),
 )
