@@ -77,7 +77,7 @@ class _Sheet:
     def paragraph(self, row: int, columns: range, text: str, width: int, **properties: Any) -> None:
         """Text that wraps across merged cells, which are `width` characters wide in all."""
         style = self.style(text_wrap=True, valign="top", **properties)
-        self.cells.set_row(row, _LINE_POINTS * max(len(textwrap.wrap(text, width)), 1))
+        self.cells.set_row(row, _height(text, width))
         if len(columns) > 1:
             self.cells.merge_range(row, columns[0], row, columns[-1], "", style)
         self.text(row, columns[0], text, style)
@@ -174,7 +174,10 @@ def _write_exhibit(sheet: _Sheet, exhibit: Exhibit, cover: Cover) -> None:
         sheet.text(_HEADER_ROW, column, field.title, sheet.style(**_HEADER, **align))
 
     styles = [_body_style(sheet, field, column) for column, field in enumerate(fields)]
+    prose = [column for column, field in enumerate(fields) if field.kind == "prose"]
     for row, values in enumerate(exhibit.rows(), start=_HEADER_ROW + 1):
+        if prose:  # not every spreadsheet program makes room for wrapped text by itself
+            cells.set_row(row, max(_height(values[column] or "", widths[column]) for column in prose))
         for column, value in enumerate(values):
             sheet.value(row, column, value, fields[column].kind, styles[column])
     if not count:
@@ -211,6 +214,11 @@ def _write_totals(sheet: _Sheet, exhibit: Exhibit) -> None:
 def _column_range(exhibit: Exhibit, name: str) -> str:
     column = [field.name for field in exhibit.fields].index(name)
     return str(xl_range(_HEADER_ROW + 1, column, _HEADER_ROW + max(len(exhibit.frame), 1), column))
+
+
+def _height(text: str, width: int) -> int:
+    """In points, for text that wraps at `width` characters."""
+    return _LINE_POINTS * sum(len(textwrap.wrap(line, width)) or 1 for line in text.split("\n"))
 
 
 def _width(exhibit: Exhibit, field: Field) -> int:

@@ -1,6 +1,9 @@
 """What a buyer is sent."""
 
 import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -193,3 +196,10 @@ def test_an_invoice_at_cost_gives_its_tons_and_the_market_gets_none(all_addition
     assert page.column("Emissions", "Tons") == {name: f"{amount:,.3f}" for name, amount in tons}
     assert {"Allowances", "Reagents"} <= set(page.column("Cost items", "Amount, $"))
     assert not [name for name in all_additions_reports if "market" in name]
+
+
+def test_a_cost_that_its_ledger_does_not_make_is_marked(stack, tmp_path):
+    site = replace(stack, database=Path(shutil.copy(stack.database, tmp_path)))
+    site.change("UPDATE quantities SET fuel_mmbtu = 500 WHERE transaction_id = 'A'")
+    files = write(site, tmp_path / "out", "--buyer", "Company A")
+    assert "Does not tie" in Page(files["statement-company-a.html"]).text

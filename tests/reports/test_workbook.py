@@ -50,6 +50,13 @@ def test_a_spreadsheet_program_gets_the_stored_value_of_every_formula(all_rules,
     )
 
 
+def test_every_workbooks_totals_agree(all_additions_reports, billed_reports):
+    for path in [*all_additions_reports.values(), *billed_reports.values()]:
+        if path.suffix == ".xlsx":
+            summary = openpyxl.load_workbook(path, read_only=True, data_only=True)["Summary"]
+            assert {row[3] for row in summary.values} & {"ties", "DOES NOT TIE"} == {"ties"}, path.name
+
+
 def test_names_stay_text(oddly_named_reports):
     cells = [cell for name, path in oddly_named_reports.items() if "xlsx" in name for cell in cells_of(path)]
     assert set(NAMES.values()) <= {cell.value for cell in cells if cell.data_type == "s"}

@@ -29,7 +29,7 @@ class BuyerDocument:
 
     def workbook(self) -> Workbook:
         sheets = [*self._exhibits, self.tables.hours()]
-        tied = [sheet for sheet in sheets if sheet.title in ("Deliveries", "Charges", "Hours")]
+        tied = [sheet for sheet in sheets if sheet.title in ("Deliveries", "Charges", "Cost items", "Hours")]
         return Workbook(self.cover, sheets, [Tie(sheet, "change_usd") for sheet in tied])
 
     @cached_property
