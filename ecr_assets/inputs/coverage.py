@@ -1,4 +1,4 @@
-"""Rules on a month as a whole: which of its hours are there or there twice, and whether it is within the limits."""
+"""Rules on a month as a whole: which hours are there or there twice, and whether it is too large."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -49,7 +49,7 @@ def hours_are_all_there(present: "pd.Series[pd.Timestamp]", month: str, timezone
 
 
 def days_are_all_there(parts: Parts, present: "pd.Series[pd.Timestamp]", timezone: str) -> Iterator[Finding]:
-    """With one file a day, a day of generation that has no file of schedules or load is likely a file lost."""
+    """With one file a day, a day that has generation and no schedules or load is likely a file lost."""
     periods = [file.period for file in parts.files]
     is_daily = len(periods) > 1 and all(period and period.first == period.last for period in periods)
     if not is_daily or parts.table.name not in ("mho_schedules", "native_load"):
@@ -67,8 +67,8 @@ def days_are_all_there(parts: Parts, present: "pd.Series[pd.Timestamp]", timezon
 
 
 def explain_duplicate(finding: Finding, frame: pd.DataFrame, timezone: str) -> Finding:
-    """Two rows with one key are often both right, and dropping one would lose its energy or its price."""
-    hour = finding.hour_start_utc
+    """Adds what only the reader knows: the pool's clock, and that it can add up intervals itself."""
+    hour, remedy = finding.hour_start_utc, finding.remedy
     near = [] if hour is None else [hour + timedelta(hours=n) for n in (-1, 1, 2)]
     if any(clock.on_clock(one, timezone)[2] for one in near):
         remedy = (
@@ -76,14 +76,7 @@ def explain_duplicate(finding: Finding, frame: pd.DataFrame, timezone: str) -> F
             "or add a DST flag column."
         )
     elif hour is not None and "mwh" in frame:
-        remedy = (
-            "If the rows are parts of the hour, add a column Interval that numbers them, and name the energy MW "
-            "or MWh. If both count in full, add them up. Remove one only if it is a copy or was replaced."
-        )
-    elif finding.table in ("fuel_estimated", "fuel_actual"):
-        remedy = f"{finding.remedy} Prices that change within the month go in the table fuel_prices."
-    else:
-        remedy = finding.remedy
+        remedy = f"If the rows are intervals of the hour, number them in a column Interval. {remedy}"
     message = re.sub(r"(?<=Row )\d{8,}", lambda row: str(int(row[0]) % ROWS_OF_A_FILE), finding.message)
     return replace(finding, message=message, remedy=remedy)
 

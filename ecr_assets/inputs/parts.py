@@ -58,14 +58,14 @@ class Parts:
         for number in np.unique(part[is_again]):
             file, is_its = self.files[number], is_again & (part == number)
             message = f"{self.files[earliest[is_its][0]].path} has this row too, so the two files overlap."
-            remedy = "Keep each row in one file. If one file replaces the other, first make sure that it has all its rows."
+            remedy = "Keep each row in one file. Remove a whole file only if the other has all its rows."
             is_faulty = np.isin(file.rows.numbers, frame.index[is_its] % ROWS_OF_A_FILE)
             place = self.time_places[number].get(key[0], file.places.get(key[0], 0))
             file.flag(is_faulty, place, "files_overlap", message, remedy)
         return frame[~is_again]
 
     def locate(self, finding: Finding) -> Finding:
-        """A finding about the table, told in terms of its first row's file: the path, and the header and cell as written."""
+        """A finding about the table, told with the path, the header and the cell of its first row."""
         by_part: dict[int, list[int]] = {}
         for label in finding.rows:
             by_part.setdefault(label // ROWS_OF_A_FILE, []).append(label % ROWS_OF_A_FILE)

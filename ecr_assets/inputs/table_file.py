@@ -1,7 +1,8 @@
-"""One table's file or sheet while it is being read: the rows under its header, and what is wrong with them."""
+"""One table's file or sheet while it is being read: its rows, and what is wrong with them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from ecr_core.tables.declaration import Table
 
 @dataclass(eq=False)
 class TableFile:
-    """`rows` are those below the header and `title` those above. Columns may be added after the file's own."""
+    """`rows` are those below the header and `title` those above. Added columns follow the file's own."""
 
     path: str
     layout: HeaderLayout
@@ -32,6 +33,7 @@ class TableFile:
     findings: list[Finding] = field(default_factory=list)
     unread: set[str] = field(default_factory=set)  # the columns in which a value could not be read
     ignored: list[str] = field(default_factory=list)  # the headers that are no part of the table
+    shape: str = ""  # if it is wide
     how_read: list[str] = field(default_factory=list)
 
     @property
@@ -45,6 +47,10 @@ class TableFile:
     @property
     def is_timed(self) -> bool:
         return any(column.kind == "hour" for column in self.table.columns)
+
+    @property
+    def is_of_spans(self) -> bool:
+        return "from_hour_start_utc" in self.table.names
 
     @property
     def number_places(self) -> dict[int, str]:
@@ -103,18 +109,11 @@ class TableFile:
 
     def description(self) -> list[str]:
         """Its shape, clock, interval and units, and all that was assumed."""
-        notes = self.how_read
-        if not any(note.startswith("a column for each") for note in notes):
-            key = [name.removesuffix("_start_utc").replace("from_hour", "span") for name in self.table.key]
-            given = [name for name in key if name in self.places or name in ("hour", "span")]
-            notes = [f"rows by {' and '.join(given)}", *notes]
-        if (
-            "mwh" in self.places
-            and "hour_start_utc" in self.table.names
-            and not any("MW" in note for note in notes)
-        ):
-            notes = [*notes, "hourly MWh"]
-        return notes
+        key = [name.removesuffix("_start_utc").replace("from_hour", "span") for name in self.table.key]
+        given = [name for name in key if name in self.places or name in ("hour", "span")]
+        notes = [self.shape or f"rows by {' and '.join(given)}", *self.how_read]
+        is_hourly = "mwh" in self.places and not self.is_of_spans and not any("MW" in note for note in notes)
+        return [*notes, "hourly MWh"] if is_hourly else notes
 
     def flag(
         self,
@@ -149,28 +148,23 @@ class TableFile:
                 )
             )
 
-    def flag_header(
-        self, column: str, code: str, message: str, remedy: str, severity: Severity = "error"
-    ) -> None:
-        self._add(code, message, remedy, severity, rows=(self.header_row,), column=show(column))
+    def warn(self, is_doubted: np.ndarray, place: int, code: str, message: str, remedy: str) -> None:
+        self.flag(is_doubted, place, code, message, remedy, "warning")
+
+    def flag_header(self, column: str, code: str, message: str, remedy: str) -> None:
+        self._add(code=code, message=message, remedy=remedy, rows=(self.header_row,), column=show(column))
+
+    def warn_header(self, column: str, code: str, message: str, remedy: str) -> None:
+        self.flag_header(column, code, message, remedy)
+        self.findings[-1] = replace(self.findings[-1], severity="warning")
 
     def flag_remark(self, remark: tuple[int, str], code: str, message: str, remedy: str) -> None:
         """Warns of something that the title says."""
-        row, text = remark
-        self._add(code, message, remedy, "warning", rows=(row,) if row else (), value=show(text))
+        rows, value = (remark[0],) if remark[0] else (), show(remark[1])
+        self._add(severity="warning", code=code, message=message, remedy=remedy, rows=rows, value=value)
 
-    def _add(
-        self,
-        code: str,
-        message: str,
-        remedy: str,
-        severity: Severity,
-        rows: tuple[int, ...],
-        column: str | None = None,
-        value: str | None = None,
-    ) -> None:
-        said = Finding(severity=severity, code=code, message=message, remedy=remedy, table=self.table.name)
-        self.findings.append(replace(said, path=self.path, rows=rows, column=column, value=value))
+    def _add(self, **said: Any) -> None:
+        self.findings.append(Finding(table=self.table.name, path=self.path, **said))
 
 
 def column_letters(place: int) -> str:

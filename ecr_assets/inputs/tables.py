@@ -1,4 +1,4 @@
-"""From a month's files to its data frames: find each table, unpivot it, place it in time, convert its units."""
+"""From a month's files to its frames: find each table, unpivot it, place it in time, convert its units."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -14,13 +14,13 @@ from ecr_assets.inputs.layout.appearance import check_appearance
 from ecr_assets.inputs.layout.header_faults import check_header
 from ecr_assets.inputs.layout.matrix import find_terms
 from ecr_assets.inputs.layout.stated_units import settle_units
+from ecr_assets.inputs.layout.time_columns import complete_time_columns
 from ecr_assets.inputs.parts import Parts
 from ecr_assets.inputs.sources.catalog import Catalog
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.times import months
 from ecr_assets.inputs.times.hours import RowTimes, place_in_time
 from ecr_assets.inputs.times.intervals import to_hours
-from ecr_assets.inputs.times.timing import complete_time_columns
 from ecr_assets.inputs.times.validity import keep_this_months_rows
 from ecr_core.tables.inputs import INPUT_TABLES, LOSS_COEFFICIENTS
 
@@ -29,7 +29,7 @@ Spellings = Mapping[str, Mapping[str, str]]
 
 
 def open_tables(catalog: Catalog, also_known: Mapping[str, Collection[str]]) -> dict[str, list[TableFile]]:
-    """Each table's files, with one row for each record. A table is left out if any file of it cannot be read."""
+    """Each table's files, with one row a record. A table is left out if any file of it cannot be read."""
     opened: dict[str, list[TableFile]] = {}
     for name in dict.fromkeys([*_DEFINING_IDS, *INPUT_TABLES]):
         files = catalog.open(name)
@@ -148,14 +148,11 @@ def _values(
 def _in_hours(
     files: list[TableFile], frames: list[pd.DataFrame], times: list[RowTimes], month: str, timezone: str
 ) -> tuple[Parts, pd.DataFrame]:
-    places = [
-        {one.timing.name_of(column): column.hour_place for column in one.timing.columns[::-1]}
-        for one in times
-    ]
+    places = [{column.name: column.hour_place for column in one.timing.columns[::-1]} for one in times]
     parts = Parts(files, frames, places or [{}] * len(files))
     if not times:
         return parts, parts.without_overlaps(parts.frame)
-    if times[0].timing.is_span:
+    if files[0].is_of_spans:
         spans = [
             months.as_spans(frame, one, month, timezone) for frame, one in zip(frames, times, strict=True)
         ]

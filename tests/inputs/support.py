@@ -8,7 +8,7 @@ from pathlib import Path
 
 import openpyxl
 
-from ecr_assets.inputs import MonthRefused, content_hash, open_pool, read_month
+from ecr_assets.inputs import MonthRefused, content_hash, open_pool, parse_month, read_month
 
 CASES = Path(__file__).parents[1] / "cases"
 _OF_EVERY_SMALL_CASE = ("partial_month", "missing_hours")
@@ -78,7 +78,25 @@ class Folder:
         return read_month(open_pool(self.path), month or self.month)
 
     def hashes(self):
-        return {name: content_hash(name, frame) for name, frame in self.read().inputs.tables().items()}
+        """Of the tables as their files give them. The same tables get the same verdict from the rules."""
+        parsed = self.parsed()
+        assert [str(finding) for finding in parsed.findings if finding.severity == "error"] == []
+        return {name: content_hash(name, frame) for name, frame in parsed.frames.items()}
+
+    def parsed(self):
+        """The month before the rules on its values, which take most of the time of reading it."""
+        return parse_month(open_pool(self.path), self.month)
+
+    def said(self):
+        """The findings on the form of the files."""
+        return sorted(self.parsed().findings, key=lambda finding: finding.severity)
+
+    def add(self, name, content):
+        """Puts a file of text, or a workbook, in the month's folder."""
+        path = self.path / self.month / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(content, "utf-8") if isinstance(content, str) else content.save(path)
+        return self
 
     def findings(self):
         try:

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
 from ecr_assets.inputs import MonthRefused, open_pool
-from ecr_assets.pipeline.stages import run_month
+from ecr_assets.pipeline.publication import run_month
 
 
 def ecr(*arguments):
@@ -77,3 +77,17 @@ def test_a_refused_month_leaves_the_database_untouched(case, tmp_path):
     with pytest.raises(MonthRefused):
         run_month(database, open_pool(pool.set("owners", 2, percent="90").path), "2024-01")
     assert hashlib.sha256(database.read_bytes()).digest() == before
+
+
+def test_check_says_how_each_file_was_read_and_shows_a_table_as_understood(case, tmp_path):
+    block = "Start (CST),End (CST),transaction,kW,sequence\n2024-01-15 12:30,2024-01-15 14:00,a,50000,2\n"
+    pool = case().write("mho_schedules", block)
+    assert (
+        "read: 2024-01/mho_schedules.csv: rows by hour and transaction; starts and ends on UTC-06:00; "
+        "mwh converted from kW; rows spread over their hours, MW averaged\n"
+    ) in ecr("check", pool.path).output
+    hourly = "date,hour_ending,transaction,mwh,sequence\n2024-01-15,14,A,25,2\n2024-01-15,15,A,50,2\n"
+    assert ecr("check", pool.path, "--show", "mho_schedules").output == hourly
+    saving = ["check", pool.path, "--show", "mho_schedules", "--output", tmp_path / "shown.csv"]
+    assert [ecr(*saving).exit_code, ecr(*saving).exit_code] == [0, 1]  # no file is overwritten
+    assert (tmp_path / "shown.csv").read_text("utf-8-sig") == hourly

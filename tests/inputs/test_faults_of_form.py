@@ -16,7 +16,7 @@ from ecr_core.tables.inputs import INPUT_TABLES
     [
         ("generation", ",mwh", ",amount", "missing_column", 1, "mwh"),
         ("generation", "date,", "when,", "missing_column", 1, "date"),
-        ("generation", "hour_ending", "hour ending (UTC-5)", "missing_column", 1, "hour_ending"),
+        ("generation", "hour_ending", "hour ending (Mars)", "missing_column", 1, "hour_ending"),
         ("generation", "date,hour_ending,unit,mwh\n", "", "no_header", 1, ""),
         ("generation", "mwh\n", "mwh\n,,,kWh\n", "wrong_unit", 2, "mwh"),
         ("fuel_estimated", "mmbtu\n", "mmbtu\n,$/MMBtu,,\n", "wrong_unit", 2, "fuel_151_cents_per_mmbtu"),
@@ -150,8 +150,8 @@ def test_very_many_different_faults_stay_a_short_list_that_counts_them_all(case)
         ("fuel_actual.csv.csv", "misnamed_file"),
         ("fuel_actual (1).csv", "misnamed_file"),
         ("Actual Fuel.csv", "misnamed_file"),
-        ("fuel_actual_january.txt", "misnamed_file"),
-        ("fuel_actual.xls", "unknown_format"),
+        ("fuel_actual_january_v2.txt", "misnamed_file"),
+        ("fuel_actual.numbers", "unknown_format"),
         ("fuel_estimated.tsv", "two_formats"),
     ],
 )
@@ -225,7 +225,7 @@ def test_a_matrix_that_lost_its_first_column_is_not_read_as_no_losses(case):
 
 
 def test_a_remedy_does_not_invite_a_wrong_unit(case):
-    assert "once its numbers are in that unit" in case().replace("generation", "mwh", "kWh").error().remedy
+    assert "once its numbers are in that unit" in case().replace("generation", "mwh", "TWh").error().remedy
 
 
 def test_japanese_text_is_not_read_as_western(case):

@@ -81,7 +81,7 @@ def test_every_table_in_each_form(case, clean, form):
         content, suffix = FORMS[form](pool.rows(table))
         pool.write(table, content, suffix=suffix)
     assert pool.hashes() == clean
-    assert pool.findings() == []
+    assert pool.said() == []
 
 
 @pytest.mark.parametrize("name", sorted(path.parent.name for path in CASES.glob("*/pool")))

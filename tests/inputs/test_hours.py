@@ -20,7 +20,8 @@ def month_of(case, month, header, hours, schedule=None):
 
 
 def starts(pool, table="generation", column="hour_start_utc"):
-    return pool.read().inputs.tables()[table][column].dt.strftime("%m-%d %H").tolist()
+    pool.hashes()
+    return pool.parsed().frames[table][column].dt.strftime("%m-%d %H").tolist()
 
 
 @pytest.mark.parametrize(

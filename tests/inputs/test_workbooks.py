@@ -1,9 +1,13 @@
+import struct
+import zipfile
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 import pytest
 import xlsxwriter
+from openpyxl.styles import Font
 
+from ecr_assets.inputs import limits
 from tests.inputs.support import patch, workbook
 
 
@@ -182,3 +186,115 @@ def test_an_old_copy_does_not_stand_in_for_a_faulty_sheet_in_silence(case):
     assert [finding.code for finding in save(pool, "units", book).findings()] == ["hidden_sheet"]
     book.active.title = "units"
     assert save(pool, "units", book).error().code == "missing_column"
+
+
+def said(pool):
+    return [(finding.severity, finding.code, finding.row) for finding in pool.said()]
+
+
+def test_a_row_that_is_struck_through_in_part_is_refused(case):
+    pool = case()
+    book = workbook(pool.rows("mho_schedules"))
+    book.active["D2"].font = Font(strike=True)
+    assert said(save(pool, "mho_schedules", book)) == [("error", "struck_through", 2)]
+
+
+def test_a_value_merged_across_hours_stands_in_each_and_across_rates_in_the_first(case):
+    pool = case()
+    book = workbook([["date", "transaction", "sequence", 14, 15, 16], ["2024-01-15", "A", 1, 50]])
+    book.active.merge_cells("D2:F2")
+    assert save(pool, "mho_schedules", book).parsed().frames["mho_schedules"]["mwh"].tolist() == [50] * 3
+    book = workbook(pool.rows("fuel_estimated"))
+    book.active.merge_cells("C2:D2")
+    assert said(save(pool, "fuel_estimated", book)) == [("warning", "merged_cells", 2)] * 2
+
+
+def test_any_cell_of_the_error_type_is_refused_even_as_a_name(case):
+    pool = case()
+    save(pool, "transactions", workbook(pool.set("transactions", 2, company="#N/A").rows("transactions")))
+    assert said(patch(pool, "transactions", b"#N/A", b"Err:502")) == [("error", "spreadsheet_error", 2)]
+
+
+def test_formulas_under_manual_calculation_are_doubted(case):
+    pool = case()
+    path = pool.write("fuel_actual", b"", suffix=".xlsx").file("fuel_actual")
+    with xlsxwriter.Workbook(path) as book:
+        book.set_calc_mode("manual")
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["unit", "Alder"])
+        sheet.write(0, 1, "fuel_151_cents_per_mmbtu")
+        sheet.write_formula(1, 1, "=90*2", None, 170)
+    assert said(pool) == [("warning", "stale_formulas", 1)]
+
+
+@pytest.mark.parametrize("suffix", [".xls", ".ods"])
+def test_a_month_in_another_format(case, suffix, monkeypatch):
+    """Its generation is that of `stack` and 500 MWh at 24:00, with dates merged down, row 7 hidden and a
+    last row struck through. Its owners have 100.0% as a format, and its actual fuel costs have =1/0."""
+    pool = case().append("generation", "2024-01-15,24,Alder,500")
+    plain = pool.parsed().frames
+    pool.file("generation").unlink()
+    content = (Path(__file__).parent / f"saved_by_libreoffice{suffix}").read_bytes()
+    (pool.path / "2024-01" / f"January{suffix}").write_bytes(content)
+    frames = pool.parsed().frames
+    assert frames["generation"].to_numpy().tolist() == plain["generation"].to_numpy().tolist()
+    assert frames["owners"]["percent"].tolist() == [100] * 3
+    assert frames["fuel_actual"]["fuel_151_cents_per_mmbtu"].iloc[0] == 180
+    assert said(pool) == [
+        ("error", "spreadsheet_error", 3),
+        ("warning", "struck_through", 13),
+        ("warning", "hidden_cells", 7),
+    ]
+    monkeypatch.setattr(limits, "MAX_CELLS_HELD_WHOLE", 40)
+    assert pool.write("generation", content, suffix=suffix).said()[0].code == "too_large"
+
+
+def xlsb(path, rows):
+    """The fewest records of [MS-XLSB] that make a workbook. A cell of None is the error #DIV/0!."""
+
+    def record(kind, body=b""):
+        return (
+            (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7]))
+            + bytes([len(body)])
+            + body
+        )
+
+    def text(words):
+        return struct.pack("<I", len(words)) + words.encode("utf-16-le")
+
+    def cell(place, value):
+        if value is None:
+            return record(3, struct.pack("<IIB", place, 0, 7))
+        if isinstance(value, str):
+            return record(6, struct.pack("<II", place, 0) + text(value))
+        return record(5, struct.pack("<IId", place, 0, value))
+
+    cells = b"".join(
+        record(0, struct.pack("<I13x", number)) + b"".join(cell(*pair) for pair in enumerate(row))
+        for number, row in rows.items()
+    )
+    sheets = record(143) + record(156, bytes(8) + text("rId1") + text("Sheet1")) + record(144)
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    link = '<Relationships><Relationship Id="rId1" Type="{}" Target="{}"/></Relationships>'
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("_rels/.rels", link.format(f"{kind}/officeDocument", "xl/workbook.bin"))
+        archive.writestr(
+            "xl/workbook.bin", record(131) + sheets + record(157, bytes(4) + b"\1" + bytes(21)) + record(132)
+        )
+        archive.writestr(
+            "xl/_rels/workbook.bin.rels", link.format(f"{kind}/worksheet", "worksheets/sheet1.bin")
+        )
+        size = record(148, struct.pack("<4I", 0, max(rows), 0, 1))
+        archive.writestr(
+            "xl/worksheets/sheet1.bin", record(129) + size + record(145) + cells + record(146) + record(130)
+        )
+
+
+def test_a_binary_workbook(case):
+    pool = case()
+    path, header = pool.path / "2024-01" / "fuel_actual.xlsb", ["unit", "fuel_151_cents_per_mmbtu"]
+    xlsb(path, {0: header, 1: ["Alder", 180.5], 2: ["Birch", None]})
+    assert said(pool) == [("error", "spreadsheet_error", 3)]
+    assert pool.parsed().frames["fuel_actual"].iloc[0].tolist() == ["Alder", 180.5]
+    xlsb(path, {0: header, 2_000_000_000: ["Alder", 180]})
+    assert said(pool) == [("error", "too_large", None)]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ecr_assets.cli.options import MONTH, db_option, resolve_database
-from ecr_assets.cli.output import csv_safe, plain
+from ecr_assets.cli.options import db_option, json_option, months_option, resolve_database
+from ecr_assets.cli.output import counted, csv_safe, plain
 from ecr_assets.errors import UserError
 from ecr_assets.inputs.pool import TABLE_NAMES
 
@@ -36,10 +36,8 @@ class _Checked:
 
 @click.command()
 @click.argument("pool", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option(
-    "--month", "months", type=MONTH, multiple=True, help="A month to check; may be repeated. Default: all."
-)
-@click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
+@months_option
+@json_option
 @click.option(
     "--show",
     type=click.Choice(TABLE_NAMES),
@@ -111,9 +109,9 @@ def _check_month(pool: "Pool", month: str, database: Path) -> _Checked:
 def _ready(month: str, reading: "MonthReading") -> _Checked:
     inputs = reading.inputs
     sizes = (
-        _counted(inputs.generation["hour_start_utc"].nunique(), "hour"),
-        _counted(len(inputs.units), "unit"),
-        _counted(len(inputs.transactions), "transaction"),
+        counted(inputs.generation["hour_start_utc"].nunique(), "hour"),
+        counted(len(inputs.units), "unit"),
+        counted(len(inputs.transactions), "transaction"),
         "no actual fuel costs yet" if inputs.fuel_actual is None else "actual fuel costs",
     )
     columns = [
@@ -141,8 +139,7 @@ def _show(folder: Path, months: tuple[str, ...], table: str, output: Path | None
     if not shown:
         raise UserError(f"No file gives {table}{' in a form that can be read' if errors else ''}.")
     frame = pd.concat(shown, names=["month"]).reset_index(0, drop=len(shown) == 1)
-    for name in frame.select_dtypes("str"):
-        frame[name] = frame[name].map(csv_safe, na_action="ignore")
+    frame = frame.map(lambda cell: csv_safe(cell) if isinstance(cell, str) else cell)
     text = frame.to_csv(index=False, float_format="%.15g", lineterminator="\n")
     if output is None:
         click.echo(text, nl=False)
@@ -152,14 +149,14 @@ def _show(folder: Path, months: tuple[str, ...], table: str, output: Path | None
                 file.write(text)
         except OSError as error:
             raise UserError(f"{output} cannot be written: {error.strerror}. Name a new file.") from None
-        click.echo(f"Saved {_counted(len(frame), 'row')} in {plain(output)}.")
+        click.echo(f"Saved {counted(len(frame), 'row')} in {plain(output)}.")
     if errors:
         raise SystemExit(1)
 
 
 def _print(result: _Checked) -> None:
     counts = [
-        _counted(count, severity) for severity in ("error", "warning") if (count := result.count(severity))
+        counted(count, severity) for severity in ("error", "warning") if (count := result.count(severity))
     ]
     if result.month:
         click.secho(f"{result.month}: {', '.join([result.summary, *counts])}", bold=True)
@@ -197,7 +194,3 @@ def _as_json(results: list[_Checked]) -> dict[str, Any]:
             for finding in result.findings
         ],
     }
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from ecr_assets.inputs.formats.grid import Cell, StoredNumber, text_of
+from ecr_assets.inputs.formats.grid import Cell, StoredNumber
 
 Mark = Literal[".", ","]
 
@@ -59,11 +59,12 @@ def parse_number(cell: Cell) -> Number | None:
     if isinstance(cell, StoredNumber):
         digits = cell.plain.removesuffix("%")
         return Number(digits, digits, is_percent=digits != cell.plain, is_dollars=cell.is_dollars)
-    text = text_of(cell)
-    plain = _PLAIN.fullmatch(text)
+    if not isinstance(cell, str):
+        return None
+    plain = _PLAIN.fullmatch(cell)
     if plain and (plain[2] is None or len(plain[2]) != 3):
-        return Number(text, text if plain[2] is None else None)
-    return _parse_dressed(text.translate(_LOOKALIKES)) if len(text) < 80 else None
+        return Number(cell, cell if plain[2] is None else None)
+    return _parse_dressed(cell.translate(_LOOKALIKES)) if len(cell) < 80 else None
 
 
 def _parse_dressed(text: str) -> Number | None:

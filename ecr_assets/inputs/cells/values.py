@@ -23,7 +23,8 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "-"), False)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0_]+[!?]|GETTING_DATA|#+)", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
-_A_PERCENT_IS = {"percent": 1, "tax_percent": 1, "adder_percent": 1, "mlr": Fraction(1, 100)}
+_A_PERCENT_IS = dict.fromkeys(("percent", "tax_percent", "adder_percent"), Fraction(1))
+_A_PERCENT_IS["mlr"] = Fraction(1, 100)
 _FREE_TEXT = ("name", "address", "terms")
 _BLANK_IS_NOT_ZERO = re.compile(r".*(_mw|_f|percent)|price_.*|actual_.*|usd_per_mwh|mwh")
 
@@ -74,7 +75,7 @@ _STRAY_PERCENT = CellFault(
 _STRAY_DOLLARS = CellFault(
     "wrong_unit",
     "This has a dollar sign, and the column is not in dollars.",
-    "If these are fuel rates in dollars, end the header with usd_per_mmbtu and leave the numbers as they are.",
+    "If these are fuel rates in dollars, leave the numbers alone and end the header with usd_per_mmbtu.",
     by_value=False,
 )
 _OTHER_MEASURE = CellFault(

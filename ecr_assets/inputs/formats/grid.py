@@ -77,7 +77,7 @@ class Unreadable(Exception):
 
 
 def too_large(what: str, limit: int) -> Unreadable:
-    remedy = "Split the table into several files, or take out other months' rows and unused columns."
+    remedy = "Take out other months' rows and unused columns, or add the intervals up to hours."
     return Unreadable("too_large", f"The file has more than {limit:,} {what}, which is the limit.", remedy)
 
 
@@ -128,9 +128,9 @@ class Sheet:
 def opening_a_workbook() -> Iterator[None]:
     try:
         yield
-    except (Unreadable, MemoryError):
+    except (Unreadable, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception:  # a damaged archive, or damaged XML, can raise nearly anything
+    except BaseException:  # damage can raise nearly anything, and calamine's panics are no Exception
         raise Unreadable(
             "bad_workbook",
             "The workbook cannot be opened. It may be damaged, have a password, or still be being copied.",

@@ -1,6 +1,7 @@
 """Reads the values of .xls, .xlsb and .ods workbooks with calamine."""
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
@@ -73,6 +74,8 @@ def _cell(value: object, style: Style) -> Cell:
     cell: Cell
     if isinstance(value, time):
         value = datetime.combine(_EPOCH, value) - _EPOCH
+    if isinstance(value, str) and (long := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", value)):  # 24:00, in .ods
+        value = timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=float(long[3]))
     if isinstance(value, bool):
         cell = str(value).upper()
     elif isinstance(value, int | float):

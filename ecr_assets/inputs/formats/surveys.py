@@ -166,7 +166,7 @@ def _workbook_stream(data: bytes) -> bytes:
 
 
 def survey_xlsb(archive: zipfile.ZipFile) -> list[Survey]:
-    formats, fonts, styles = dict(BUILT_IN_FORMATS), [], []
+    formats, fonts, styles = dict(BUILT_IN_FORMATS), [], list[Style]()
     for kind, body in _xlsb_records(archive, "styles.bin") if "xl/styles.bin" in archive.namelist() else ():
         if kind == 43:  # BrtFont
             fonts.append(bool(body[2] & _STRIKE))

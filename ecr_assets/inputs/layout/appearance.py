@@ -26,28 +26,21 @@ def check_appearance(file: TableFile) -> None:
     rows, looks = file.rows, file.rows.looks
     for doubt, (message, remedy) in _DOUBTS.items():
         is_doubted = np.array([isinstance(cell, StoredNumber) and cell.doubt == doubt for cell in rows.cells])
-        for place in file.number_places if is_doubted.any() else ():
-            file.flag(is_doubted[rows.codes[:, place]], place, "doubtful_cell", message, remedy, "warning")
+        for place in read if is_doubted.any() else ():
+            file.warn(is_doubted[rows.codes[:, place]], place, "doubtful_cell", message, remedy)
     if looks.may_be_stale:
         message = (
             "The workbook is set to manual calculation, so the values of its formulas may be out of date."
         )
         remedy = "In Excel, set Formulas, Calculation Options to Automatic, and save it again."
-        file.flag_header("", "stale_formulas", message, remedy, "warning")
+        file.warn_header("", "stale_formulas", message, remedy)
     remedy = "Unhide it if it belongs in the table, and delete it if it does not."
     is_hidden = np.isin(rows.numbers, looks.hidden_rows)
-    file.flag(
-        is_hidden,
-        read[0],
-        "hidden_cells",
-        "This row is hidden or filtered out, and is read.",
-        remedy,
-        "warning",
-    )
+    file.warn(is_hidden, read[0], "hidden_cells", "This row is hidden or filtered out, and is read.", remedy)
     for place in sorted(looks.hidden_places & set(file.number_places)):
         if rows.codes[:, place].any():
             message = "This column is hidden, and is read."
-            file.flag_header(file.layout.headers[place], "hidden_cells", message, remedy, "warning")
+            file.warn_header(file.layout.headers[place], "hidden_cells", message, remedy)
 
 
 def _drop_struck_rows(file: TableFile, read: list[int]) -> None:
@@ -60,7 +53,7 @@ def _drop_struck_rows(file: TableFile, read: list[int]) -> None:
     if is_dropped.any():
         message = "This row is struck through, so it is left out."
         remedy = "Delete the row, or take the line off if it counts."
-        file.flag(is_dropped, read[0], "struck_through", message, remedy, "warning")
+        file.warn(is_dropped, read[0], "struck_through", message, remedy)
         file.note(f"struck-through rows left out: {is_dropped.sum():,}")
         file.keep(~is_dropped)
 
@@ -85,4 +78,4 @@ def _share_merged_cells(file: TableFile, read: list[int]) -> None:
         read_as = "stands in each of them" if is_shared else "is read in the first of them alone"
         message = f"This cell is merged across several columns, and its value {read_as}."
         remedy = "Unmerge the cells, and give each its own value."
-        file.flag(is_merged, place, "merged_cells", message, remedy, "warning")
+        file.warn(is_merged, place, "merged_cells", message, remedy)

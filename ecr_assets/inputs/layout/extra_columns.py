@@ -9,7 +9,7 @@ from ecr_assets.inputs.cells.numbers import parse_number
 from ecr_assets.inputs.cells.values import parse_flag
 from ecr_assets.inputs.layout.header_faults import OR_IGNORE, stem_words
 from ecr_assets.inputs.layout.headers import is_total
-from ecr_assets.inputs.layout.rows import numbers_of
+from ecr_assets.inputs.layout.rows import is_nothing, numbers_of
 from ecr_assets.inputs.layout.vocabulary import FULL, meaning_of
 from ecr_assets.inputs.measures import split_measure
 from ecr_assets.inputs.spelling import squash, words
@@ -20,9 +20,11 @@ _DEAD = re.compile(
     r"cancell?ed|cancel|cxl|void(ed)?|deleted|denied|rejected|refused|withdrawn|superseded|annulled|retracted"
 )
 _UNSETTLED = re.compile(
-    rf"\b({_DEAD.pattern}|pending|proposed|draft|tentative|unconfirmed|invalid|forecast|suspect|bad|test"
-    r"|curtailed|terminated|reversed|expired|duplicate|do not (bill|use))\b"
+    rf"\b({_DEAD.pattern}|pending|proposed|draft|tentative|unconfirmed|invalid|suspect|bad|curtailed"
+    r"|terminated|reversed|expired|duplicate|do not (bill|use))\b"
 )
+_NOT_ACTUAL = r"|\b(forecast|estimated?|preliminary|budget)\b"
+_IN_A_TITLE = r"\b(cancell?ed|void|superseded|do not use|in thousands|000s)\b"
 _LIVE = re.compile(
     r"(confirm|approv|accept|implement|schedul|complet|settl|post|verifi|validat|deliver|execut|clos)(ed|e)?"
     r"|final|finalized|actual|active|valid|ok|good|firm|done|live|billed|y|yes|true|"
@@ -47,6 +49,10 @@ _TELLTALE_WORDS = {
 _MONEY_WORDS = {"usd", "dollars", "cents", "mills", "price", "cost", "adder", "surcharge", "fee"}
 _PLAINLY_EXTRA = {"total", "note", "notes", "comment", "comments", "description", "revenue"}
 _NOT_ENERGY = {"max", "maximum", "min", "minimum", "capacity", "limit", "high", "low", "nameplate", "rating"}
+_ENERGY = set(
+    words("mw mwh kw kwh net aux auxiliary station curtailed curtailment adjustment adjusted revised")
+)
+_MULTIPLES = (0, 0.08, 0.25, 0.5, 2, 4, 12, 1000)  # between MW, MWh and kWh, in intervals
 _HIGHER_TERM = re.compile(
     r"[d-g](coef.*|term|mmbtu.*)?|.*(cubic|quartic|cubed).*|(a|c|k|x|p|mw|coef[a-z]*)[3-5]"
 )
@@ -70,6 +76,7 @@ Doubt = Callable[[TableFile, int], str | None]
 def obey_statuses(file: TableFile) -> None:
     """Leaves out the rows that a column says are cancelled, and doubts those that it leaves unsettled."""
     is_scheduled = "transaction" in file.table.names and file.table.name != "transactions"
+    not_actual = _NOT_ACTUAL if file.table.name in ("generation", "fuel_actual") else ""
     for place in file.layout.unread_places:
         header = squash(file.layout.heeded[place])
         if file.mostly(place, parse_number) and not re.search(
@@ -83,7 +90,7 @@ def obey_statuses(file: TableFile) -> None:
             is_doubted = file.matches(place, lambda text: not isinstance(parse_flag(text), bool | None))
         else:
             is_dead = file.matches(place, _DEAD.fullmatch) & is_status
-            is_doubted = file.matches(place, _UNSETTLED.search)
+            is_doubted = file.matches(place, re.compile(_UNSETTLED.pattern + not_actual).search)
             is_doubted |= is_status & is_scheduled & ~file.matches(place, _LIVE.fullmatch)
         if file.table.name in _DEFINING_IDS:  # their rows cost nothing until another table names them
             is_dead, is_doubted = np.zeros_like(is_dead), is_dead & (file.table.name == "transactions")
@@ -115,10 +122,16 @@ def prefer_net_energy(file: TableFile) -> None:
 
 
 def question_the_rest(file: TableFile) -> None:
-    """Warns of each column that is not read and could bear on the money."""
+    """Warns of each line of the title, and each column, that is not obeyed and could bear on the money."""
+    doubted = _IN_A_TITLE + (r"|^(?!.*\bnet\b).*\bgross\b" if file.table.name == "generation" else "")
+    for remark in (remark for remark in file.remarks if re.search(doubted, remark[1].lower())):
+        message = "The numbers are read as they stand, as final and net, whatever this says."
+        file.flag_remark(
+            remark, "doubtful_status", message, f"Correct them if need be. If they are right, {OR_IGNORE}"
+        )
     for place in file.layout.unread_places:
         header = file.layout.headers[place]
-        if set(words(header)) & _PLAINLY_EXTRA or not _has_a_value(file, place):
+        if set(words(header)) & _PLAINLY_EXTRA or file.matches(place, is_nothing).all():
             continue
         if file.table.name == "heat_rates" and _HIGHER_TERM.fullmatch(squash(header)):
             message = "This seems to be a cubic or higher term, and a curve has only a, b and c."
@@ -126,20 +139,11 @@ def question_the_rest(file: TableFile) -> None:
                 "Fit the curve again as quadratics, in pieces with from_mw if need be: dropping the term "
                 f"changes the heat. If it is no term of the curve, {OR_IGNORE}"
             )
-            is_given = file.matches(place, _is_a_value)
+            is_given = ~file.matches(place, is_nothing)
             file.flag(is_given, place, "higher_term", message, remedy)
         elif doubt := next(filter(None, (doubt(file, place) for doubt in _DOUBTS)), None):
             remedy = f"{doubt} If it does not matter, {OR_IGNORE}"
-            file.flag_header(header, "doubtful_column", "This column is not read.", remedy, "warning")
-
-
-def _is_a_value(text: str) -> bool:
-    number = parse_number(text)
-    return bool(number.value(number.proves or ".") if number else text)
-
-
-def _has_a_value(file: TableFile, place: int) -> bool:
-    return file.mostly(place, _is_a_value) or bool(file.matches(place, _is_a_value).any())
+            file.warn_header(header, "doubtful_column", "This column is not read.", remedy)
 
 
 def _fuel_price(file: TableFile, place: int) -> str | None:
@@ -155,7 +159,7 @@ def _fuel_price(file: TableFile, place: int) -> str | None:
 def _second_energy(file: TableFile, place: int) -> str | None:
     header = file.layout.heeded[place]
     said, measure, meaning = set(words(header)), split_measure(header)[1], meaning_of(file.table, header)
-    is_energy = (meaning and meaning.name == "mwh") or {"mw", "mwh", "kw", "kwh"} & said
+    is_energy = (meaning and meaning.name == "mwh") or (_ENERGY & said and file.mostly(place, parse_number))
     if "mwh" not in file.places or not is_energy or said & (_NOT_ENERGY | _MONEY_WORDS | {"gross"}):
         return None
     own = file.layout.heeded[file.places["mwh"]]
@@ -170,9 +174,6 @@ def _second_energy(file: TableFile, place: int) -> str | None:
         f"The energy is read from {file.layout.headers[file.places['mwh']]!r}, and this differs from it. "
         "If this is the right one, list the other under ignore; if it is a part or a correction, work it in."
     )
-
-
-_MULTIPLES = (0, 0.08, 0.25, 0.5, 2, 4, 12, 1000)
 
 
 def _own_column(file: TableFile, place: int) -> str | None:
@@ -190,7 +191,7 @@ def _column_of_another_table(file: TableFile, place: int) -> str | None:
         meaning = meaning_of(table, header) if table is not file.table and not is_total(header) else None
         kinds = {column.name: column.kind for column in table.columns}
         if meaning and meaning.rank == FULL and kinds.get(meaning.name) in ("number", "integer", "flag"):
-            return f"It counts only in the table {table.name}." if len(meaning.name) > 1 else None
+            return f"It counts only in the table {table.name}." if len(meaning.name) > 3 else None
     return None
 
 

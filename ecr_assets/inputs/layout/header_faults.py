@@ -94,14 +94,10 @@ def _to_supply(file: TableFile, name: str, hints: list[str]) -> str:
     extra = [layout.headers[place] for place in layout.unread_places]
     if name == "mwh" and any("gross" in words(header) for header in extra):
         return "Add the net energy. Gross output includes station service, so do not just rename it."
-    if name == "hour_ending":
-        return (
-            "Add it, if each row is one hour. If a column with another header has the hours, "
-            f"{_how_to_map(hints[0] if hints else 'Our name', name)[:-1]}, or to hour_beginning if they begin."
-        )
     asked = f"Is {show(hints[0])!r} meant for it? " if hints else ""
     mapping = _how_to_map(hints[0] if hints else "Our name", name)
-    return f"{asked}Add it. If a column with another header holds it{_in_its_unit(name)}, {mapping}"
+    begins = " Map hours that begin, 0 to 23, to hour_beginning." if name == "hour_ending" else ""
+    return f"{asked}Add it. If a column with another header holds it{_in_its_unit(name)}, {mapping}{begins}"
 
 
 def _how_to_map(header: str, name: str) -> str:

@@ -27,6 +27,7 @@ WIDE_TABLES = {
 _CLOCK = re.compile(r"(from_|to_)?(hour_|stamp).*")
 _GAP = re.compile(r"[\s_.:(\[/|-]+")
 _ENERGY = re.compile(r"^[kmg]wh?r?[\s_]*(?=\d|h)|[\s_(]*\b[kmg]wh?r?\)?$|_[kmg]wh?$", re.IGNORECASE)
+_FIRST_HOUR_BEGINNING = re.compile("(hb|hour[ _]*b).*|(h|hr|hour)?[ _]*[0:]+|12(:00)? ?am")
 _TOTAL = re.compile(r".*\b(totals?|sum|average|avg|check)\b.*")
 
 
@@ -192,7 +193,7 @@ def _times_across(layout: HeaderLayout, free: dict[int, str], value: str) -> tup
         return "", {}
     if len(minutes) > 1:
         return "stamp", across(sorted(hours + minutes))
-    is_beginning = any(re.match("hb|hour[ _]*b", fold(keys[place])) for place in hours)
+    is_beginning = bool(hours and _FIRST_HOUR_BEGINNING.fullmatch(fold(keys[hours[0]])))
     return ("hour_beginning" if is_beginning else "hour_ending"), across(hours)
 
 

@@ -12,22 +12,14 @@ from ecr_assets.inputs.formats.grid import CellGrid, Unreadable, too_large
 from ecr_assets.inputs.formats.text_file import ROWS_ABOVE_A_HEADER, read_text
 from ecr_assets.inputs.layout.headers import WIDE_TABLES, HeaderLayout, KnownIds, is_clock, read_header
 from ecr_assets.inputs.layout.matrix import matrix_header
+from ecr_assets.inputs.layout.time_columns import recognize_time_columns
 from ecr_assets.inputs.settings import Settings
-from ecr_assets.inputs.spelling import fold, squash
+from ecr_assets.inputs.spelling import fold
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.times.dates import parse_stamp
 from ecr_assets.inputs.times.periods import Period, periods_in
-from ecr_assets.inputs.times.zones import parse_zone
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import LOSS_COEFFICIENTS
-
-_WHOLE = re.compile(r"\d{1,3}(\.0+)?").fullmatch
-_PART = re.compile(
-    r"(delivery|opr|operating|settlement|trade|trading|dispatch|sub|fiveminute|\d+min(ute)?)?"
-    r"(interval|int|period|quarter|quarterhour|qh|subhour)(number|num|no|id|index|ofhour|ofday)?"
-)
-_ZONE = re.compile(r"(time)?zone|tz|(utc|gmt|tz)?offset(fromutc)?|timezone(code|name|id)")
-_DURATION = re.compile(r"(interval|block)?(duration|length|resolution)(in)?[a-z]{0,7}|interval(min|minutes)")
 
 
 @dataclass(frozen=True)
@@ -64,7 +56,7 @@ class HeaderFinder:
                 place: one for place, one in layout.across.items() if file.mostly(place, parse_number)
             }
         if file.is_timed:
-            _recognize_times(file)
+            recognize_time_columns(file)
         self._supply_from_remarks(file)
         return file
 
@@ -143,37 +135,3 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
         above = first or (above if second else "")
         joined.append(second if above == second else f"{above} {second}".strip())
     return joined
-
-
-def _recognize_times(file: TableFile) -> None:
-    """The columns that bear on a row's time, and that only their cells can show to do so."""
-    layout, places = file.layout, file.places
-    has_hours = any(name.startswith("hour_") for name in layout.present)
-    for name, place in list(places.items()):
-        is_counted = name.split()[0] == "stamp" and file.mostly(place, _WHOLE)
-        if is_counted and (
-            has_hours or file.matches(place, lambda text: _WHOLE(text) and float(text) > 25).any()
-        ):
-            del places[name]
-    for place in layout.unread_places:
-        header = squash(layout.heeded[place])
-        is_a_zone = file.mostly(place, lambda text: parse_zone(text) is not None)
-        if (
-            is_a_zone
-            and (_ZONE.fullmatch(header) or file.mostly(place, re.compile("[ECMP][SDP]T|UTC|GMT").fullmatch))
-        ) or (re.fullmatch("timezone|tz", header) and file.rows.codes[:, place].any()):
-            places.setdefault("zone", place)
-        elif file.table.name in WIDE_TABLES and _DURATION.fullmatch(header):
-            places.setdefault("duration", place)
-        elif _PART.fullmatch(header) and file.mostly(place, _WHOLE):
-            places.setdefault("part", place)
-        elif (
-            re.fullmatch("minute(beginning|ending)?|min", header) and has_hours and file.mostly(place, _WHOLE)
-        ):
-            places.setdefault("minute", place)
-    if "date" in places and not any(map(is_clock, layout.present)) and "part" not in places:
-        cells = file.distinct(places["date"])[0][:200]
-        if any(isinstance(cell, str) and (stamp := parse_stamp(cell)) and stamp.time for cell in cells):
-            places["stamp"] = places.pop("date")
-            if "date" in layout.zones:
-                layout.zones["stamp"] = layout.zones.pop("date")

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ecr_assets.inputs.cells.numbers import Mark, parse_number
-from ecr_assets.inputs.formats.grid import text_of
 from ecr_assets.inputs.layout.header_faults import is_unit
 from ecr_assets.inputs.layout.headers import KnownIds, is_clock
 from ecr_assets.inputs.measures import measure_of, own_measure, split_measure
@@ -38,13 +37,12 @@ def check_widths(file: TableFile) -> None:
             is_filled & is_long, place, "too_many_cells", "The row has more cells than the header.", remedy
         )
         message = "This column has no header, so it is not read."
-        file.flag(
+        file.warn(
             is_filled & ~is_long,
             place,
             "unnamed_column",
             message,
             "Name it if it is one of the table's columns.",
-            "warning",
         )
     if not is_text:
         return
@@ -65,7 +63,7 @@ def check_widths(file: TableFile) -> None:
         file.flag(is_short, first_named, "cut_short", message, "Copy or export it again, or finish the row.")
     else:
         message = "The row has fewer cells than the others. The last ones are read as blank."
-        file.flag(is_short, first_named, "short_row", message, "Check that no cell is left out.", "warning")
+        file.warn(is_short, first_named, "short_row", message, "Check that no cell is left out.")
 
 
 def check_title(file: TableFile, known_ids: KnownIds) -> None:
@@ -99,9 +97,7 @@ def drop_what_is_not_data(file: TableFile, known_ids: KnownIds) -> None:
     is_total = _are_totals(file, known_ids)
     if is_total.sum() == 1 and "mwh" in file.places and not _ties(file, file.places["mwh"], is_total):
         message = "The other rows do not add up to this total."
-        file.flag(
-            is_total, file.places["mwh"], "total_differs", message, "Check that no row is lost.", "warning"
-        )
+        file.warn(is_total, file.places["mwh"], "total_differs", message, "Check that no row is lost.")
     file.keep(~is_total)
 
 
@@ -120,14 +116,7 @@ def check_row_totals(file: TableFile) -> None:
             is_given = file.rows.codes[:, place] > 0
             for hour in energies if differs.any() else ():  # a bad cell is reported for itself
                 is_given &= file.matches(hour, lambda text: not text or parse_number(text))
-            file.flag(
-                differs & is_given,
-                place,
-                "total_differs",
-                message,
-                "Check that no column is lost.",
-                "warning",
-            )
+            file.warn(differs & is_given, place, "total_differs", message, "Check that no column is lost.")
 
 
 def _drop_subheader(file: TableFile) -> None:
@@ -180,7 +169,7 @@ def _drop_notes(file: TableFile, known_ids: KnownIds) -> None:
             break
     if is_note.any():
         message = "This looks like a note below the table, and is not read as a row."
-        file.flag(is_note, place, "note_ignored", message, "If it is a row, fill in the rest.", "warning")
+        file.warn(is_note, place, "note_ignored", message, "If it is a row, fill in the rest.")
     file.keep(~(is_note | is_end))
 
 
@@ -218,6 +207,12 @@ def _are_totals(file: TableFile, known_ids: KnownIds) -> np.ndarray:
 
 def _says(file: TableFile, place: int, label: re.Pattern[str], unless: set[str]) -> np.ndarray:
     return file.matches(place, lambda text: label.fullmatch(text) and text not in unless)
+
+
+def is_nothing(text: str) -> bool:
+    """Whether a cell is blank or zero."""
+    number = parse_number(text)
+    return not number.value(number.proves or ".") if number else not text
 
 
 def numbers_of(file: TableFile, place: int, mark: Mark) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import re
 
+from ecr_assets.inputs.cells.numbers import parse_number
 from ecr_assets.inputs.formats.grid import text_of
 from ecr_assets.inputs.layout.header_faults import OR_IGNORE
 from ecr_assets.inputs.layout.vocabulary import needs_a_unit
@@ -10,7 +11,8 @@ from ecr_assets.inputs.spelling import squash, words
 from ecr_assets.inputs.table_file import TableFile
 
 _HEADER = re.compile(r".*uom|units?ofmeasure(ment)?")
-_A_FIGURE = re.compile(r"\$? ?\d[\d.,]*(?<!000) *(/|[^\W\d]|-)+|.*\btotal\b.*", re.IGNORECASE)
+_A_DATE = re.compile(r"\b(19|20)\d\d([-/]\d\d?){0,2}\b|\d\d?/\d\d?/\d+")
+_A_FIGURE = re.compile(r"\$? ?\d[\d.,]*(?<!000) *(/|[^\W\d]|-)+")
 
 
 def settle_units(file: TableFile) -> None:
@@ -88,8 +90,14 @@ def _obey_column(file: TableFile, place: int, kinds: dict[int, str], headed: dic
 
 
 def _from_title(file: TableFile, kinds: dict[int, str], headed: dict[int, Measure]) -> dict[int, Measure]:
+    """A unit that goes with a figure, as in `Total: 12 GWh`, is that figure's and not the table's."""
+    with_figures = {row for row, text in file.remarks if row and parse_number(_A_DATE.sub("", text))}
+    lines = {remark: _A_FIGURE.sub("", _A_DATE.sub("", remark[1])) for remark in file.remarks}
     said = {
-        measure: remark for remark in file.remarks for measure in measures_in(_A_FIGURE.sub("", remark[1]))
+        one: remark
+        for remark, line in lines.items()
+        if remark[0] not in with_figures
+        for one in measures_in(line)
     }
     stated: dict[int, Measure] = {}
     for kind in dict.fromkeys(kinds.values()):

@@ -41,7 +41,7 @@ _SHORT_FORMS = {
 }
 # These count only where no header above stands for the column. A table's name limits one to that table.
 _LOOSE_FORMS = {
-    "unit": "unit code, generating unit, generator name, gen name, resource code, asset, asset name, asset id",
+    "unit": "unit code, generating unit, generator name, resource code, asset, asset name, asset id",
     "transaction": "sale, sale id, deal name, deal number, contract, contract id, schedule id, tag, tag id",
     "mwh": "quantity, qty, volume, value, net energy, net output, net gen, metered, metered energy, "
     "metered generation, actual, integrated, average, avg, power, telemetered net output",

@@ -71,7 +71,7 @@ def melt(file: TableFile) -> None:
         units = np.array([file.measure_places.get(one, -1) for one in places])
         if (units >= 0).any():
             measure_places[place] = add(picked(units))
-    melted.heeded[key_place] = next(iter(keys), "")
+    melted.heeded[key_place] = layout.across_name
     file.rows = replace(
         rows,
         cells=[*rows.cells, *layout.headers, *keys.values()],
@@ -79,5 +79,5 @@ def melt(file: TableFile) -> None:
         numbers=rows.numbers[row],
         widths=rows.widths[row],
     )
-    file.note(f"a column for each {_SHAPES.get(layout.across_name, layout.across_name)}")
+    file.shape = f"a column for each {_SHAPES.get(layout.across_name, layout.across_name)}"
     file.layout, file.header_places, file.measure_places = melted, header_places, measure_places

@@ -5,9 +5,10 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from ecr_assets.inputs.formats.grid import Sheet, Unreadable
+from ecr_assets.inputs import limits
+from ecr_assets.inputs.formats.grid import Sheet, Unreadable, too_large
 from ecr_assets.inputs.layout.header_faults import OR_IGNORE
-from ecr_assets.inputs.layout.headers import WIDE_TABLES, KnownIds
+from ecr_assets.inputs.layout.headers import WIDE_TABLES
 from ecr_assets.inputs.layout.opening import HeaderFinder, check_size, empty_file
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.sources.entries import Entry, Origin, read_name
@@ -24,6 +25,10 @@ _SET_ASIDE = re.compile(
     r"(?<![a-z])(old|backup|bak|copy|template|draft|example|archive)(?![a-z])", re.IGNORECASE
 )
 _FIRST_CHOICE = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+def _is_timed(table: str) -> bool:
+    return any(column.kind == "hour" for column in INPUT_TABLES[table].columns)
 
 
 @dataclass(eq=False)
@@ -44,7 +49,7 @@ class Catalog:
         return HeaderFinder(INPUT_TABLES[table], self.month, self.settings, self.ids)
 
     def open(self, table: str) -> list[TableFile]:
-        """The nearest folder that has the table replaces the others. In it, a file outranks another's sheet."""
+        """The nearest folder that has the table replaces the others. In it, a file outranks a sheet."""
         files: list[TableFile] = []
         for origin in _ORIGINS:
             entries = [entry for entry in self.entries if entry.origin == origin and entry.is_readable]
@@ -53,23 +58,22 @@ class Catalog:
                 self.accounted |= {*own, *(sheet for _, sheet in sheets)}
                 continue
             for entry in self._without_twins(table, own):
-                files += self._guarded(table, entry, None)
+                files += self._guarded(table, entry, None, files)
             for entry, sheet in sheets:
                 if own or not sheet.is_visible:
                     why = f"the table is in {own[0].path.name}" if own else "it is hidden"
                     self._not_read(table, entry.cite(sheet), f"This sheet is not read, since {why}.")
                     self.accounted.add(sheet)
                 else:
-                    files += self._guarded(table, entry, sheet)
+                    files += self._guarded(table, entry, sheet, files)
         if self.origins.get(table) == "root" and files and not any(file.is_in_root for file in files):
             self.origins[table] = "month"
         return files
 
     def period_of(self, table: str, label: str) -> Period | None:
-        """A table with no hours comes a month at a time, so a day in its name is only when it was saved."""
-        is_daily = "hour_start_utc" in INPUT_TABLES[table].names
-        period = parse_period(label.strip("()[]"), self.month, is_daily=is_daily)
-        return period if period and (is_daily or period.first < period.last) else None
+        """A table with no hours comes a month at a time, so a day in its name may be when it was saved."""
+        period = parse_period(label.strip("()[]"), self.month, is_daily=_is_timed(table))
+        return period if period and (_is_timed(table) or period.first < period.last) else None
 
     def sheets_of(self, entry: Entry) -> list[Sheet]:
         return [sheet for sheet in entry.sheets or () if not self.settings.ignores(sheet.name)]
@@ -81,43 +85,46 @@ class Catalog:
             Finding(severity=severity, code=code, table=table, path=path, message=message, remedy=remedy)
         )
 
-    def _is_a_part(self, table: str, label: str, *, has_plain_file: bool = False) -> bool:
-        """Whether a label marks a month, a day, a part or a unit, and not something like `old` or `v2`."""
-        ids: KnownIds = self.ids
+    def _is_a_part(self, table: str, label: str, *, is_alone: bool = True) -> bool:
+        """Whether a label marks a month, a day, a part or a unit, and not something like `old` or `v2`.
+
+        A bare number does so only if no file has the table's plain name.
+        """
         if not label or self.period_of(table, label) or _PART.fullmatch(label):
             return True
-        if "hour_start_utc" not in INPUT_TABLES[table].names:
-            return False
-        is_an_id = fold(label) in ids.get(WIDE_TABLES.get(table, ("unit",))[0], ())
-        return is_an_id or (bool(_NUMBER.fullmatch(label)) and not has_plain_file)
+        is_an_id = fold(label) in self.ids.get(WIDE_TABLES.get(table, ("unit",))[0], ())
+        return _is_timed(table) and (is_an_id or (bool(_NUMBER.fullmatch(label)) and is_alone))
 
     def _own_files(self, table: str, entries: list[Entry]) -> list[Entry]:
         named = [entry for entry in entries if entry.named.table == table]
-        has_plain = any(not entry.named.label for entry in named)
+        is_alone = all(entry.named.label for entry in named)
         parts = [
             entry
             for entry in named
-            if self._is_a_part(table, entry.named.label, has_plain_file=has_plain)
+            if self._is_a_part(table, entry.named.label, is_alone=is_alone)
             or (entry.is_in_subfolder and not _SET_ASIDE.search(entry.path.stem))
         ]
         periods = {entry: self.period_of(table, entry.named.label) for entry in parts}
         current = [entry for entry, period in periods.items() if not period or period.touches(self.month)]
-        is_timed = any(column.kind == "hour" for column in INPUT_TABLES[table].columns)
         for entry in (entry for entry in parts if entry not in current):
-            if entry.origin != "root" and is_timed and not current:
+            if entry.origin != "root" and _is_timed(table) and not current:
                 return parts  # their rows will say which month they are
             self.accounted.add(entry)
             message = f"By its name this file is for {periods[entry]}, so it is not read."
             if entry.origin == "root":
                 self.of_other_months.append(entry.within)
             elif table not in self.origins:
-                remedy = f"If it is for this month, correct its name. If not, move it to its own month, or {OR_IGNORE}"
+                remedy = f"If it is for this month, correct its name. If not, move it, or {OR_IGNORE}"
                 self.report(
                     table, entry.within, "other_month", message, remedy, "warning" if current else "error"
                 )
         dated = [entry for entry in current if periods[entry] == self.month and entry.origin == "root"]
         self.accounted.update(current)
-        return dated if dated and not is_timed else sorted(current, key=lambda entry: bool(entry.named.label))
+        return (
+            dated
+            if dated and not _is_timed(table)
+            else sorted(current, key=lambda entry: bool(entry.named.label))
+        )
 
     def _without_twins(self, table: str, entries: list[Entry]) -> list[Entry]:
         """A file that is the same as another, or the workbook that another was saved from, is read once."""
@@ -126,7 +133,7 @@ class Catalog:
             twin = next((one for one in kept if fold(one.named.label) == fold(entry.named.label)), None)
             if twin and entry.path.suffix.lower() in _FIRST_CHOICE:
                 message = f"The same table is also in {entry.path.name}."
-                remedy = "Keep the one that is right. If each has a part of the rows, add part 1 and part 2 to their names."
+                remedy = "Keep the right one. If each has some of the rows, add part 2 to one's name."
                 self.report(table, twin.within, "two_formats", message, remedy)
                 self.origins[table] = entry.origin
                 return []
@@ -177,7 +184,9 @@ class Catalog:
             return True  # opening it says why
         return layout.score >= 1 or (is_sure and layout.known >= 2)
 
-    def _guarded(self, table: str, entry: Entry, sheet: Sheet | None) -> list[TableFile]:
+    def _guarded(
+        self, table: str, entry: Entry, sheet: Sheet | None, earlier: list[TableFile]
+    ) -> list[TableFile]:
         self.origins[table] = entry.origin
         self.accounted |= {entry, sheet or entry}
         try:
@@ -189,6 +198,8 @@ class Catalog:
                 files = [self.finder(table).in_text(entry.within, entry.data, labels, period)]
             else:
                 files = self._in_workbook(table, entry)
+            if sum(map(len, [*earlier, *files])) > limits.MAX_ROWS:
+                raise too_large("rows, with the table's other files", limits.MAX_ROWS)
             for file in files:
                 check_size(file)
                 is_dated = file.period and month_of(file.period.first) == month_of(file.period.last)
@@ -241,9 +252,7 @@ class Catalog:
                 files[sheet].note(f"sheet {sheet.name}")
             if not sheet.is_visible:
                 message = f"The table is read from the hidden sheet {sheet.name!r}."
-                files[sheet].flag_header(
-                    "", "hidden_sheet", message, "Unhide it, if it is the right one.", "warning"
-                )
+                files[sheet].warn_header("", "hidden_sheet", message, "Unhide it, if it is the right one.")
         return [files[sheet] for sheet in chosen]
 
     def _among_several(self, table: str, files: dict[Sheet, TableFile], named: Sheet | None) -> list[Sheet]:
@@ -253,11 +262,10 @@ class Catalog:
         )
         if named in files:
             remedy = f"Only {named.name!r} is read; move any rows that belong there."
-            files[named].flag_header("", "several_sheets", message, remedy, "warning")
+            files[named].warn_header("", "several_sheets", message, remedy)
             return [named]
-        is_hourly = "hour_start_utc" in INPUT_TABLES[table].names
         if all(
-            file.period or (is_hourly and self._is_a_part(table, read_name(sheet.name).label))
+            file.period or (_is_timed(table) and self._is_a_part(table, read_name(sheet.name).label))
             for sheet, file in files.items()
         ):
             if current := [
@@ -266,7 +274,7 @@ class Catalog:
                 return current
             message = f"By their names, none of the sheets is for {self.month}."
         remedy = (
-            f"If each has a part of the rows, put them on one sheet. If one is the table, name it {table}, or "
+            f"If each has some of the rows, put them on one sheet. If one is the table, name it {table}, or "
             "name each after its month."
         )
         raise Unreadable("several_sheets", message, remedy)

@@ -19,7 +19,7 @@ _IN_A_NAME = [
 
 
 class Named(NamedTuple):
-    """The table that a name speaks of, and the rest of the name: `generation_2025-07` has the label `2025-07`."""
+    """The table that a name speaks of, and the rest: `generation_2025-07` has the label `2025-07`."""
 
     table: str | None
     label: str

@@ -1,4 +1,4 @@
-"""Questions the files and sheets that are not read. One that is passed over in silence is a silent misread."""
+"""Questions the files and sheets that are not read. To pass one over in silence is to misread it."""
 
 import re
 from contextlib import suppress
@@ -64,7 +64,7 @@ def _check_for_a_method(catalog: Catalog, entry: Entry, month: str) -> None:
         return
     with suppress(Unreadable):
         if entry.path.stat().st_size < _TOP_BYTES and _SETS_A_METHOD.search(entry.data.replace(b"\0", b"")):
-            remedy = f'Put a line such as method = "stack" in {month}/pool.toml for this month, or in pool.toml for all; or {OR_IGNORE}'
+            remedy = f"Set method in {month}/pool.toml, or in pool.toml for all months; or {OR_IGNORE}"
             catalog.report(
                 None,
                 entry.within,
@@ -116,7 +116,7 @@ def _question_sheets(catalog: Catalog, entry: Entry, absent: list[str]) -> list[
 def _question(
     catalog: Catalog, entry: Entry, sheets: list[Sheet], name: str, path: str, absent: list[str]
 ) -> bool:
-    """Refuses a near miss of the name of a table that is lacking, and warns of any other with a table's columns."""
+    """Refuses a near miss of a lacking table's name, and warns of any other with a table's columns."""
     fitting, stem = _tables_that_fit(catalog, entry, sheets, name), squash(name)
     is_sheet = path != entry.within
     for table in absent:
@@ -141,10 +141,15 @@ def _question(
         if named in fitting
         else [table for table in fitting if fitting[table] == max(fitting.values())]
     )
-    if best:
+    if is_sheet and named in absent and not best:
+        message = f"This is named after {named} but lacks its columns, so it is not read."
+        catalog.report(
+            named, path, "file_not_read", message, f"Correct its header, or {OR_IGNORE}", "warning"
+        )
+    elif best:
         message = f"This has the columns of {' or '.join(map(str, best))}, and is not read."
         remedy = (
-            "If its rows belong in the table, name it after the table, with part 2 or a date added if there is "
+            "If its rows belong in the table, name it after the table, with part 2 added if there is "
             f"another. If it is an old copy, remove it or {OR_IGNORE}"
         )
         catalog.report(best[0], path, "file_not_read", message, remedy, "warning")

@@ -21,7 +21,7 @@ _HOUR = np.timedelta64(1, "h")
 
 
 class NumberedHour(NamedTuple):
-    """An hour of a zone's clock, and how far into it a row begins. A stamp is never numbered consecutively."""
+    """An hour of a zone's clock, and how far into it a row begins. Stamps always go by the clock."""
 
     day: date
     label: HourLabel
@@ -132,7 +132,7 @@ def start_of(hour: NumberedHour, numbering: Numbering, meaning: FlagMeaning | No
 def order_the_repeated_hour(
     starts: np.ndarray, ids: np.ndarray, step: np.timedelta64, hours: dict[HourLabel, datetime]
 ) -> np.ndarray:
-    """Where an id has a time twice on the autumn day, and its rows run in order, the order tells which is which.
+    """Where an id has a time twice on the autumn day, the order of its rows may tell which is which.
 
     The hour that comes twice may be written as 2, as 1 or as 3. `starts` is changed in place, and the
     rows that were settled are marked.

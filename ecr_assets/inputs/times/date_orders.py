@@ -3,16 +3,48 @@
 from collections.abc import Collection, Mapping
 from datetime import date
 
-from ecr_assets.inputs.cells.values import CellFault
+from ecr_assets.inputs.cells.values import flag_faults
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.times.dates import ORDERS, Order
-from ecr_assets.inputs.times.time_faults import AMBIGUOUS_DATE, OTHER_ORDER
-from ecr_assets.inputs.times.written_hours import HourColumn, WrittenHour
+from ecr_assets.inputs.times.time_faults import AMBIGUOUS_DATE, CONTRARY_ORDER, OTHER_ORDER
+from ecr_assets.inputs.times.timing import Timing
+from ecr_assets.inputs.times.written_hours import HourColumn
 
 _Days = dict[Order, date]
 
 
-def settle_orders(
+def settle_dates(
+    timings: list[Timing], month: str, pool_months: Collection[str], setting: Order | None
+) -> None:
+    """Gives each time its day, and reports the cells of the columns that are relied on."""
+    columns = {timing.file: timing.columns for timing in timings}
+    months = {
+        file: pool_months if file.is_in_root or file.table.name == "fuel_prices" else [month]
+        for file in columns
+    }
+    orders = _settle_orders(columns, months, setting)
+    for timing in timings:
+        _settle_file(timing, orders[timing.file])
+    for file in () if setting else _contrary_files(columns, orders):
+        first = columns[file][0]
+        first.flag(CONTRARY_ORDER, first.where(bool), first.date_place)
+
+
+def _settle_file(timing: Timing, settled: Order | None) -> None:
+    order = settled or "mdy"
+    for column in timing.columns:
+        for place, outcomes, which in column.faults:
+            flag_faults(timing.file, column.name, place, outcomes, which)
+        if settled is None:
+            column.refuse(AMBIGUOUS_DATE, lambda hour: len(set(hour.days.values())) > 1, column.date_place)
+        column.refuse(OTHER_ORDER, lambda hour: order not in hour.days, column.date_place)
+    for column in (*timing.columns, *timing.others):
+        column.change(lambda hour: hour._replace(day=hour.days[order]) if order in hour.days else None)
+    if any(len(set(days.values())) > 1 for days in _written(timing.columns)):
+        timing.file.note(f"dates in the order {order}")
+
+
+def _settle_orders(
     files: Mapping[TableFile, list[HourColumn]],
     months: Mapping[TableFile, Collection[str]],
     setting: Order | None,
@@ -38,13 +70,7 @@ def settle_orders(
     return settled
 
 
-def date_fault(hour: WrittenHour, order: Order | None) -> CellFault | None:
-    if order is None:
-        return AMBIGUOUS_DATE if len(set(hour.days.values())) > 1 or "mdy" not in hour.days else None
-    return None if order in hour.days else OTHER_ORDER
-
-
-def contrary_files(
+def _contrary_files(
     files: Mapping[TableFile, list[HourColumn]], orders: Mapping[TableFile, Order | None]
 ) -> list[TableFile]:
     """Files that only the month puts in their order, where another file's dates can only be in another.

@@ -21,9 +21,10 @@ _TIME = (
     r" *(?P<half>[ap]m)? *(?P<zone>[-+(a-z].*)?"
 )
 _STAMP = re.compile(rf"(?P<date>.*?[\d.])(?:t|,? +|:(?=\d\d:\d\d:)){_TIME}", re.ASCII)
-_DRIFT = 2  # the seconds by which adding up fractions of a day can miss a minute
+_DRIFT = 5  # the seconds by which adding up fractions of a day can miss a minute
 _HOUR = re.compile(
-    r"(?:(?:he|hb|h|hr|hour|hour[ _]*(?:ending|beginning))[ _.:-]*)?(?P<hour>\d\d?)(?::00(?::00(?:\.0+)?)?|[.,]0+|00)?"
+    r"(?:(?:he|hb|h|hr|hour|hour[ _]*(?:ending|beginning))[ _.:-]*)?"
+    r"(?P<hour>\d\d?)(?::00(?::00(?:\.0+)?)?|[.,]0+|00)?"
     r" *(?P<half>[ap]m)? *(?P<repeat>[*x])?",
     re.ASCII,
 )
@@ -62,6 +63,12 @@ def parse_stamp(text: str) -> Stamp | None:
     if parts is None:
         return _parse_serial(text) or (Stamp(days) if (days := _parse_date(text)) else None)
     days, time = _parse_date(parts["date"]), _time_of_day(parts)
+    if time and time.time == timedelta(days=1) and parts["hour"] != "24":  # a second short of midnight
+        return (
+            Stamp({order: day + time.time for order, day in days.items()}, timedelta(), time.zone)
+            if days
+            else None
+        )
     return time._replace(days=days) if days and time else None
 
 

@@ -1,6 +1,6 @@
 """From one column's written times to instants."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -10,7 +10,7 @@ import numpy as np
 from ecr_assets.inputs.cells.values import CellFault
 from ecr_assets.inputs.times import clock_changes, time_faults
 from ecr_assets.inputs.times.clock_changes import FlagMeaning, NumberedHour, Numbering, start_of
-from ecr_assets.inputs.times.dates import HourLabel, Order, midnight
+from ecr_assets.inputs.times.dates import HourLabel, midnight
 from ecr_assets.inputs.times.written_hours import DAY, HOUR, Edge, HourColumn, WrittenHour
 
 Outcome = datetime | CellFault | None
@@ -24,7 +24,6 @@ class DatedColumn:
     """
 
     column: HourColumn
-    order: Order
     edge: Edge | None
     step: timedelta
     timezone: str
@@ -32,9 +31,7 @@ class DatedColumn:
 
     @cached_property
     def hours(self) -> list[datetime | NumberedHour | CellFault | None]:
-        return [
-            self._on_its_day(hour) if hour and self.order in hour.days else None for hour in self.column.hours
-        ]
+        return [hour and self._on_its_day(hour) for hour in self.column.hours]
 
     @property
     def numbered(self) -> list[NumberedHour]:
@@ -58,13 +55,24 @@ class DatedColumn:
         instants = [outcome if isinstance(outcome, datetime) else None for outcome in outcomes]
         return np.array(instants, dtype="datetime64[us]")[self.column.which]
 
+    def by_the_clock(self) -> np.ndarray:
+        return self.by_row(self.starts(["clock"], []))
+
+    def where(self, test: Callable[[NumberedHour], bool]) -> np.ndarray:
+        passes = [isinstance(hour, NumberedHour) and test(hour) for hour in self.hours]
+        return np.array(passes, dtype=bool)[self.column.which]
+
     def are_unsure(self) -> np.ndarray:
         """For each row, whether its stamp comes twice on that day, with no flag to say which."""
-        unsure = [isinstance(hour, NumberedHour) and hour.is_stamp and hour.is_doubled for hour in self.hours]
-        return np.array(unsure, dtype=bool)[self.column.which] & (self.column.flag_role is None)
+        return self.where(lambda hour: hour.is_stamp and hour.is_doubled and not self.column.flag_role)
 
-    def find_fillers(self, is_empty: np.ndarray, *, is_wide: bool, is_consecutive: bool) -> None:
-        """Zeros that only pad the spring day to 24 hours. They may stand at hour 3, at hour 24 or at hour 2."""
+    def find_fillers(self, is_empty: np.ndarray, is_consecutive: bool) -> None:
+        """Zeros that only pad the spring day to 24 hours. They may stand at hour 3, 24 or 2."""
+        file = self.column.file
+        is_wide = self.column.hour_place in file.header_places and file.table.name in (
+            "generation",
+            "pumping",
+        )
         has_energy = np.bincount(self.column.which, ~is_empty, len(self.hours)) > 0
         with_energy = {hour for hour, has in zip(self.hours, has_energy, strict=True) if has}
         for written in clock_changes.on_change_days(self.numbered):
@@ -84,7 +92,7 @@ class DatedColumn:
             self.fillers |= {hour for hour in written if hour.label.number in padding}
 
     def _on_its_day(self, hour: WrittenHour) -> datetime | NumberedHour | CellFault:
-        day, zone = hour.days[self.order], self.timezone if hour.zone is None else hour.zone
+        day, zone = hour.day, self.timezone if hour.zone is None else hour.zone
         if hour.label is None and hour.time is None:
             if self.column.role != "date" and not self.column.side:
                 return time_faults.NO_TIME

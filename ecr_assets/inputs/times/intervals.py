@@ -23,7 +23,7 @@ _GAPS_NAMED = 5
 
 
 def to_hours(parts: Parts, times: Sequence[RowTimes], month: str, timezone: str) -> pd.DataFrame:
-    """Each hour takes its part of every row that touches it. A row that could not be read is left as it is."""
+    """Each hour takes its part of every row that touches it. A row with no time is left as it is."""
     frame = parts.frame
     begin, end = (np.datetime64(instant) for instant in clock.month_bounds(month, timezone))
     starts, ends = np.concatenate([one.starts for one in times]), np.concatenate([one.ends for one in times])
@@ -99,23 +99,22 @@ def _are_megawatts(times: RowTimes) -> np.ndarray:
     if not is_unsaid.any():
         message = "This is read as the energy of the whole block, and divided among its hours."
         remedy = "If it is the energy of each hour, name the column MW."
-        file.flag(~is_power & (minutes > 60), place, "block_energy_divided", message, remedy, "warning")
+        file.warn(~is_power & (minutes > 60), place, "block_energy_divided", message, remedy)
     first, last = times.timing.first, times.timing.last
     if last and first.is_numbered and first.edge == "beginning" and last.role != "hour_beginning":
         message = "These numbers are read as times of day, so that 7 to 22 is the hours ending 8 to 22."
-        remedy = "If they are hours ending, name the columns from_hour_ending and to_hour_ending. If not, write 07:00."
+        remedy = "If they are hours ending, name the columns Start HE and End HE. If not, write 07:00."
         is_bare = ~file.matches(first.hour_place, lambda text: ":" in text or "m" in text or "hb" in text)
-        file.flag(is_bare & (minutes > 60), first.hour_place, "doubtful_clock", message, remedy, "warning")
+        file.warn(is_bare & (minutes > 60), first.hour_place, "doubtful_clock", message, remedy)
     if last and last.date_place != last.hour_place and not last.is_days:
         message = "This is read as one stretch, nights included, and not as the same hours on each day."
         is_long = (minutes > 24 * 60) & (minutes % (24 * 60) > 60) & (minutes % (24 * 60) < 23 * 60)
-        file.flag(
+        file.warn(
             is_long,
             last.date_place,
             "doubtful_clock",
             message,
             "For the same hours each day, give each day a row.",
-            "warning",
         )
     return is_power
 
@@ -129,7 +128,7 @@ def _sound_rows(
     _flag(parts, times, np.flatnonzero(ends <= starts), "span_ends_before_start", message, remedy)
     if parts.table.name != "generation":
         negative = np.flatnonzero(parts.frame["mwh"].to_numpy() < 0)
-        remedy = "Give it without the sign if that only marks its direction. Energy that flows the other way is another row's."
+        remedy = "Drop the sign if it only marks the direction. Flow the other way is another transaction."
         _flag(parts, times, negative, "out_of_range", "The row's energy is below zero.", remedy)
     rows = np.flatnonzero((ends > starts) & (ids >= 0))
     rows = rows[np.lexsort((starts[rows], ids[rows]))]
@@ -137,7 +136,7 @@ def _sound_rows(
     if overlaps.any():
         message = f"The row's time overlaps that of {parts.cite(rows[overlaps.argmax()])}."
         remedy = (
-            "If one is a copy or replaces the other, keep the right one. If both count, give the shared time one "
+            "If one is a copy or was replaced, keep the right one. If both count, give the shared time one "
             "row with their sum. If the clocks went back between them, add each row's zone or a DST flag."
         )
         _flag(parts, times, rows[1:][overlaps], "rows_overlap", message, remedy)
@@ -188,7 +187,7 @@ def _name_the_gaps(
     ends: np.ndarray,
     timezone: str,
 ) -> None:
-    """A block may start or stop at any minute. In a run of intervals, or in metered energy, a gap is a loss."""
+    """A block may start or stop at any minute, but in a run of intervals a gap may be a row lost."""
     is_run = parts.table.name in ("generation", "native_load") or any(
         one.timing.last is None for one in times
     )
@@ -208,10 +207,15 @@ def _name_the_gaps(
         named.append(f"{owner}{since:%Y-%m-%d %H:%M} to {until:%H:%M}")
     more = f"; and more, in {len(short) - _GAPS_NAMED:,} other hours" if len(short) > _GAPS_NAMED else ""
     message = f"Intervals are missing, and count as no energy: {'; '.join(named)}{more}."
-    remedy = "Add their rows, with 0 if there was none. Rows that each stand for a whole hour need a file of their own."
+    remedy = (
+        "Add their rows, with 0 for none. Rows that each stand for a whole hour need a file of their own."
+    )
     heads = row[np.searchsorted(group, short)]
-    severity: Severity = "error" if len(short) > 2 and len(row) < 1.5 * len(covered) else "warning"
-    _flag(parts, times, heads, "missing_intervals", message, remedy, severity)
+    names = [name for name in parts.table.key if name != "hour_start_utc"]
+    ids = hourly[names[0]].to_numpy() if names else np.zeros(len(hourly))
+    lone = pd.Series((np.bincount(group) == 1) & (covered < 1)).groupby(ids).agg(["all", "size"])
+    seems_hourly = (lone["all"] & (lone["size"] > 2)).any() and all(one.timing.last is None for one in times)
+    _flag(parts, times, heads, "missing_intervals", message, remedy, "error" if seems_hourly else "warning")
 
 
 def _flag(

@@ -24,7 +24,7 @@ def within_the_month(times: RowTimes, month: str, pool_months: Collection[str], 
         return np.asarray(~((ends <= begin - margin) | (starts >= end + margin)) | (ends <= starts))
 
     is_outside = ~touch(month)
-    is_elsewhere = is_outside & (file.table.name == "fuel_prices" or (file.is_in_root and timing.is_span))
+    is_elsewhere = is_outside & (file.table.name == "fuel_prices" or (file.is_in_root and file.is_of_spans))
     if file.is_in_root and is_outside.any():
         is_elsewhere |= is_outside & np.any([touch(other) for other in pool_months], axis=0)
     begin, end = (np.datetime64(instant) for instant in clock.month_bounds(month, timezone))
@@ -32,18 +32,18 @@ def within_the_month(times: RowTimes, month: str, pool_months: Collection[str], 
     if spills.any():  # a month on another clock reaches a few hours into the next one or the last
         offsets = {hour.zone for hour in first.read} - {None, timezone}
         spills &= bool(offsets) and not is_outside.all() and touch(month, _DAY / 2)
-    if not timing.is_span and not file.is_in_root and file.table.name != "fuel_prices":
+    if not file.is_of_spans and not file.is_in_root and file.table.name != "fuel_prices":
         reaches_out = spills | (~is_outside & ((starts < begin) | (ends > end)))
-        message = f"On the pool's clock, some or all of this row's time lies outside {month}, and is not costed in it."
+        message = f"On the pool's clock this row has time outside {month}, which is not costed in it."
         remedy = "Make sure that the other month's files have that time too."
-        file.flag(reaches_out, first.hour_place, "hours_of_another_month", message, remedy, "warning")
+        file.warn(reaches_out, first.hour_place, "hours_of_another_month", message, remedy)
     is_elsewhere |= spills
     is_stray = is_outside & ~is_elsewhere
     if is_stray.any():
-        message = f"This {'whole span' if timing.is_span else 'hour'} lies outside {month}."
+        message = f"This {'whole span' if file.is_of_spans else 'hour'} lies outside {month}."
         remedy = "Correct the date, or move the row to its own month's folder."
         file.flag(is_stray, first.date_place, "outside_month", message, remedy, by_value=is_stray.sum() < 10)
-        file.unread.add(timing.name_of(first))
+        file.unread.add(first.name)
         starts = np.where(is_stray, np.datetime64("NaT"), starts)
     if is_elsewhere.any():
         file.note(f"rows of other months left out: {is_elsewhere.sum():,}")
@@ -69,15 +69,16 @@ def as_spans(frame: pd.DataFrame, times: RowTimes, month: str, timezone: str) ->
         return frame
     name, if_blank = _SCALED[file.table.name]
     amounts = frame[name].fillna(if_blank).to_numpy() if name in frame else np.full(len(frame), if_blank)
-    pieces = [frame[~is_ragged | (whole_to > whole_from)]]
+    edges = []
     for hour, part, is_there in (
         (whole_from - _HOUR, np.minimum(whole_from, ends) - starts, whole_from > starts),
         (whole_to, ends - whole_to, (whole_to < ends) & (whole_to >= whole_from)),
     ):
         scaled = {_FROM: hour, _TO: hour, name: (amounts * (part / _HOUR)).round(9)}
-        pieces.append(frame.assign(**scaled)[is_ragged & is_there])
+        edges.append(frame.assign(**scaled)[is_ragged & is_there])
     file.note(f"{name} scaled in the hours that a span covers in part")
-    return pd.concat(pieces).sort_index(kind="stable")
+    whole = frame[~is_ragged | (whole_to > whole_from)]
+    return pd.concat([edges[0], whole, edges[1]]).sort_index(kind="stable")
 
 
 def check_price_ends(frame: pd.DataFrame, times: RowTimes, month: str, timezone: str) -> None:
@@ -92,9 +93,9 @@ def check_price_ends(frame: pd.DataFrame, times: RowTimes, month: str, timezone:
         )
         message = "This price holds past its end, until the unit's next row or the end of the month."
         remedy = "Add a row with the price that holds from then on."
-        file.flag(ends < until, timing.last.hour_place, "doubtful_clock", message, remedy, "warning")
+        file.warn(ends < until, timing.last.hour_place, "doubtful_clock", message, remedy)
     header = file.layout.heeded[timing.first.hour_place]
     if timing.first.is_days and "gas" in header.lower():
         message = "Each price is read as starting at midnight, but a gas day starts at 9:00 Central time."
         remedy = "Add a column hour_ending with the first hour of the gas day on the pool's clock, or 1."
-        file.flag_header(header, "doubtful_clock", message, remedy, "warning")
+        file.warn_header(header, "doubtful_clock", message, remedy)

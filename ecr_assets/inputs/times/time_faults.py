@@ -22,28 +22,41 @@ CONTRARY_ORDER = CellFault(
     by_value=False,
     severity="warning",
 )
+NOT_A_DATE = CellFault("not_a_date", "This is not a date.", "Write it as 2025-07-04.")
+DATE_WITH_TIME = CellFault(
+    "not_a_date",
+    "This date has a time of day, and the hour has a column of its own.",
+    "Give the date of the operating day alone; the hour that ends at midnight belongs to the day before.",
+    by_value=False,
+)
+NOT_AN_HOUR = CellFault(
+    "not_an_hour", "This is not an hour.", "Give the hour ending, 1 to 24; the repeated one is 2*."
+)
+NOT_A_ZONE = CellFault(
+    "not_a_zone", "This is no known time zone.", "Write it as EST, EPT, UTC, -05:00 or America/Chicago."
+)
 NO_TIME = CellFault(
     "not_an_hour",
-    "This is a date with no time of day.",
+    "This is not a date with a time of day.",
     "Write it as 2025-07-04T14:00-04:00, or give the columns date and hour_ending.",
     by_value=False,
 )
 PART_HOUR = CellFault(
     "not_an_hour",
     "This time falls inside one of the file's hours or intervals, on the pool's clock.",
-    "Correct it if it is a slip. If the row covers a part of an hour, give every row a Start Time and an End Time.",
+    "Correct it if it is a slip. If the row has a part of an hour, give each row a Start Time and End Time.",
     by_value=False,
 )
 NO_EDGE = CellFault(
     "ambiguous_time_stamp",
     "The header does not say whether this time begins or ends the row's hour or interval.",
-    'Name the column Interval Start or Interval End, or set time_stamps = "beginning" or "ending" in pool.toml.',
+    'Name it Interval Start or Interval End, or set time_stamps = "beginning" or "ending" in pool.toml.',
     by_value=False,
 )
 HOUR_ZERO = CellFault(
     "hour_zero",
     "Hours ending run from 1 to 24, and midnight is hour 24 of the day that it ends.",
-    "If all these are hours beginning, 0 to 23, name the column hour_beginning. If not, write 24 with that day.",
+    "If all these are hours beginning, name the column hour_beginning. If not, write 24 with that day.",
 )
 HOUR_24_BEGINNING = CellFault(
     "not_an_hour",
@@ -64,8 +77,8 @@ AMBIGUOUS_NUMBER = CellFault(
 )
 ASSUMED_NUMBER = CellFault(
     "hours_numbered_consecutively",
-    "The clocks change on this day. Its hours are taken as numbered in the way of another file, and not by "
-    "the clock.",
+    "The clocks change on this day. The file does not show how its hours are numbered, so they follow "
+    "another file, or CAISO's way under OPR_HR, in which 25 is the repeated hour.",
     'Set hour_numbering = "consecutive" or "repeated_is_25" in pool.toml to confirm it, or "clock".',
     by_value=False,
     severity="warning",
@@ -90,7 +103,7 @@ BY_ORDER = CellFault(
 )
 MIDNIGHT_FIRST = CellFault(
     "doubtful_midnight",
-    "This midnight, 00:00, is read as ending the day before, but the other rows suggest that it ends this day.",
+    "This midnight, 00:00, is read as ending the day before, but other rows suggest that it ends this day.",
     "If it ends this day, write 24:00. If these times begin their hours, name the column Interval Start.",
     by_value=False,
     severity="warning",

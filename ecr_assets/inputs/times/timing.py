@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
@@ -14,126 +14,63 @@ from ecr_assets.inputs.layout.headers import is_clock
 from ecr_assets.inputs.layout.rows import numbers_of
 from ecr_assets.inputs.spelling import squash
 from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.times.dates import MONTH_NUMBERS, parse_hour_label
-from ecr_assets.inputs.times.periods import Period
+from ecr_assets.inputs.times.dates import parse_hour_label
 from ecr_assets.inputs.times.written_hours import DAY, HOUR, MINUTE, HourColumn, read_hour_column
 
-_RANGE = re.compile(
-    r"((?:he ?)?\d[\d:]*(?: ?[ap]m)?) ?(?:-|–|to) ?((?:he ?)?\d[\d:]*(?: ?[ap]m)?)", re.IGNORECASE
-)
+_Chosen = tuple[HourColumn, HourColumn | None, list[HourColumn]]  # the first, the last and the others
 _LENGTH = re.compile(r"(?:pt)?(\d+(?:\.\d+)?)[ -]?([hms]?)[a-z]*|(\d+):(\d\d)(?::00)?")
 
 
 @dataclass(eq=False)
 class Timing:
-    """A row lies between `first` and `last`; or, with no `last`, in the hour or interval that `first` names."""
+    """A row lies between `first` and `last`, or else in the hour or interval that `first` names."""
 
-    file: TableFile
     first: HourColumn
-    last: HourColumn | None = None
-    others: list[HourColumn] = field(default_factory=list)
+    last: HourColumn | None
+    others: list[HourColumn]
+    timezone: str
     step: timedelta = HOUR
     into: np.ndarray | None = None  # by row, the steps from the start of its hour or day
     lengths: np.ndarray | None = None  # by row, where a column gives them
+
+    @property
+    def file(self) -> TableFile:
+        return self.first.file
 
     @property
     def columns(self) -> list[HourColumn]:
         return [self.first, self.last] if self.last else [self.first]
 
     @property
-    def is_span(self) -> bool:
-        return "from_hour_start_utc" in self.file.table.names
-
-    def name_of(self, column: HourColumn) -> str:
-        """The table's column that a fault in this one leaves unread."""
-        return (
-            f"{'to_' if column is self.last else 'from_'}hour_start_utc" if self.is_span else "hour_start_utc"
-        )
+    def ids(self) -> np.ndarray:
+        """For each row, a number for its unit or its transaction."""
+        places = [self.file.places[name] for name in ("unit", "transaction") if name in self.file.places]
+        return self.file.rows.codes[:, places[0]] if places else np.zeros(len(self.file), dtype=np.int32)
 
 
-def complete_time_columns(file: TableFile, month: Period) -> None:
-    """Puts together a date that is in pieces, and takes apart hours that are a range such as `07:00-22:00`."""
-    places = file.places
-    if "date" in places and file.mostly(places["date"], re.compile(r"\d\d?(\.0)?").fullmatch):
-        pieces = {squash(file.layout.heeded[place]): place for place in file.layout.unread_places}
-        texts = [
-            _texts(file, pieces.get(name), usual)
-            for name, usual in (("year", month.first.year), ("month", month.first.month))
-        ]
-        if "month" in pieces or not file.is_in_root:
-            months = texts[1].map(lambda text: str(MONTH_NUMBERS.get(text.lower(), text)))
-            dates = (
-                (texts[0] + "-").where(months.str.len() < 3, "")
-                + months
-                + "-"
-                + _texts(file, places["date"], 0)
-            )
-            which, cells = pd.factorize(dates)
-            places |= {
-                "day": places["date"],
-                **{name: pieces[name] for name in ("year", "month") if name in pieces},
-            }
-            places["date"] = file.add_column(file.layout.headers[places["date"]], list(cells), which)
-    for name, place in list(places.items()):
-        if is_clock(name) and "date" in places and file.mostly(place, _RANGE.fullmatch):
-            written, which = file.distinct(place)
-            ends = [
-                found.groups() if (found := _RANGE.fullmatch(text)) else (text, text)
-                for text in map(text_of, written)
-            ]
-            are_numbers = name == "hour_ending" and not any(
-                re.search(r":|m|\d{4}", end[0].lower()) for end in ends
-            )
-            places["range"] = places.pop(name)
-            for side, prefix in enumerate(("from_", "to_")):
-                added = file.add_column(file.layout.headers[place], [end[side] for end in ends], which)
-                places[prefix + ("hour_ending" if are_numbers else "stamp")] = added
-    if file.table.name == "fuel_prices" and "hour_ending" in places:
-        written, which = file.distinct(places["hour_ending"])
-        if "" in written:
-            heeded, places["hour as written"] = file.layout.heeded, places["hour_ending"]
-            places["hour_ending"] = file.add_column(
-                "hour_ending", [text_of(cell) or "1" for cell in written], which
-            )
-            heeded[-1] = heeded[places["hour as written"]]
-
-
-def choose_timing(file: TableFile) -> Timing | None:
+def choose_timing(file: TableFile, timezone: str) -> Timing | None:
     """None, with a finding, if the columns that looked like a row's time do not give it."""
     names = [name for name in file.places if is_clock(name)]
     is_paired = any(map(_begins, names)) and any(map(_ends, names))
-    clocks = [
-        read_hour_column(file, name, _date_for(file, name, is_paired), as_times=is_paired and "stamp" in name)
-        for name in names
-    ]
-    for name, column in zip(names, clocks, strict=True):
-        cells = file.distinct(column.hour_place)[0]
-        if (
-            not column.read
-            and not _date_for(file, name, is_paired)
-            and any(parse_hour_label(text_of(cell)) for cell in cells)
-        ):
-            if len(clocks) == 1 or column.side:
-                file.flag_header(
-                    f"{column.side}date", "missing_column", "The table needs this column.", "Add it."
-                )
-                return None
-    is_span = "from_hour_start_utc" in file.table.names
-    timing = (_of_a_span if is_span else _of_an_hourly_table)(file, clocks)
-    if timing.last is None and not is_span:
-        timing.step = timing.first.step if file.table.name not in ("startups", "fuel_prices") else HOUR
+    clocks = []
+    for name in names:
+        date_name, is_needed = _date_for(file, name, is_paired), len(names) == 1 or "_hour_" in name
+        if is_needed and not date_name and file.mostly(file.places[name], parse_hour_label):
+            column = f"{name.partition('hour_')[0] if '_hour_' in name else ''}date"
+            file.flag_header(column, "missing_column", "The table needs this column.", "Add it.")
+            return None
+        clocks.append(read_hour_column(file, name, date_name, as_times=is_paired and "stamp" in name))
+    first, last, others = (_of_a_span if file.is_of_spans else _of_an_hourly_table)(file, clocks)
+    others = [column for column in others if column not in (first, last)]
+    dates = {column.date_place for column in (first, *clocks)}
+    if file.places.get("date", first.date_place) not in dates and not file.is_of_spans and not first.is_days:
+        others.append(_days(file, "date"))
+    timing = Timing(first, last, others, timezone)
+    if last is None and "mwh" in file.table.names and not file.is_of_spans:
+        timing.step = first.step
         _number_the_parts(timing)
         _read_lengths(timing)
     return timing
-
-
-def _texts(file: TableFile, place: int | None, usual: int) -> "pd.Series[str]":
-    if place is None:
-        return pd.Series([str(usual)] * len(file), dtype="str")
-    cells, which = file.distinct(place)
-    return pd.Series(
-        np.array([text_of(cell).removesuffix(".0") for cell in cells], dtype=object)[which], dtype="str"
-    )
 
 
 def _begins(name: str) -> bool:
@@ -161,20 +98,21 @@ def _days(file: TableFile, *names: str) -> HourColumn:
     return read_hour_column(file, next(name for name in names if name in file.places), None)
 
 
-def _of_a_span(file: TableFile, clocks: list[HourColumn]) -> Timing:
+def _of_a_span(file: TableFile, clocks: list[HourColumn]) -> _Chosen:
     first, last, plain = (_best([one for one in clocks if one.side == side]) for side in ("from_", "to_", ""))
-    if plain and not first and not last and "to_date" not in file.places:
-        return Timing(file, plain)
-    first, last = first or _days(file, "from_date"), last or _days(file, "to_date")
-    return Timing(file, first, last, [one for one in clocks if one.side and one not in (first, last)])
+    if plain and not first and not last and not {"from_date", "to_date"} <= set(file.places):
+        return plain, None, []
+    return (
+        first or _days(file, "from_date"),
+        last or _days(file, "to_date"),
+        [one for one in clocks if one.side],
+    )
 
 
-def _of_an_hourly_table(file: TableFile, clocks: list[HourColumn]) -> Timing:
-    if not clocks:
-        is_block = "to_date" in file.places and "part" not in file.places
-        first = _days(file, *(("from_date", "date") if is_block else ("date", "from_date")))
-        return Timing(file, first, _days(file, "to_date") if is_block else None)
-    usable = [one for one in clocks if one.is_legible] or clocks
+def _of_an_hourly_table(file: TableFile, clocks: list[HourColumn]) -> _Chosen:
+    if not clocks and "to_date" in file.places and "part" not in file.places:
+        return _days(file, "from_date", "date"), _days(file, "to_date"), []
+    usable = [one for one in clocks if one.is_legible] or clocks or [_days(file, "date", "from_date")]
     numbered = [one for one in usable if one.role.startswith("hour_") and not one.side]
     starts = [one for one in numbered if "start" in squash(file.layout.heeded[one.hour_place])]
     first = _best([one for one in usable if one.side == "from_" or one.role == "stamp_beginning"] + starts)
@@ -184,11 +122,11 @@ def _of_an_hourly_table(file: TableFile, clocks: list[HourColumn]) -> Timing:
     label = _best([one for one in numbered if one not in (first, last)])
     if label and first and last and _is_the_whole_deal(first, label):
         clocks = usable = [one for one in usable if one not in (first, last)]
-    elif last and (first or (label and last.side)) and not (label and first and _are_hours(first, last)):
-        first = first or label or last
-        return Timing(file, first, last, [one for one in clocks if one not in (first, last)])
-    first = min(usable, key=_rank)
-    return Timing(file, first, None, [one for one in clocks if one is not first])
+    elif first and last and not (label and _are_hours(first, last)):
+        return first, last, clocks
+    elif label and last and last.side and not last.is_days and not first:
+        return label, last, clocks
+    return min(usable, key=_rank), None, clocks
 
 
 def _rank(column: HourColumn) -> int:
@@ -222,9 +160,9 @@ def _number_the_parts(timing: Timing) -> None:
         return
     numbers = numbers_of(file, place, ".").astype(np.int64)
     found = np.unique(numbers)
-    if len(pd.unique(first.which * 1000 + numbers)) == len(first.hours) and not first.is_days:
-        if "minute" not in file.places or len(found) == 1:
-            return  # it has one value for each hour
+    is_one_an_hour = len(pd.unique(first.which * 1000 + numbers)) == len(first.hours) and not first.is_days
+    if is_one_an_hour and ("minute" not in file.places or len(found) == 1):
+        return
     is_minutes = "minute" in file.places or (len(found) > 1 and not (found % 5).any())
     if is_minutes:
         minutes = int(np.gcd.reduce([*found, 60]))
@@ -268,5 +206,13 @@ def _read_lengths(timing: Timing) -> None:
     message = "This seems to say how long the row lasts, but not in what unit."
     remedy = f"Name the column Duration (minutes) or Duration (hours). If it does not matter, {OR_IGNORE}"
     is_unknown = lengths == np.timedelta64(0)
-    file.flag(is_unknown & (file.rows.codes[:, place] > 0), place, "not_an_hour", message, remedy)
+    is_given = file.rows.codes[:, place] > 0
+    file.flag(
+        is_unknown & is_given,
+        place,
+        "not_an_hour",
+        message,
+        remedy,
+        "warning" if timing.first.is_numbered else "error",
+    )
     timing.lengths = np.where(is_unknown, np.timedelta64(timing.step), lengths)

@@ -14,13 +14,14 @@ from ecr_assets.inputs.spelling import fold, squash
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.times.dates import ORDERS, parse_stamp
 from ecr_assets.inputs.times.periods import Period, month_of, parse_period, periods_in
+from ecr_core.checks.keys import OWNER_CHANGE
 
 _HEADERS = {
     "month": r"(billing|accounting|fiscal|cost|delivery|operating|report(ing)?|effective|fuel|for)?"
     r"(month|period)(of|name)?|yearmonth|monthyear|yyyymm|mo",
     "year": "year|yr",
     "from": r"(effective|eff|valid)(from|start|begin)?(date|dt)?|(from|start|begin)(date|dt)?|datefrom|since",
-    "to": r"(effective|eff|valid)?(to|end|until|thru|through)(date|dt)?|dateto|expir[a-z]+|termination(date)?",
+    "to": r"(effective|eff|valid)?(to|end|until|thru|through)(date|dt)?|dateto|(expir|termin).+",
     "date": r"(operating|trade|flow|gas|price|delivery)?(date|day)|asof(date)?|datetime|timestamp",
 }
 MONTHLY_TABLES = ("fuel_estimated", "fuel_actual", "load_ratios", "allowance_prices")
@@ -30,8 +31,7 @@ _REMEDIES = {
     "price in the table fuel_prices.",
     "fuel_actual": "Keep one row a unit, and put the dated prices in the table fuel_prices, in its column "
     "actual_151_cents_per_mmbtu.",
-    "owners": "Shares hold for a whole month. List the unit twice in every table, such as Elm and Elm 2, "
-    "each with its own owners, and move its rows from the date of the change to the second name.",
+    "owners": OWNER_CHANGE,
     "units": "Keep one row, and give the limits of the hours that differ in the columns of generation.",
     "transactions": "Make it two transactions, each with its own terms and its own hours in mho_schedules.",
     "heat_rates": "List the unit twice in every table, each with its own curves, and move its rows from the "
@@ -51,27 +51,18 @@ def keep_this_months_rows(file: TableFile, month: Period, settings: Settings) ->
     first, last = _days_in_force(file, found, month, settings)
     start, end = np.datetime64(month.first), np.datetime64(month.last)
     key, subject = _groups(file, file.table.key), _groups(file, file.table.key[:1])
-    is_stated = bool({"month", "year"} & set(found))
     if set(found) == {"date"}:
         if not pd.Series(first).groupby(key).nunique().gt(1).any():
             _check_lone_dates(file, place, (first > end) | (last < start))
             return True
-        is_stated = True
     elif "from" in found:
         last = np.minimum(last, _day_before_the_next(file, first, key, subject))
     is_current = (first <= end) & (last >= start)
     is_alone = ~pd.Series(is_current).groupby(subject).transform("any").to_numpy()
-    if not is_stated and file.table.name not in (*MONTHLY_TABLES, "exclusions"):
+    if file.table.name not in (*MONTHLY_TABLES, "exclusions"):
         if file.table.name not in _NAMED_ELSEWHERE:
             message = f"This row is not in effect in {month}, but is read, since no other row is."
-            file.flag(
-                is_alone,
-                place,
-                "other_month",
-                message,
-                "Correct its dates, or add this month's row.",
-                "warning",
-            )
+            file.warn(is_alone, place, "other_month", message, "Correct its dates, or add this month's row.")
         is_current |= is_alone
     if not is_current.any() and file.table.name != "exclusions":
         return _is_another_months(file, place, month)
@@ -124,13 +115,8 @@ def _days_in_force(
         which = file.distinct(place)[1]
         is_bad = np.array([bool(text) and not one for text, one in zip(texts[role], periods, strict=True)])
         remedy = f"Write it as 2025-07 or 2025-07-04. If the column does not matter, {OR_IGNORE}"
-        file.flag(
-            is_bad[which],
-            place,
-            "not_a_date",
-            "This date is not understood, and sets no bound.",
-            remedy,
-            "warning",
+        file.warn(
+            is_bad[which], place, "not_a_date", "This date is not understood, and sets no bound.", remedy
         )
         bounds = np.array([one or (date.min, date.max) for one in periods], dtype="datetime64[D]")[which]
         first = first if role == "to" else np.maximum(first, bounds[:, 0])
@@ -148,7 +134,7 @@ def _groups(file: TableFile, names: tuple[str, ...]) -> np.ndarray:
 def _day_before_the_next(
     file: TableFile, first: np.ndarray, key: np.ndarray, subject: np.ndarray
 ) -> np.ndarray:
-    """A row is replaced by the next with its key. A unit's owners are replaced by the next who come to 100%."""
+    """A row gives way to the next with its key, and a unit's owners to the next who come to 100%."""
     rows = pd.DataFrame({"first": first.view("int64"), "key": key, "subject": subject})
     successors = [(rows, "key")]
     if file.table.name == "owners" and "percent" in file.places:
@@ -188,7 +174,7 @@ def _check_changes(
     elif set(found) != {"date"} and file.table.name not in _NAMED_ELSEWHERE:
         message = "The dates make this row hold for only a part of the month, but it is read for all of it."
         remedy = f"That is right if nothing else holds on the other days. Then {OR_IGNORE}"
-        file.flag(is_partial, place, "changes_within_month", message, remedy, "warning")
+        file.warn(is_partial, place, "changes_within_month", message, remedy)
 
 
 def _check_lone_dates(file: TableFile, place: int, is_outside: np.ndarray) -> None:
@@ -196,7 +182,7 @@ def _check_lone_dates(file: TableFile, place: int, is_outside: np.ndarray) -> No
     if file.table.name in MONTHLY_TABLES:
         message = "This date is in another month, but the row is read as this month's."
         remedy = f"If it says which month the row is for, name the column month. If not, {OR_IGNORE}"
-        file.flag(is_outside, place, "other_month", message, remedy, "warning")
+        file.warn(is_outside, place, "other_month", message, remedy)
 
 
 def _is_another_months(file: TableFile, place: int, month: Period) -> bool:
@@ -214,7 +200,8 @@ def _check_title(file: TableFile, month: Period) -> bool:
         return True
     period = max(said)
     is_left_out = file.is_in_root and file.table.name == "fuel_actual" and period.last < month.first
-    message = f"This speaks of {period}, {'so the file is not' if is_left_out else 'but the file is'} read for {month}."
+    outcome = "so the file is not" if is_left_out else "but the file is"
+    message = f"This speaks of {period}, {outcome} read for {month}."
     remedy = (
         f"If the file is for that month, move it to that month's folder. If it is for this one, {OR_IGNORE}"
     )

@@ -30,6 +30,10 @@ _IN_A_TITLE = re.compile(
     rf"{_WRITTEN_OUT.pattern}|\b(?:UTC|GMT|[ECMP][SDP]T)\b"
     rf"|(?i:\b(?:{'|'.join(_REGIONS)}) (?:(?:standard|daylight|prevailing)(?: savings?)?(?: time)?|time)\b)"
 )
+_AFTER_A_WORD_OF_TIME = re.compile(
+    r"(?i:times?|hours?|ending|beginning|stamps?|zone)(?: are| is)?(?: in)?[ :(]+"
+    rf"([ECMP]T|(?i:{'|'.join(_REGIONS)}|utc))\b"
+)
 _WHEN_IT_WAS_MADE = re.compile(r"\d:\d\d(:\d\d)? *([ap]m)? *\(?$", re.IGNORECASE)
 
 
@@ -37,7 +41,7 @@ _WHEN_IT_WAS_MADE = re.compile(r"\d:\d\d(:\d\d)? *([ap]m)? *\(?$", re.IGNORECASE
 def parse_zone(text: str) -> Zone | None:
     """`EST`, `EPT`, `Central Standard Time`, `UTC-5`, `-05:00` or `America/Chicago`."""
     plain = " ".join(text.lower().split()).strip("()[]")
-    if re.fullmatch(rf"z|utc|gmt|(?:utc|gmt)? ?{_OFFSET}", plain):
+    if re.fullmatch(rf"z|0|utc|gmt|(?:utc|gmt)? ?{_OFFSET}", plain):
         digits = re.sub(r"\D", "", plain) or "0"
         hours, minutes = (digits, "0") if len(digits) <= 2 else (digits[:-2], digits[-2:])
         offset = timedelta(hours=int(hours), minutes=int(minutes))
@@ -67,10 +71,11 @@ def zones_in(line: str) -> dict[Zone, str]:
 
     One that follows a time of day only says when the report was made.
     """
-    named = [
-        found for found in _IN_A_TITLE.finditer(line) if not _WHEN_IT_WAS_MADE.search(line[: found.start()])
+    found = [
+        one[0] for one in _IN_A_TITLE.finditer(line) if not _WHEN_IT_WAS_MADE.search(line[: one.start()])
     ]
-    return {zone: found[0] for found in reversed(named) if (zone := parse_zone(found[0])) is not None}
+    named = found or _AFTER_A_WORD_OF_TIME.findall(line)
+    return {zone: text for text in reversed(named) if (zone := parse_zone(text)) is not None}
 
 
 def zone_name(zone: Zone) -> str:
