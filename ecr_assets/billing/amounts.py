@@ -6,6 +6,7 @@ from typing import Self
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from ecr_assets.errors import UserError
 from ecr_assets.warehouse.revisions import Revision, load_dues, load_statements
 from ecr_core.costing import Stages
 from ecr_core.money.dues import amounts_due
@@ -29,7 +30,10 @@ class Amounts:
     @classmethod
     def costed(cls, inputs: MonthInputs, stages: Stages) -> Self:
         basis = list(stages.rates)[-1]
-        statements = make_statements(inputs, stages.monthly_quantities, stages.rates)
+        try:
+            statements = make_statements(inputs, stages.monthly_quantities, stages.rates)
+        except OverflowError as error:
+            raise UserError(f"There are no statements: {error}. Check the sizes of the inputs.") from error
         ledger = price(stages.monthly_quantities, stages.rates[basis]).groupby("transaction_id")["total_usd"]
         ledger_usd = {str(name): usd for name, usd in ledger.sum().items()}
         best = statements[statements["basis"] == basis]

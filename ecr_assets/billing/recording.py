@@ -35,7 +35,8 @@ class BillingRequest:
         user = None
         with suppress(OSError, KeyError):  # a container's user may have no name
             user = getpass.getuser()
-        return Signature(utc_now(), user, self.note)
+        note = (self.note or "").encode(errors="replace").decode().strip()  # a shell can pass any bytes
+        return Signature(utc_now(), user, note or None)
 
 
 def close(

@@ -70,6 +70,10 @@ def _laid_over(parsed: ParsedMonth, own: MonthInputs, changes: Path) -> ParsedMo
     """Fills out the tables that list only what changes."""
     names = [name for name, origin in parsed.origins.items() if origin == "changes"]
     broken = {finding.table for finding in parsed.findings if finding.severity == "error"}
+    if any(path.name.lower() == "pool.toml" for path in changes.iterdir()):
+        raise UserError(
+            f"{changes} has a pool.toml, and may have only tables. To try a method, use --method."
+        )
     if not names and not broken:
         raise UserError(
             f"{changes} has no table that ECR knows. Name each file for the table that it changes, such as "

@@ -60,5 +60,7 @@ def print_left_to_bill(con: DuckDBPyConnection, month: str) -> None:
             f"No buyer's amount for {month} has changed since {since}, but members' costs have: see "
             "billing_corrections. `ecr close --correction` records that for the journal."
         )
+    elif con.execute("FROM months WHERE month = ? AND due_revision <> revision", [month]).fetchall():
+        click.echo(f"Nothing is left to bill in {month} while it lacks the actual rates of {since}.")
     else:
         click.echo(f"Nothing is left to bill in {month} since {since}.")

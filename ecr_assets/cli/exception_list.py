@@ -44,12 +44,10 @@ def _print_kinds(rows: pd.DataFrame, timezone: str) -> bool:
 
 
 def _print_doubts(rows: pd.DataFrame) -> bool:
-    """A line for each delivery and cause, so that all are named. True if any message was left out."""
-    causes = [cause for _, cause in rows.groupby(["transaction_id", "code"], dropna=False)]
-    causes.sort(key=lambda cause: -cause["at_stake_usd"].abs().sum())
-    for place, cause in enumerate(causes):
-        first, usd = cause.iloc[0], cause["at_stake_usd"].abs().sum()
-        subject = f"{first['transaction_id']}, " if pd.notna(first["transaction_id"]) else ""
-        message = f": {first['message']}" if place < _SHOWN_IN_FULL else ""
-        click.echo(plain(f"  warning {first['code']} ({subject}{dollars(usd)} at stake){message}"))
-    return len(rows) > min(len(causes), _SHOWN_IN_FULL)
+    """A line for each, so that every delivery concerned is named. True if any message was left out."""
+    ranked = rows.sort_values("at_stake_usd", ascending=False, kind="stable").to_dict("records")
+    for place, doubt in enumerate(ranked):
+        subject = f"{doubt['transaction_id']}, " if pd.notna(doubt["transaction_id"]) else ""
+        heading = f"  warning {doubt['code']} ({subject}{dollars(doubt['at_stake_usd'])} at stake)"
+        click.echo(plain(f"{heading}: {doubt['message']}" if place < _SHOWN_IN_FULL else heading))
+    return len(ranked) > _SHOWN_IN_FULL

@@ -4,11 +4,13 @@ import csv
 import io
 import os
 import random
+from pathlib import Path
 
 import duckdb
 import openpyxl
 import pytest
 
+from ecr_assets.warehouse.journal import PURPOSES
 from tests.billing.support import set_cedar, set_price, set_terms
 
 
@@ -110,3 +112,9 @@ def test_over_any_history_the_billings_and_their_journals_add_up_to_what_is_due(
             assert sums == dict.fromkeys(sums, standing[-1] if standing else {})
     assert seed or done == set(_COMMANDS)
     site.says("verify")
+
+
+def test_the_docs_give_every_account():
+    page = (Path(__file__).parents[2] / "docs" / "closing.md").read_text(encoding="utf-8")
+    for purpose, (account, _) in PURPOSES.items():
+        assert any(f"`{purpose}`" in line and account in line for line in page.splitlines()), purpose

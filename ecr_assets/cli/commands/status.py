@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ecr_assets.cli.options import choose_months, months_option, pool_and_database_options
-from ecr_assets.cli.output import counted, money, print_table
+from ecr_assets.cli.output import counted, money, plain, print_table
 
 if TYPE_CHECKING:
     from ecr_assets.inputs import Pool
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _MONTHS = """
 SELECT
-    month, is_partial, hours, basis, method, revision, warnings, errors, last_billing, due_revision,
+    month, is_partial, hours, basis, method, revision, warnings, errors, last_billing,
     coalesce(sum(billed_usd), 0) AS billed_usd, coalesce(sum(left_usd), 0) AS left_usd
 FROM months LEFT JOIN amounts_due USING (month)
 WHERE list_contains(?, month)
@@ -27,13 +27,15 @@ ORDER BY month
 @pool_and_database_options
 @months_option
 def command(database: Path, pool: "Pool | None", months: tuple[str, ...]) -> None:
-    """Show where each month stands: what has been billed, and what is left.
+    """Show where each month stands: what is billed and what is left, and whether it is behind its files.
 
     With --month, it also lists the month's billings.
     """
     from ecr_assets.cli.billed import print_left_to_bill
     from ecr_assets.warehouse.closing import list_billings
     from ecr_assets.warehouse.connections import reading
+    from ecr_assets.warehouse.sqltext import read_sql
+    from ecr_assets.watch.behind import behind
 
     with reading(database) as con:
         chosen = choose_months(con, months)
@@ -41,20 +43,18 @@ def command(database: Path, pool: "Pool | None", months: tuple[str, ...]) -> Non
         names = [column[0] for column in result.description]
         rows = [dict(zip(names, row, strict=True)) for row in result.fetchall()]
         _print_months(rows)
-        unbilled = (
-            "SELECT month FROM billing_corrections UNION SELECT month FROM amounts_due WHERE left_usd <> 0"
-        )
-        changed = {month for (month,) in con.execute(unbilled).fetchall()}
-        for row in (row for row in rows if row["last_billing"]):
-            if row["due_revision"] != row["revision"]:
-                click.echo(
-                    f"\n{row['month']} was billed at actual rates. Nothing is left while it lacks them."
-                )
-            elif row["month"] in changed:
-                click.echo()
-                print_left_to_bill(con, row["month"])
+        for (month,) in con.execute(read_sql("unsettled_months"), [chosen]).fetchall():
+            click.echo()
+            print_left_to_bill(con, month)
         for month in chosen if months else ():
             _print_billings(month, list_billings(con, month))
+    late = {month: why for month, why in behind(database, pool).items() if month in months or not months}
+    if late:
+        click.echo("\nBehind:")
+    for month, why in late.items():
+        click.echo(f"  {month}: {plain(why)}")
+    if pool is None:
+        click.echo("\nThe pool's files were not found, so they were not compared. Name POOL for that.")
 
 
 def _print_months(rows: list[dict[str, Any]]) -> None:
