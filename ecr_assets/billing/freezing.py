@@ -33,7 +33,7 @@ Frames = Mapping[str, pd.DataFrame]
 
 @dataclass(frozen=True)
 class Settled:
-    """The revision that a closed month was last billed or restated with, and its undated tables."""
+    """The revision that a closed month was last billed or restated with, and its undated tables with rows."""
 
     revision: Revision
     frames: dict[str, pd.DataFrame]
@@ -156,9 +156,8 @@ def _new_rows(
     new, frame = _ids(today) - _ids(settled), today[name]
     columns = [column for column in _ID_COLUMNS if column in frame]
     if name == "loss_coefficients" and name in settled:  # a new source may bring its own axis
-        axes = pd.concat([today["units"].set_index("unit"), today["transactions"].set_index("transaction")])[
-            "axis"
-        ]
+        sources = [today["units"].set_index("unit"), today["transactions"].set_index("transaction")]
+        axes = pd.concat(sources)["axis"]
         new = set(frame["axis"]) - set(settled[name]["axis"]) - {"B00"}
         columns, in_use = ["axis", "term"], set(axes[axes.index.isin(in_use)])
     is_new = frame[columns].isin(new).any(axis=1)

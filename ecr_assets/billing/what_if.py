@@ -93,14 +93,12 @@ def _laid_over(parsed: ParsedMonth, own: MonthInputs, changes: Path) -> ParsedMo
 
 
 def _merged(name: str, given: pd.DataFrame, rest: pd.DataFrame) -> pd.DataFrame:
-    """The given rows keep their numbers, which findings cite, and the rest follow them."""
     key = list(INPUT_TABLES[name].key) if name in _BY_CELL else ["unit"]
-    given = conform(INPUT_TABLES[name], given)
+    given = conform(INPUT_TABLES[name], given.reset_index(drop=True))
     if name in _BY_CELL:
         given = given.fillna(given[key].join(rest.set_index(key), on=key))
     rest = rest[~pd.MultiIndex.from_frame(rest[key]).isin(pd.MultiIndex.from_frame(given[key]))]
-    first = int(given.index.max()) + 1 if len(given) else 1
-    return pd.concat([given, rest.set_axis(range(first, first + len(rest)))])
+    return pd.concat([given, rest], ignore_index=True)
 
 
 def _changed_tables(own: MonthReading, changed: MonthReading, limit: int | None) -> list[TableChange]:

@@ -104,6 +104,22 @@ def test_root_rows_for_a_new_unit_or_sale_apply_once_the_month_uses_it(frozen):
     assert "the rows for A)" in notes(frozen)[0]
 
 
+def test_a_new_unit_brings_its_own_loss_axis(tmp_path):
+    site = Site.of("losses", tmp_path)
+    site.set('closed_months = "frozen"')
+    site.run()
+    site.says("close")
+    site.file("loss_coefficients").write_text(
+        "axis,north,south,west,B0\nnorth,0.005,0.001,0,0.002\nsouth,0.001,0.003,0,-0.001\n"
+        "west,0,0,0.002,0\nB00,,,,0.01\n"
+    )
+    append(site, "units", "Dam,hydro,WV,,,west")
+    append(site, "owners", "Dam,West,100")
+    append(site, "generation", "2024-04-15,14,Dam,20")
+    matrix = read(site).inputs.loss_coefficients.set_index(["axis", "term"])["coefficient"]
+    assert (matrix["west", "west"], matrix["north", "north"]) == (0.002, 0.004)
+
+
 def test_a_new_name_goes_on_the_next_correction_and_not_on_what_was_sent(frozen):
     (frozen.pool / "buyers.csv").write_text("company,name,terms\nCompany A,Acme Power,Net 10\n")
     assert frozen.run().revision == 1
