@@ -11,7 +11,7 @@ from contextlib import contextmanager, nullcontext
 import pytest
 
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline import loading, stages
+from ecr_assets.pipeline import loading, publication
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.warehouse.connections import writing
 from ecr_assets.warehouse.paths import log_file, work_folder
@@ -34,15 +34,15 @@ import os, resource, signal, sys
 from pathlib import Path
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline import intermediates, stages
-from ecr_assets.warehouse import connections, publishing
+from ecr_assets.pipeline import intermediates, publication, stages
+from ecr_assets.warehouse import connections, publishing, replacing
 
 def kill_at(owner, name):
     setattr(owner, name, lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL))
 
 def run(month=sys.argv[3], solver=None):
     try:
-        return stages.run_month(Path(sys.argv[1]), open_pool(Path(sys.argv[2])), month, solver)
+        return publication.run_month(Path(sys.argv[1]), open_pool(Path(sys.argv[2])), month, solver)
     except UserError as error:
         sys.exit(str(error))
 """
@@ -122,7 +122,7 @@ def test_a_writer_is_named_and_the_computed_month_is_kept(published, monkeypatch
         refused = published.ecr("sql", SOLD)
         assert refused.exit_code == 1 and f"process {writer.pid}" in refused.output
     with open_intermediates(published.database, published.month) as work:
-        stages.publish(work)
+        publication.publish(work)
     assert (published.value(SOLD), published.value("FROM notes")) == (140, "mine")
 
 
@@ -170,7 +170,7 @@ def test_a_second_run_of_a_month_waits_its_turn_and_says_for_whom(stack):
         ("stages, 'adjust'", False, 150),
         ("publishing, '_add_revision'", False, 150),
         ("connections, '_checkpoint'", False, 140),
-        ("connections, '_rename'", True, 150),
+        ("replacing, 'rename_durably'", True, 150),
         ("publishing, '_add_revision'", True, 150),
         ("connections, '_checkpoint'", True, 140),
     ],
@@ -227,7 +227,7 @@ def test_a_full_disk_leaves_a_whole_month_and_a_plain_message(published, has_rea
         for kilobytes in (1, 16, 300, 600, 1200, 2400, 4800, 9600, 99_000):
             resource.setrlimit(resource.RLIMIT_FSIZE, (kilobytes * 1024, resource.RLIM_INFINITY))
             try:
-                stages.run_month(database, open_pool(Path(sys.argv[2])), sys.argv[3])
+                publication.run_month(database, open_pool(Path(sys.argv[2])), sys.argv[3])
             except UserError as error:
                 print(error, file=sys.stderr)
             with duckdb.connect(database, read_only=True) as con:

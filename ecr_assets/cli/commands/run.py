@@ -5,13 +5,13 @@ from typing import Literal
 
 import click
 
-from ecr_assets.cli.options import MONTH, db_option
+from ecr_assets.cli.options import db_option, months_option
 from ecr_assets.errors import UserError
 
 
 @click.command()
 @click.argument("pool", type=click.Path(path_type=Path))
-@click.option("--month", "months", type=MONTH, multiple=True, help="A month; may be repeated. Default: all.")
+@months_option
 @db_option
 @click.option(
     "--solver",
