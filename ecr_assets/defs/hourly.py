@@ -21,7 +21,7 @@ from ecr_assets.pipeline.pool_paths import PoolPaths
 _TIE = ties_to_ledger.__name__
 _HOUR = "hour_start_utc"
 # Dagster keeps what is shown in its history, twice, so a run of many hours shows little of each.
-_FEW_HOURS = 25
+_FEW_HOURS, _FEW_ROWS = 25, 5_000
 _LARGEST_MOVEMENTS = 5
 _MAIN_COLUMNS = [_HOUR, "step", "source_id", "level_before_mw", "level_after_mw", "direct_mwh"]
 
@@ -49,7 +49,7 @@ def hourly_asset(partitions: PoolPartitions) -> dg.AssetsDefinition:
         with plain_failure(context):
             for worked in _work(context, pool.paths, keys):
                 tie, versions = tie + worked.tie, versions | {worked.version}
-                for hour, facts in _describe(worked, in_full=len(keys) <= _FEW_HOURS):
+                for hour, facts in _describe(worked, len(keys)):
                     facts = {"hour_ending": format_hour(hour, partitions.timezone)} | facts
                     context.add_asset_metadata(facts, partition_key=idle.pop(hour))
         for key in idle.values():
@@ -71,7 +71,7 @@ def _work(
             context.log.warning(NO_FOLDER.format(month))
 
 
-def _describe(worked: WorkedHours, *, in_full: bool) -> Iterator[tuple[datetime, dict[str, Any]]]:
+def _describe(worked: WorkedHours, hours_in_run: int) -> Iterator[tuple[datetime, dict[str, Any]]]:
     totals = worked.ledger.groupby(_HOUR)[["mwh", "total_usd"]].sum().reindex(worked.hours, fill_value=0.0)
     deliveries = (
         worked.sequence.groupby([_HOUR, "step"])["transaction_id"].agg(", ".join).rename("deliveries")
@@ -84,7 +84,8 @@ def _describe(worked: WorkedHours, *, in_full: bool) -> Iterator[tuple[datetime,
             "mwh": round(float(totals["mwh"][hour]), 3),
             "total_usd": round(float(totals["total_usd"][hour]), 2),
         }
-        if len(rows) and in_full:
+        is_small = hours_in_run <= _FEW_HOURS and hours_in_run * len(rows) <= _FEW_ROWS
+        if len(rows) and (is_small or hours_in_run == 1):
             facts["workings"] = _table(rows, deliveries)
             facts["steps"] = _table(worked.steps[worked.steps[_HOUR] == hour], deliveries)
         elif len(rows):

@@ -26,7 +26,8 @@ def behind(database: Path, pool: Pool | None) -> dict[str, str]:
         if pool and month in with_files:
             comparison = last_comparison(database, pool, month, stored)
             comparison = comparison or compare(database, pool, month, stored)
-        if reason := why_to_cost(stored, comparison) or why_to_report(database, stored):
+        are_due = month in with_files and is_watched(database)
+        if reason := why_to_cost(stored, comparison) or why_to_report(database, stored, are_due=are_due):
             reasons[month] = " ".join([reason, *last_failure(recall(database, month), time.time())])
     return reasons
 
@@ -48,13 +49,13 @@ def why_to_cost(published: PublishedMonth | None, comparison: FileComparison | N
     return None
 
 
-def why_to_report(database: Path, published: PublishedMonth | None) -> str | None:
-    """Reports that were never written are missed only where the sensor is meant to write them."""
+def why_to_report(database: Path, published: PublishedMonth | None, *, are_due: bool) -> str | None:
+    """Reports that were never written are missed only if they `are_due`, as they are from the sensor."""
     if published is None or are_current(database, published.revision.month, published.version):
         return None
     if has_reports(database, published.revision.month):
         return "Its reports are out of date."
-    return "Its reports are not written yet." if is_watched(database) else None
+    return "Its reports are not written yet." if are_due else None
 
 
 def last_failure(watch: Watch, now: float) -> list[str]:

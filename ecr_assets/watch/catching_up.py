@@ -1,7 +1,7 @@
 """One tick of the file sensor: it asks for a run of each month that is behind, whatever came between."""
 
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from decimal import Decimal
 
 import dagster as dg
@@ -25,43 +25,27 @@ FAILURES_TO_TELL = 3
 SECONDS_TO_TELL = 60  # of a fault that stops every month
 _OLDER_MONTHS_AT_ONCE = 2
 _READING_SECONDS = 8  # the months left over are read at the next tick, so that a correction is seen soon
+_STILL_CHANGING = "Its files are still changing."
 
 
-@dataclass
 class Tick:
-    """`loaded` are the months that have a partition. `notes` says of each month what it is waiting for."""
+    """`loaded` are the months that have a partition, on the clock of `timezone`."""
 
-    paths: PoolPaths
-    instance: dg.DagsterInstance
-    loaded: list[str]
-    timezone: str
-    requests: list[dg.RunRequest] = field(default_factory=list)
-    notes: dict[str, str] = field(default_factory=dict)
+    def __init__(
+        self, paths: PoolPaths, instance: dg.DagsterInstance, loaded: list[str], timezone: str
+    ) -> None:
+        self.paths, self.instance, self.loaded, self.timezone = paths, instance, loaded, timezone
+        self.requests: list[dg.RunRequest] = []
+        self.notes: dict[str, str] = {}
+        self._now, self._started, self._newest = time.time(), time.monotonic(), ""
+        run_history.fail_abandoned_runs(instance, paths.database)
+        # The runs are looked at before the database, which so has the work of each one that has ended.
+        self._busy, self._asked = _months_in_hand(run_history.unfinished_runs(instance))
 
     def look(self) -> None:
-        database = self.paths.database
-        run_history.fail_abandoned_runs(self.instance, database)
-        # The runs come first, so that the database has the work of each one that has ended.
-        busy, self._asked = _months_in_hand(run_history.unfinished_runs(self.instance))
-        self._now, self._started = time.time(), time.monotonic()
         try:
-            pool, published = self.paths.pool(), comparing.published_months(database, _do_not_wait)
-            with_files = behind.months_with_files(pool)
-            self.notes |= dict.fromkeys(set(pool.months()) - set(with_files), "Its folder is empty.")
-            watches = {month: self._glance(pool, month) for month in {*with_files, *published}}
-            self._newest = max(with_files, default="")
-            # What has just changed comes before what has been waiting, and later months before earlier.
-            for month in sorted(
-                watches, key=lambda m: (m == self._newest, watches[m].since, m), reverse=True
-            ):
-                watch = watches[month]
-                if month in busy:
-                    self.notes[month] = "Its run is under way."
-                else:
-                    remember(database, month, watch := self._conclude(watch, month, published.get(month)))
-                    watch = self._catch_up(watch, pool, month, published.get(month), month in with_files)
-                remember(database, month, watch)
-            remember(database, WHOLE_POOL, Watch())
+            self._look_at(self.paths.pool(), comparing.published_months(self.paths.database, _do_not_wait))
+            remember(self.paths.database, WHOLE_POOL, Watch())
         except (UserError, OSError) as error:
             self._stopped_by(str(error))
 
@@ -72,14 +56,34 @@ class Tick:
         lines = [f"{', '.join(months)}: {note}" for note, months in by_note.items()]
         return "\n".join(lines) or "Every month and its reports match the files."
 
+    def _look_at(self, pool: Pool, published: dict[str, PublishedMonth]) -> None:
+        database = self.paths.database
+        watches = {month: self._glance(pool, month) for month in behind.months_with_files(pool)}
+        self.notes |= dict.fromkeys(set(pool.months()) - set(watches), "Its folder is empty.")
+        for month in set(published) - set(watches):
+            if reason := behind.why_to_report(database, published[month], are_due=False):
+                self.notes[month] = f"{reason} It has no files, so use `ecr report`."
+        self._newest = max(watches, default="")
+
+        def urgency(month: str) -> tuple[bool, float, str]:
+            return month == self._newest, watches[month].since, month
+
+        for month in sorted(watches, key=urgency, reverse=True):
+            watch = watches[month]
+            if month in self._busy:
+                self.notes[month] = "Its run is under way."
+            else:
+                watch = self._conclude(watch, month, published.get(month))
+                remember(database, month, watch)  # at once, so that no notice is posted twice
+                watch = self._catch_up(watch, pool, month, published.get(month))
+            remember(database, month, watch)
+
     def _glance(self, pool: Pool, month: str) -> Watch:
         """The month's watch after a look at its files that reads none of them."""
         watch, stamp = recall(self.paths.database, month), comparing.files_stamp(pool, month)
-        return (
-            watch
-            if stamp == watch.stamp
-            else replace(watch, stamp=stamp, since=self._now, tries=0, next_try=0)
-        )
+        if stamp == watch.stamp:
+            return watch
+        return replace(watch, stamp=stamp, since=self._now, tries=0, next_try=0)
 
     def _conclude(self, watch: Watch, month: str, published: PublishedMonth | None) -> Watch:
         """Takes note of how the month's run has ended, and posts a notice if someone should know."""
@@ -102,36 +106,32 @@ class Tick:
             notices.post(database, month, "failing", cause, run_id)
         return replace(watch, failures=watch.failures + 1, cause=cause)
 
-    def _catch_up(
-        self, watch: Watch, pool: Pool, month: str, published: PublishedMonth | None, has_files: bool
-    ) -> Watch:
-        database, comparison = self.paths.database, None
-        if has_files:
-            comparison = comparing.last_comparison(database, pool, month, published)
-            if wait := self._reason_not_to_read(watch, pool, month, published, comparison):
-                self.notes[month] = wait
-                return watch
-            comparison = comparison or comparing.compare(database, pool, month, published)
-            if comparing.files_stamp(pool, month) != watch.stamp:
-                self.notes[month] = "Its files are still changing."
-                return watch
-        refusal = comparison.refusal if comparison else None
-        to_cost = behind.why_to_cost(published, comparison)
-        if comparison and watch.refusal and not to_cost:  # so that the month no longer shows as failed
-            to_cost = "Its files are no longer refused."
-        held_back = comparison.held_back if comparison else []
-        if not (reason := to_cost or behind.why_to_report(database, published)):
-            if held_back:
-                self.notes[month] = " ".join(held_back)
-            return Watch(watch.stamp, watch.since)
-        self.notes[month] = " ".join([reason, *behind.last_failure(watch, self._now), *held_back])
-        if (refusal and refusal == watch.refusal) or self._now < watch.next_try:
+    def _catch_up(self, watch: Watch, pool: Pool, month: str, published: PublishedMonth | None) -> Watch:
+        database = self.paths.database
+        comparison = comparing.last_comparison(database, pool, month, published)
+        if wait := self._reason_not_to_read(watch, pool, month, published, comparison):
+            self.notes[month] = wait
             return watch
-        if month not in self.loaded or not self._has_room(month):
+        comparison = comparison or comparing.compare(database, pool, month, published)
+        if comparing.files_stamp(pool, month) != watch.stamp:
+            self.notes[month] = _STILL_CHANGING
+            return watch
+        to_cost = behind.why_to_cost(published, comparison)
+        if watch.refusal and not to_cost:  # a run keeps the month from showing as failed
+            to_cost = "Its files are no longer refused."
+        if not (reason := to_cost or behind.why_to_report(database, published, are_due=True)):
+            if comparison.held_back:
+                self.notes[month] = " ".join(comparison.held_back)
+            return Watch(watch.stamp, watch.since)
+        self.notes[month] = " ".join([reason, *behind.last_failure(watch, self._now), *comparison.held_back])
+        is_shown = comparison.refusal is not None and comparison.refusal == watch.refusal
+        if is_shown or self._now < watch.next_try:
+            return watch
+        if not self._has_room(month):
             self.notes[month] += " It is waiting for its turn."
             return watch
         job = self._job(watch, month, published, comparison) if to_cost else "write_reports"
-        return self._ask(replace(watch, refusal=refusal), month, published, job, reason)
+        return self._ask(replace(watch, refusal=comparison.refusal), month, published, job)
 
     def _reason_not_to_read(
         self,
@@ -144,14 +144,14 @@ class Tick:
         if pool.timezone != self.timezone or month not in self.loaded:
             return "It is not among the loaded partitions: reload the definitions."
         if abs(self._now - watch.since) < SETTLE_SECONDS:
-            return "Its files are still changing."
+            return _STILL_CHANGING
         if comparison:
             return None
         if published is None and not self._has_room(month):
             return "It is not published yet. It is waiting for its turn."
         if time.monotonic() - self._started > _READING_SECONDS:
             return "Its files are waiting for their turn to be read."
-        return "Its files are still changing." if is_being_copied(pool.watched_files(month)) else None
+        return _STILL_CHANGING if is_being_copied(pool.watched_files(month)) else None
 
     def _has_room(self, month: str) -> bool:
         """The newest month never waits, and the others wait for it and go a few at a time."""
@@ -159,10 +159,10 @@ class Tick:
         return month == self._newest or is_free
 
     def _job(
-        self, watch: Watch, month: str, published: PublishedMonth | None, comparison: FileComparison | None
+        self, watch: Watch, month: str, published: PublishedMonth | None, comparison: FileComparison
     ) -> str:
         """Repricing needs the published month's dispatch, which the work folder may no longer have."""
-        if not (published and comparison and comparison.changed == ["fuel_actual"]) or watch.failures:
+        if not (published and comparison.changed == ["fuel_actual"]) or watch.failures:
             return "cost_month"
         try:
             with open_intermediates(self.paths.database, month, _do_not_wait) as work:
@@ -172,9 +172,7 @@ class Tick:
             return "cost_month"
         return "reprice_month" if {name for name, _ in differing} <= {"fuel_actual"} else "cost_month"
 
-    def _ask(
-        self, watch: Watch, month: str, published: PublishedMonth | None, job: str, reason: str
-    ) -> Watch:
+    def _ask(self, watch: Watch, month: str, published: PublishedMonth | None, job: str) -> Watch:
         """A refused month also gets a run, which fails and so shows the findings."""
         request = f"{month}-{time.time_ns()}"
         watch = replace(
