@@ -13,7 +13,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from ecr_assets.billing.changes import changed_since
-from ecr_assets.inputs import Pool
+from ecr_assets.billing.freezing import HELD_BACK
+from ecr_assets.inputs import MonthReading, Pool
 from ecr_assets.pipeline.lineage import ENGINE_HASH
 from ecr_assets.pipeline.loading import month_inputs
 from ecr_assets.reports.written import report_versions
@@ -34,10 +35,14 @@ GROUP BY ALL HAVING sum(left_usd) <> 0 ORDER BY ALL
 
 @dataclass(frozen=True)
 class PublishedMonth:
-    """`version` changes with anything that the reports show. `left_to_bill` is by buyer, once billed."""
+    """`version` changes with anything that the reports show. `left_to_bill` is by buyer, once billed.
+
+    The name and the edition are those of the last run, which can be newer than its revision's.
+    """
 
     revision: Revision
     pool_name: str
+    edition: int
     version: str
     left_to_bill: dict[str, str]
 
@@ -84,12 +89,8 @@ def compare(database: Path, pool: Pool, month: str, published: PublishedMonth | 
     except Exception as error:  # even a fault of ours must not keep the other months from being looked at
         comparison = FileComparison(key, time.time(), refusal=str(error) or repr(error))
     else:
-        changed = changed_since(read, published.revision) if published else []
-        if published and not changed and pool.timezone != published.revision.timezone:
-            changed = ["timezone"]
-        if published and pool.name != published.pool_name:
-            changed = [*changed, "the pool's name"]
-        held_back = [str(finding) for finding in read.findings if finding.code == "root_change_held_back"]
+        changed = _changes(read, pool, published) if published else []
+        held_back = [str(finding) for finding in read.findings if finding.code == HELD_BACK]
         comparison = FileComparison(key, time.time(), changed, held_back=held_back)
     if work_folder(database).is_dir():
         with suppress(OSError):  # it is only kept to save time
@@ -97,25 +98,38 @@ def compare(database: Path, pool: Pool, month: str, published: PublishedMonth | 
     return comparison
 
 
+def _changes(read: MonthReading, pool: Pool, published: PublishedMonth) -> list[str]:
+    differs = {
+        "timezone": pool.timezone != published.revision.timezone,
+        "the pool's name": pool.name != published.pool_name,
+        "the edition of the rules": read.inputs.edition != published.edition,
+    }
+    return [*changed_since(read, published.revision), *(name for name in differs if differs[name])]
+
+
 @lru_cache(maxsize=1)
 def _published_months(database: Path, _stamp: str, notify: Notify | None) -> dict[str, PublishedMonth]:
     with suppress(NoDatabaseError), reading(database, notify) as con:
         left = con.execute(_LEFT_TO_BILL).fetchall()
-        names = dict(con.execute("SELECT month, pool_name FROM publications").fetchall())
+        versions = report_versions(con)
+        publications = con.execute("SELECT month, pool_name, edition FROM publications").fetchall()
         return {
             month: PublishedMonth(
                 find_revision(con, month),
-                names[month],
-                version,
+                pool_name,
+                edition,
+                versions[month],
                 {company: usd for of_month, company, usd in left if of_month == month},
             )
-            for month, version in report_versions(con).items()
+            for month, pool_name, edition in publications
         }
     return {}
 
 
 def _key(pool: Pool, month: str, published: PublishedMonth | None) -> str:
-    return _digest([ENGINE_HASH, files_stamp(pool, month), published and published.version])
+    return _digest(
+        [ENGINE_HASH, files_stamp(pool, month), published and [published.version, published.edition]]
+    )
 
 
 def _stamp(paths: Iterable[Path]) -> str:

@@ -48,6 +48,10 @@ class Bench:
         assert old in path.read_text()
         path.write_text(path.read_text().replace(old, new))
 
+    def freeze_closed_months(self):
+        with (self.pool / "pool.toml").open("a") as settings:
+            settings.write('closed_months = "frozen"\n')
+
     def add_month(self, month):
         (self.pool / month).mkdir()
         for file in (self.pool / self.month).iterdir():

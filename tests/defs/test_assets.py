@@ -109,6 +109,7 @@ def test_the_solver_is_a_run_setting_that_later_runs_keep(published, instance):
 
 
 def test_a_closed_month_takes_a_root_change_only_when_it_is_restated(published, instance):
+    published.freeze_closed_months()
     published.file("fuel_actual").write_text(ACTUAL)
     published.publish()
     assert published.ecr("close", "--month", published.month).exit_code == 0

@@ -52,7 +52,7 @@ def test_a_month_is_costed_and_then_repriced(bench, tmp_path):
 
 
 def test_the_manual_solver_passes_every_check_on_a_whole_month(tmp_path):
-    write_demo_pool(tmp_path, PoolSize(units=12, axes=3, deliveries=6, months=1))
+    write_demo_pool(tmp_path, PoolSize(units=15, axes=3, deliveries=12, months=1))
     pool = open_pool(tmp_path)
     with open_intermediates(tmp_path / "ecr.duckdb", pool.months()[0]) as work:
         load_inputs(work, pool)

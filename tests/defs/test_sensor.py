@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import duckdb
 import openpyxl
 import pytest
 
@@ -45,9 +46,19 @@ def test_a_file_in_the_root_affects_the_months_that_use_it(bench, daemon):
 
 
 def test_a_months_own_method_is_a_change(bench, daemon):
-    (bench.pool / JANUARY / "pool.toml").write_text('method = "stacking"\n')
+    (bench.pool / JANUARY / "pool.toml").write_text('method = "stack"\n')
     assert daemon.tick() == [COST]
-    assert "method" in daemon.said
+    assert daemon.said == "2024-01: Changed since revision 1: method."
+
+
+def test_an_open_month_of_an_older_edition_is_costed_once_even_if_no_figure_moves(bench, daemon):
+    with duckdb.connect(bench.database) as con:
+        con.execute("UPDATE revisions SET edition = 1; UPDATE publications SET edition = 1")
+    assert daemon.tick() == [COST]
+    assert "the edition of the rules" in daemon.said
+    bench.publish()
+    daemon.end()
+    assert (daemon.tick(after=60), daemon.said) == ([], ALL_WELL)
 
 
 def test_the_same_content_starts_no_run(bench, daemon):
@@ -111,6 +122,7 @@ def test_reports_are_written_again_after_a_billing_or_a_loss(bench, daemon):
 
 
 def test_a_root_change_that_a_closed_month_holds_back_is_named_and_not_run(bench, daemon):
+    bench.freeze_closed_months()
     bench.file("fuel_actual").write_text(ACTUAL)
     bench.publish()
     assert bench.ecr("close", "--month", JANUARY).exit_code == 0
