@@ -14,9 +14,9 @@ _PLAUSIBLE_MMBTU_PER_MWH = (4, 30)
 
 @rule("heat_rates.unit", "units.kind")
 def costed_units_have_curves(facts: Facts) -> Iterator[Finding]:
-    fuelled = facts.costed[facts.costed["kind"].isin(FUELLED_KINDS)]
+    fueled = facts.costed[facts.costed["kind"].isin(FUELLED_KINDS)]
     yield from report(
-        fuelled[~fuelled.index.isin(facts.inputs.heat_rates["unit"])].reset_index(),
+        fueled[~fueled.index.isin(facts.inputs.heat_rates["unit"])].reset_index(),
         "heat_rates",
         "unit",
         "missing_curve",
@@ -183,7 +183,7 @@ def curves_do_not_begin_at_a_percentage(facts: Facts) -> Iterator[Finding]:
 
 
 @rule("units.kind")
-def only_fuelled_units_burn_oil(facts: Facts) -> Iterator[Finding]:
+def only_fueled_units_burn_oil(facts: Facts) -> Iterator[Finding]:
     rows = facts.generation[facts.generation["oil_gallons"] > 0]
     rows = rows.assign(kind=look_up(facts.units["kind"], rows["unit"]))
     yield from report(

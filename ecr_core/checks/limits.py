@@ -20,7 +20,7 @@ _RISING_LIMITS = (
 METER_MW = 0.5  # output this near a limit is within it
 STATION_SERVICE_MW = 10  # or, if more, the part of a unit's size that follows
 STATION_SERVICE_PART = 0.1
-LONGEST_START_HOURS = 36
+LONGEST_START_HOURS = 40
 SHARE_MWH = 1.5  # a unit that never passes this has its output as a share, or in GWh
 _TOO_NEGATIVE = "{unit} has a negative output that is too large for station service."
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from ecr_core.checks.facts import HOUR, Facts, rule, stretches
 from ecr_core.checks.finding import Finding, only, report
-from ecr_core.checks.limits import METER_MW
+from ecr_core.checks.limits import METER_MW, SHARE_MWH
+from ecr_core.system.layout import runs
 from ecr_core.tables.inputs import FUELLED_KINDS
 
 _GENERATION = ("generation.hour_start_utc", "generation.unit", "generation.mwh", "units.unit", "units.kind")
@@ -83,24 +84,29 @@ def priced_units_have_rows(facts: Facts) -> Iterator[Finding]:
 
 @rule(*_GENERATION)
 def output_does_not_drop_out(facts: Facts) -> Iterator[Finding]:
-    """A unit that trips is seldom back within the hour. One that cycles, or burns no fuel, may well be."""
-    output = facts.output_mwh[:-1, :-1]
-    around = np.minimum(output[:-2], output[2:])
+    """A steady unit that trips is seldom back in an hour, and none idles at 1 MW between hours on line."""
+    output, low = facts.output_mwh[:-1, :-1], facts.units["normal_low_mw"].fillna(0).to_numpy()
+    is_on_line = (output > 0) & (output >= low - METER_MW)
     is_joined = (facts.hours[2:] - facts.hours[:-2] == np.timedelta64(2, "h"))[:, None]
+    is_deep = np.abs(output[1:-1]) * DROPOUT_FACTOR < np.minimum(output[:-2], output[2:])
     is_dropout = np.zeros(output.shape, dtype=bool)
-    is_dropout[1:-1] = (np.abs(output[1:-1]) * DROPOUT_FACTOR < around) & is_joined
+    is_dropout[1:-1] = is_deep & is_on_line[:-2] & is_on_line[2:] & is_joined
+    is_dropout &= (is_dropout.sum(axis=0) < HABITUAL_GAPS) & (is_on_line.sum(axis=0) > len(output) / 2)
+
+    place, first, count = stretches((output > 0) & (output <= SHARE_MWH) & (low >= 10 * SHARE_MWH))
+    bounds = np.pad(is_on_line, ((1, 1), (0, 0)), constant_values=True)  # the month's ends are no stop
+    is_between = bounds[first, place] & bounds[first + count + 1, place] & (count < len(output))
+    stretch, hour = runs(first[is_between], count[is_between])
+    is_dropout[hour, place[is_between][stretch]] = True
+
     is_dropout &= facts.units["kind"].isin(FUELLED_KINDS).to_numpy() & ~facts.is_out
-    is_dropout &= is_dropout.sum(axis=0) < HABITUAL_GAPS
-    if not is_dropout.any():
-        return
-    rows = facts.generation[is_dropout[facts.generation["hour"], facts.generation["place"]]]
     yield from report(
-        rows.assign(around=around[rows["hour"] - 1, rows["place"]]),
+        only(facts.generation, is_dropout[facts.generation["hour"], facts.generation["place"]]),
         "generation",
         "mwh",
         "output_drops_out",
-        "{unit} has {mwh} MWh in this hour, and {around} or more in the hours on both sides of it.",
-        "Check for a reading that was lost. If the unit tripped, nothing need be done.",
+        "{unit} drops to {mwh} MWh in this hour, from ordinary running and with no start or stop beside it.",
+        "Check for a reading that was lost, or that is not in MWh. If it tripped, nothing need be done.",
         by=["unit"],
         severity="warning",
     )
@@ -136,11 +142,11 @@ def dated_prices_do_not_stop(facts: Facts) -> Iterator[Finding]:
     has_row = np.zeros(facts.output_mwh.shape, dtype=bool)
     has_row[facts.cells(rows, "unit")] = True
     found = _silences(has_row[:-1, :-1], facts, HABITUAL_PRICES)
-    runs = [
+    hours_on = [
         (facts.output_mwh[first : first + count, place] > 0).sum()
         for place, first, count in found[["place", "first", "count"]].to_numpy()
     ]
-    found = found[(found["first"] > 0) & (np.array(runs) > found["other"] + 1)]
+    found = found[(found["first"] > 0) & (np.array(hours_on) > found["other"] + 1)]
     yield from _report_silences(
         found.assign(unit=facts.units.index[found["place"]]),
         "fuel_prices",

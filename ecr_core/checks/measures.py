@@ -86,6 +86,10 @@ def _is_not_sulfur(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     return ~_pollutant("so2")(facts, rows) & _running("thermal")(facts, rows)
 
 
+def _has_any_price(_: Facts, rows: pd.DataFrame) -> np.ndarray:
+    return np.full(len(rows), (rows["usd_per_ton"] > 0).any())
+
+
 def _fuel() -> Iterator[Measure]:
     for column, (usual, gap, factor) in MONTHLY_RATES.items():
         estimate = Measure("fuel_estimated", column, usual=usual)
@@ -123,6 +127,7 @@ def _allowances() -> Iterator[Measure]:
         yield replace(rate, where=_pollutant(name), usual=usual)
     yield rate
     yield replace(rate, where=_is_not_sulfur, gap=(100, 100), zero="if rare")
+    yield Measure("allowance_prices", "usd_per_ton", _has_any_price, zero="doubted")
     for column in ("usd_per_ton", "actual_usd_per_ton"):
         yield Measure("allowance_prices", column, _pollutant("co2"), usual=(2, 500))
         yield Measure("allowance_prices", column, usual=(2, 60_000))

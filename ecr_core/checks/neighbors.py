@@ -15,7 +15,7 @@ from ecr_core.checks.finding import Finding, report, show
 
 RARE_ZEROS = 0.05  # of a series; one zero is rare in any
 FREE_HOURS = 3
-_FOR_ZERO = "Give the real figure. Where there is none to give, leave the cell blank, since a 0 is believed."
+_FOR_ZERO = "Give the real figure. A 0 is believed, so where there is no figure, give none."
 _UNITS = {
     "cents_per_mmbtu": ("cents per MMBtu", "dollars in place of cents, or the reverse, or a total"),
     "usd_per_mwh": ("dollars per MWh", "cents, a rate per kWh, or a total in place of a rate"),

@@ -11,7 +11,7 @@ from ecr_core.tables.inputs import FIXED_RATE_KINDS, FUEL_ACTUAL, FUELLED_KINDS
 
 
 @rule("fuel_estimated.unit", "fuel_estimated.fuel_151_cents_per_mmbtu", "units.kind", "fuel_prices")
-def fuelled_units_have_a_rate(facts: Facts) -> Iterator[Finding]:
+def fueled_units_have_a_rate(facts: Facts) -> Iterator[Finding]:
     units = facts.costed.index[facts.costed["kind"].isin(FUELLED_KINDS)]
     units = units[~units.isin(facts.priced_by_date)]
     is_dated = units.isin(facts.inputs.fuel_prices["unit"])

@@ -71,7 +71,7 @@ def own_estimate(column: str) -> Yardstick:
 SIZE = Yardstick("the unit's size is {other} MW", _size, (1 / 900, 3), share=1)
 SOURCE = Yardstick("the source's size is {other} MW", _source, (1 / 900, 10), share=0.99)
 OUTPUT = Yardstick("it ran at no more than {other} MW", _output, (0, HIGH_TO_OUTPUT), share=1)
-START_UP = replace(SIZE, multiples=(0.02, 500), share=0)
+START_UP = replace(SIZE, multiples=(0.02, 300), share=0)
 OIL = replace(SIZE, multiples=(0.01, 100), share=0)
 SCHEDULE = Yardstick("its largest schedule is {other} MWh", _schedule, (1 / 900, 10), share=0.99)
 POOL = Yardstick("the whole pool's highest output is {other} MWh", _pool, (0, 5), share=0.99)

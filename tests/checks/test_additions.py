@@ -71,6 +71,7 @@ FAULTS = [
     (allowances, "emission_rates", 2, {"pollutant": "NO x"}, "warning unknown_pollutant emission_rates 2"),
     (allowances, "allowance_prices", 3, {"usd_per_ton": 0.15}, "warning implausible_rate allowance_prices 3"),
     (outages, "outages", 3, {"unit": "Aldre"}, "error unknown_name outages 3"),
+    (allowances, "allowance_prices", 3, {"usd_per_ton": 0}, "warning doubtful_zero allowance_prices 3"),
     (outages, "outages", 6, {"usd_per_mwh": np.nan}, "error missing_rate outages 6"),
     (outages, "outages", 3, {"mw": 601}, "warning outage_exceeds_unit outages 3"),
     (outages, "outages", 3, {"mw": 0.25}, "warning out_of_proportion outages 3"),

@@ -26,6 +26,7 @@ def codes(inputs):
         [NONE] * 8 + [150] * 12 + [NONE] * 4,  # left out every night
         [100] * 30 + [0] + [NONE] * 41,
         [100] * 5 + [0],
+        [0] * 60 + [100, 0, 100] + [0] * 9,  # a peaker, started twice
         [100] * 22 + [60, 20] + [NONE] * 48,  # a stop, and then left out
     ],
 )
@@ -45,6 +46,8 @@ def test_ordinary_running(cedar):
         ([0] * 4 + [100] * 16 + [NONE] * 4, "missing_output"),
         ([100] * 30 + [0] + [100] * 41, "output_drops_out"),
         ([100] * 30 + [10] + [100] * 41, "output_drops_out"),
+        ([100] * 24 + [0.5] * 24 + [100] * 24, "output_drops_out"),
+        ([100] * 71 + [0.1], "output_drops_out"),
     ],
 )
 def test_doubtful_running(cedar, expected):
