@@ -19,8 +19,9 @@ def query(stored: StoredMonth, name: str, **values: object) -> pd.DataFrame:
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:
     """With None for a blank."""
-    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return [dict(zip(frame.columns, row, strict=True)) for row in values]
+    values, names = frame.to_numpy(dtype=object, copy=True), frame.columns.tolist()
+    values[pd.isna(values)] = None
+    return [dict(zip(names, row, strict=True)) for row in values.tolist()]
 
 
 def most_of(hours: pd.DataFrame, usd: "pd.Series[float]") -> list[Row]:
