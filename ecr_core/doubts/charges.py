@@ -10,6 +10,7 @@ import pandas as pd
 from ecr_core.arrays import Flags, Floats, Ints
 from ecr_core.doubts.costed import CostedMonth, positions
 from ecr_core.money.rates import dispatch_rate
+from ecr_core.system.layout import Layout
 from ecr_core.tables.costs import ITEMS
 from ecr_core.tables.results import COMPONENTS
 
@@ -78,9 +79,11 @@ class Charges:
     @cached_property
     def rates(self) -> dict[str, Floats]:
         """The whole cost of one of each quantity, as [untaxed or taxed, hour, source]."""
-        taxed = self.costed.rates[self.basis].by_hour(self.costed.layout)
-        untaxed = taxed | {"tax_rate": np.zeros(1)}
-        return {name: np.array([dispatch_rate(each, name) for each in (untaxed, taxed)]) for name in _PRICED}
+        rates, layout = self.costed.rates[self.basis], self.costed.layout
+        hours = layout.hours[:1] if rates.hourly.empty else layout.hours  # undated, they are all alike
+        taxed = rates.by_hour(Layout(hours, layout.sources))
+        both = taxed | {"tax_rate": np.multiply.outer([0, 1], taxed["tax_rate"])}
+        return {name: dispatch_rate(both, name) * np.ones(layout.shape) for name in _PRICED}
 
     def heat_usd(self, chosen: Ints, mmbtu: Floats) -> Floats:
         """What so much primary fuel would cost in each of the chosen rows."""

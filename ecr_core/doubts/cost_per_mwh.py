@@ -15,7 +15,7 @@ from ecr_core.doubts.redispatch import MUCH, STACKING, mostly_redispatch
 from ecr_core.steps.journal import DIRECT, INCREMENTAL, MINIMUM_CREDIT, SPINNING, STARTUP
 from ecr_core.tables.results import COMPONENTS
 
-FAR_ABOVE = 2.0
+FAR = 2.0
 
 # What each cause is, and what to do about it.
 CAUSES = {
@@ -69,9 +69,9 @@ def _outside(charges: Charges, is_reported: Flags) -> Iterator[Doubt]:
     is_direct = rows.component == DIRECT
     taken = np.flatnonzero((rows["mwh"] > AT_LIMIT_MW) & (is_direct | (rows.component == INCREMENTAL)))
     per_mwh = charges.usd[taken] / rows["mwh"][taken]
-    highest = np.zeros(costed.shape)
+    highest, lowest = np.zeros((2, *costed.shape))
     np.maximum.at(highest.reshape(-1), rows.cell[taken], per_mwh)
-    has_negative_source = charges.summed(taken[per_mwh < 0]) < 0
+    np.minimum.at(lowest.reshape(-1), rows.cell[taken[per_mwh < 0]], per_mwh[per_mwh < 0])
 
     scheduled = costed.spread(costed.places["cell"].to_numpy(), costed.places["scheduled_mwh"])
     mwh = np.where(scheduled > 0, scheduled, charges.summed(is_direct, rows["mwh"][is_direct]))
@@ -80,8 +80,8 @@ def _outside(charges: Charges, is_reported: Flags) -> Iterator[Doubt]:
 
     excess = np.maximum(cost - highest * mwh, 0)
     is_habit = excess.sum(axis=0) >= MUCH * charges.month_usd
-    above = excess * ((cost > FAR_ABOVE * highest * mwh) | is_habit)
-    below = np.where(has_negative_source, 0, np.minimum(charges.cost_usd, 0))
+    above = excess * ((cost > FAR * highest * mwh) | is_habit)
+    below = np.where(charges.cost_usd < FAR * lowest * mwh, charges.cost_usd - lowest * mwh, 0)
     for kind, outside, sign in (("high_cost", above, 1), ("negative_cost", below, -1)):
         for delivery in material(charges, outside, always_usd=ALWAYS_USD):
             parts = _parts(charges, delivery, redispatch[:, delivery], (highest * mwh)[:, delivery])
@@ -91,18 +91,20 @@ def _outside(charges: Charges, is_reported: Flags) -> Iterator[Doubt]:
                 if abs(usd.sum()) < min(abs(outside[:, delivery].sum()) / len(parts), ALWAYS_USD):
                     continue  # a lesser cause, beside a greater one that is reported
                 worst = int(np.abs(usd).argmax()), delivery
-                finding = _at_worst(charges.cost_usd[worst], mwh[worst], highest[worst])
+                finding = _at_worst(charges.cost_usd[worst], mwh[worst], lowest[worst], highest[worst])
                 why, remedy = CAUSES[cause]
                 yield Doubt(charges, f"{kind}_{cause}", delivery, usd, f"{finding} {why}", remedy)
 
 
-def _at_worst(usd: float, mwh: float, highest: float) -> str:
-    cost = f"{dollars(usd)} for {mwh:,.6g} MWh"
+def _at_worst(usd: float, mwh: float, lowest: float, highest: float) -> str:
     each = f", or {dollars(usd / mwh)} a MWh" if mwh else ""
-    if usd < 0:
-        return f"At worst an hour cost {cost}{each}, though no source that it took from is priced below zero."
-    limit = f"the most expensive source that it took from cost {dollars(highest)}"
-    return f"At worst an hour cost {cost}{each}, though {limit}."
+    if usd >= 0:
+        limit = f"the most expensive source that it took from cost {dollars(highest)}"
+    elif lowest < 0:
+        limit = f"the cheapest source that it took from cost {dollars(lowest)}"
+    else:
+        limit = "no source that it took from is priced below zero"
+    return f"At worst an hour cost {dollars(usd)} for {mwh:,.6g} MWh{each}, though {limit}."
 
 
 def _parts(charges: Charges, delivery: int, redispatch_usd: Floats, energy_usd: Floats) -> dict[str, Floats]:

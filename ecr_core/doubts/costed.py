@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecr_core.arrays import BALANCE_MW, Flags, Floats, Ints
+from ecr_core.doubts.boundaries import Boundary, boundaries_of
 from ecr_core.money.rates import Rates
 from ecr_core.month import MonthInputs
 from ecr_core.solvers import SolverName
@@ -45,6 +46,10 @@ class CostedMonth:
     @cached_property
     def deliveries(self) -> "pd.Index[str]":
         return deliveries_of(self.inputs).index
+
+    @cached_property
+    def boundaries(self) -> list[Boundary]:
+        return list(boundaries_of(self.inputs))
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,10 +1,8 @@
 """Heat-rate curves that give a delivery an impossible heat, or that drop heat at a jump."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby, pairwise, product
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -14,7 +12,6 @@ from ecr_core.doubts.charges import Charges
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, material
 from ecr_core.steps.journal import DIRECT, INCREMENTAL, SPINNING
-from ecr_core.system.curves import curve_rows
 from ecr_core.system.heat import HeatCurves, below_rounding
 from ecr_core.system.layout import Layout
 from ecr_core.tables.inputs import FUELLED_KINDS
@@ -39,27 +36,6 @@ class SomeCurves:
         generation = layout.grid(costed.inputs.generation, "unit")
         actual = np.maximum(generation.values("mwh"), 0)
         return cls(source, actual, HeatCurves.of(costed.inputs, layout, generation, actual))
-
-
-class Boundary(NamedTuple):
-    """Where two of a unit's curves meet: the step in heat there, and the step in incremental heat."""
-
-    unit: str
-    jump_mmbtu: float
-    rise_mmbtu_per_mwh: float
-
-
-def boundaries(costed: CostedMonth) -> Iterator[Boundary]:
-    """At every water temperature. A two-boiler unit stays on one curve for the hour, so it has none."""
-    units = costed.inputs.units
-    may_cross = set(units.loc[(units["kind"] == "thermal") & ~units["two_boiler"], "unit"])
-    for unit, rows in curve_rows(costed.inputs.heat_rates).items():
-        sets = [list(curves) for _, curves in groupby(rows.tolist(), key=lambda curve: curve[1])]
-        for lower, upper in pairwise(sets if unit in may_cross else []):
-            for below, above in product(lower, upper):
-                degrees, _, a, b, c = (new - old for old, new in zip(below, above, strict=True))
-                if degrees == 0 or math.isnan(degrees):
-                    yield Boundary(unit, a + (b + c / 2 * above[1]) * above[1], b + c * above[1])
 
 
 def heat_is_impossibly_low(bases: Sequence[Charges]) -> Iterator[Doubt]:
@@ -120,7 +96,7 @@ def heat_is_implausibly_high(bases: Sequence[Charges]) -> Iterator[Doubt]:
 def jumps_are_part_of_a_sale(bases: Sequence[Charges]) -> Iterator[Doubt]:
     """At stake is the heat of the jumps that the delivery's dispatches passed, which is not charged."""
     charges, costed = bases[0], bases[0].costed
-    if not (units := {found.unit for found in boundaries(costed) if abs(found.jump_mmbtu) > _NOISE_MMBTU}):
+    if not (units := {found.unit for found in costed.boundaries if abs(found.jump_mmbtu) > _NOISE_MMBTU}):
         return
     some = SomeCurves.of(costed, units)
     chosen, mmbtu = _jumps_passed(charges, some)
@@ -137,7 +113,7 @@ def jumps_are_part_of_a_sale(bases: Sequence[Charges]) -> Iterator[Doubt]:
         )
         remedy = (
             "In heat_rates, make the curves meet at from_mw. If the jump is real, as when a second turbine "
-            "starts, spread it over a short curve of its own, or enter the turbines as separate units."
+            "starts, fit one curve through it, or enter the turbines as separate units."
         )
         yield Doubt(charges, "curve_jump", delivery, in_all[:, delivery], finding, remedy, unit)
 

@@ -8,7 +8,6 @@ import pandas as pd
 from ecr_core.arrays import Floats, between, ratio
 from ecr_core.doubts.charges import Charges, QuantityRows
 from ecr_core.doubts.costed import CostedMonth
-from ecr_core.doubts.curves import boundaries
 from ecr_core.doubts.doubt import Doubt, dollars, material
 from ecr_core.reconstruction import Observer, Reconstruction, reconstruct
 from ecr_core.regulation import regulate
@@ -81,7 +80,7 @@ def _exactly(costed: CostedMonth, hours: pd.DatetimeIndex, observe: Observer | N
 def _hours_with_falling_cost(charges: Charges) -> pd.DatetimeIndex:
     """Those in which a unit runs whose incremental heat falls, or whose oil is its cheaper fuel."""
     costed, generation = charges.costed, charges.costed.inputs.generation
-    falling = {found.unit for found in boundaries(costed) if found.rise_mmbtu_per_mwh < -PRICE_NOISE}
+    falling = {found.unit for found in costed.boundaries if found.rise_mmbtu_per_mwh < -PRICE_NOISE}
     oiled = generation[generation["oil_gallons"] > 0]
     oil, fuel = (charges.rates[name][1] for name in ("oil_mmbtu", "fuel_mmbtu"))
     found = [oiled[(oil < fuel)[costed.layout.rows(oiled), costed.layout.columns(oiled["unit"])]]]

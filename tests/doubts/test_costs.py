@@ -38,6 +38,12 @@ def with_purchase(schedules, usd_per_mwh, mwh=100):
 def test_a_plain_month_and_a_month_with_no_sales_draw_none():
     assert warnings(case_inputs(CASES / "stack")).empty
     assert warnings(mho_schedules=THREE_UNITS.mho_schedules.iloc[:0]).empty
+    assert warnings(mho_schedules=pd.DataFrame(), transactions=pd.DataFrame()).empty
+
+
+def test_a_pool_with_no_curves_draws_none():
+    fixed = table("unit fixed_151_usd_per_mwh; Alder 20; Birch 21; Cedar 22")
+    assert not doubts(units=UNITS.assign(kind="fixed_rate"), heat_rates=pd.DataFrame(), fuel_estimated=fixed)
 
 
 def test_a_small_sale_that_replaces_a_block_purchase_is_told_of_stacking():
@@ -137,6 +143,16 @@ def test_a_cost_that_only_actual_rates_make_absurd_is_doubted_at_those():
 def test_a_cost_below_zero_is_not_doubted_if_a_source_is_priced_below_zero():
     month = with_purchase("A 50 1", -30) | {"generation": outputs(200, 100, 50)}
     assert not doubts(**month)
+
+
+def test_a_source_just_below_zero_does_not_hide_a_large_credit():
+    found = doubts(
+        **with_purchase("A 110 1", -1) | {"generation": outputs(200, 100, 50)},
+        units=UNITS.assign(emergency_min_mw=[200, 100, 40], oil_point_gallons_per_hour=[0, 0, 300]),
+        fuel_estimated=FUEL.assign(oil_usd_per_gallon=3),
+    )
+    # P's 100 MWh cost −$100 and Cedar's 10 cost $331.25, less a credit of $900; at P's price it is −$110.
+    assert found == {("negative_cost_minimum_credit", "A"): 558.75}
 
 
 def test_one_absurd_hour_is_found_in_a_large_month_and_every_hour_is_listed():

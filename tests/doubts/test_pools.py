@@ -8,6 +8,10 @@ import pytest
 from ecr_assets.inputs import open_pool, read_month
 from ecr_assets.samples.starter import write_starter_pool
 from ecr_core import cost_month, doubts
+from ecr_core.costing import run_stages
+from ecr_core.doubts.charges import Charges, QuantityRows
+from ecr_core.doubts.costed import CostedMonth
+from ecr_core.money.pricing import price
 from tests.core.support import CASES, case_inputs
 from tests.doubts.support import stakes, warnings
 
@@ -52,6 +56,19 @@ def test_the_manual_solver_is_doubted_by_its_distance_from_the_exact_one():
 def test_the_starter_pool_draws_none(tmp_path):
     write_starter_pool(tmp_path / "pool")
     assert warnings(read_month(open_pool(tmp_path / "pool"), "2025-07").inputs).empty
+
+
+@pytest.mark.parametrize("case", ["all-rules", "all-additions"])
+def test_the_rules_price_every_row_as_the_ledger_does(case):
+    inputs = case_inputs(CASES / case)
+    stages = run_stages(inputs, "exact")
+    made = stages.reconstruction
+    costed = CostedMonth(
+        inputs, "exact", stages.sequence, made.quantities, made.redispatch, made.steps, stages.rates
+    )
+    for basis, rates in stages.rates.items():
+        charges = Charges(costed, basis, QuantityRows.of(costed, made.quantities))
+        assert charges.usd == pytest.approx(price(made.quantities, rates)["total_usd"].to_numpy(), abs=1e-8)
 
 
 def test_the_page_has_every_code_and_cause():

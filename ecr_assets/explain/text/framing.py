@@ -7,9 +7,7 @@ from ecr_assets.explain.rows import Row
 from ecr_assets.explain.subject import Subject
 from ecr_assets.explain.text.blocks import Blocks, Bold, Heading
 from ecr_assets.reports.cents import dollars
-from ecr_assets.reports.status_labels import month_name
-
-_METHODS = {"redispatch": "redispatch", "stack": "stacking"}
+from ecr_assets.reports.status_labels import METHOD_NAMES, month_name
 
 
 def month_opening(subject: Subject) -> Blocks:
@@ -43,7 +41,7 @@ def numbered(*sections: tuple[str, Blocks]) -> Blocks:
 def _opening(subject: Subject, period: str) -> Blocks:
     yield Bold(f"{subject.transaction_id}, {subject.company or 'outage'}: {period}")
     yield (
-        f"Revision {subject.revision} of {subject.month}, costed by {_METHODS[subject.method]}, with edition "
-        f"{subject.edition} of the rules and the {subject.solver} solver."
+        f"Revision {subject.revision} of {subject.month}, costed by {METHOD_NAMES[subject.method]}, with "
+        f"edition {subject.edition} of the rules and the {subject.solver} solver."
     )
     yield from subject.notices
