@@ -14,7 +14,7 @@ _SWING = 0.01  # of an hour's output, so that nearly every row has a number of i
 
 
 def in_five_minute_rows(pool: Path, folder: Path) -> Path:
-    """A copy of the pool, in which each hour's intervals average to its output."""
+    """A copy of the pool, in which each hour's intervals average to its output, to rounding."""
     opened = open_pool(pool)
     month = opened.months()[0]
     hourly = read_month(opened, month).inputs.generation.dropna(axis=1, how="all")

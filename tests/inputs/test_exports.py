@@ -5,7 +5,12 @@ The pool is `stack`: Alder, Birch and Cedar run in the hours ending 14 to 16 of 
 
 # ruff: noqa: E501
 
+import csv
+import random
+
 import pytest
+
+from tests.inputs.test_fuzz import ROUNDS, mutate_rows
 
 D = "2024-01-15"
 GEN, MHO = "date,hour_ending,unit,mwh\n", "date,hour_ending,transaction,mwh,sequence\n"
@@ -67,6 +72,9 @@ READ = {
     "a range of times": ("mho_schedules", f"date,Time,transaction,MW,sequence\n{D},13:00-15:00,A,50,2", TWO_HOURS),
     "a duration": ("mho_schedules", f"Start Time,Duration (hours),transaction,MW,sequence\n{D} 13:00,2,A,50,2", TWO_HOURS),
     "a stop time": ("mho_schedules", f"Start Date,Start Time,Stop Date,Stop Time,transaction,MW,sequence\n{D},13:00,{D},15:00,A,50,2", TWO_HOURS),
+    "dates with times": ("mho_schedules", f"Start Date,End Date,transaction,MW,sequence\n{D} 23:00,2024-01-16 00:00,A,50,2", f"{MHO}{D},24,A,50,2"),
+    "a tag's times": ("mho_schedules", f"Tag Start Time,Tag Stop Time,Tag ID,MW,Seq\n{D} 13:00,{D} 15:00,A,50,2", TWO_HOURS),
+    "a count of hours": ("mho_schedules", f"Start,Hours,transaction,MW,sequence\n{D} 13:00,2,A,50,2", TWO_HOURS),
     "the deal's term": ("mho_schedules", f"{MHO[:-1]},Start Time,End Time\n{D},14,A,50,2,{D} 00:00,{D} 23:00\n{D},15,A,50,2,{D} 00:00,{D} 23:00", TWO_HOURS),
     # (10 × 20 + 3 × 30 × 40) / 100 = 38
     "rates by energy": ("mho_schedules", quarters("transaction,MWh,price", "A,10,20", "A,30,40", "A,30,40", "A,30,40"),
@@ -102,6 +110,9 @@ READ = {
     "Central by a column": ("generation", f"{GEN[:-1]},TZ\n{D},13,Alder,600,CST", ALDER),
     "UTC by a title": ("generation", f"All times are UTC\n{GEN}{D},19,Alder,600", ALDER),
     "Central by a title": ("generation", f"All times are Central\n{GEN}{D},13,Alder,600", ALDER),
+    "PJM's settlement hours": ("generation", "EPT Hour Ending,GMT Hour Ending,unit,MWh\n01/15/2024 14,01/15/2024 19,Alder,600", ALDER),
+    "a zone by its full name": ("generation", f"Interval End,unit,MWh\n{D} 13:00 America/Chicago,Alder,600", ALDER),
+    "a unit beside a resource": ("generation", f"date,HE,Resource,Value,Unit\n{D},14,Alder,600000,kWh", ALDER),
     "a load zone": ("generation", f"{GEN[:-1]},Zone,From,To\n{D},14,Alder,600,CT,Plant,Grid", ALDER),
     "when it was printed": ("generation", f"Printed 2024-02-01 08:15 CST\n{ALDER}", ALDER),
     "a zone under the header": ("generation", f"{GEN},(CPT),,MWh\n{D},13,Alder,600", ALDER),
@@ -126,6 +137,7 @@ QUESTIONED = {
     "a title of gross": ("generation", f"Gross output\n{ALDER}", "warning doubtful_status", "Gross"),
     "hourly rows among quarters": ("generation", quarters("unit,MW", *["Alder,600"] * 4) + "".join(f"\n{D} {hour}:00,Birch,9" for hour in (13, 14, 15)),
                                    "error missing_intervals", "Birch"),
+    "a trailer": ("generation", f"{ALDER}\nRecords,1", "warning note_ignored", "Records"),
     "a multiplier": ("generation", f"{GEN[:-1]},Multiplier\n{D},14,Alder,6,100", "warning doubtful_column", "Multiplier"),
     "a price in generation": ("generation", f"{GEN[:-1]},Gas Price\n{D},14,Alder,6,3.1", "warning doubtful_column", "fuel_prices"),
     "another table's column": ("fuel_estimated", "unit,normal_high_mw\nAlder,500", "warning doubtful_column", "table units"),
@@ -167,6 +179,20 @@ def test_what_can_be_read_two_ways_is_questioned_by_name(case, name):
     (finding,) = case().write(table, f"{export}\n").said()
     assert f"{finding.severity} {finding.code}" == verdict
     assert named in str(finding)
+
+
+def test_any_slip_in_an_export_gives_tables_or_findings(case):
+    pool, rng = case(), random.Random(11)
+    for table in ("owners", "heat_rates", "generation", "mho_schedules", "fuel_estimated"):
+        pool.file(table).unlink()  # only to save time
+    for table, export, *_ in [*READ.values(), *QUESTIONED.values()] * max(ROUNDS // 12, 1):
+        rows = list(csv.reader(export.splitlines()))
+        for _ in range(rng.choice([1, 2])):
+            if rows and rows[0]:
+                mutate_rows(rows, rng)
+        kept = pool.file(table).read_bytes() if pool.file(table).exists() else None
+        assert all(one.path and one.message and one.remedy for one in pool.write(table, rows).said()), rows
+        pool.write(table, kept) if kept else pool.file(table).unlink()
 
 
 def test_a_header_can_be_mapped_for_all_tables_or_for_one(case):

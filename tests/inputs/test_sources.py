@@ -43,6 +43,7 @@ def codes(pool):
         "202401_generation",
         "generation (January)",
         "generation_20240101-20240131",
+        "generation_0115",
         "generation/meters",
     ],
 )
@@ -80,11 +81,11 @@ def test_a_file_or_a_sheet_for_each_unit(case):
 def test_files_that_overlap_are_refused_and_findings_name_the_right_file(case):
     pool = case()
     head, *rows = taken_out(pool, "generation")
-    pool.add("generation part 1.csv", text([head, *rows[:4]]))
-    pool.add("generation part 2.csv", text([head, *rows[3:-1], [*rows[-1][:2], "Ceder", 100]]))
+    pool.add("generation east.csv", text([head, *rows[:4]]))
+    pool.add("generation west.csv", text([head, *rows[3:-1], [*rows[-1][:2], "Ceder", 100]]))
     assert [(one.code, one.path, one.row) for one in pool.errors()] == [
-        ("files_overlap", "2024-01/generation part 2.csv", 2),
-        ("unknown_name", "2024-01/generation part 2.csv", 7),
+        ("files_overlap", "2024-01/generation west.csv", 2),
+        ("unknown_name", "2024-01/generation west.csv", 7),
     ]
 
 

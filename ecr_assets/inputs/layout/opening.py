@@ -13,6 +13,8 @@ from ecr_assets.inputs.formats.text_file import ROWS_ABOVE_A_HEADER, read_text
 from ecr_assets.inputs.layout.headers import WIDE_TABLES, HeaderLayout, KnownIds, is_clock, read_header
 from ecr_assets.inputs.layout.matrix import matrix_header
 from ecr_assets.inputs.layout.time_columns import recognize_time_columns
+from ecr_assets.inputs.layout.vocabulary import meaning_of
+from ecr_assets.inputs.measures import measure_of
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.spelling import fold
 from ecr_assets.inputs.table_file import TableFile
@@ -55,6 +57,8 @@ class HeaderFinder:
             layout.across = {
                 place: one for place, one in layout.across.items() if file.mostly(place, parse_number)
             }
+        if "unit" in layout.places and file.mostly(layout.places["unit"], measure_of):
+            self._read_unit_as_a_measure(file)
         if file.is_timed:
             recognize_time_columns(file)
         self._supply_from_remarks(file)
@@ -82,6 +86,12 @@ class HeaderFinder:
             yield top, bottom, best
             if best.score >= 1:
                 return
+
+    def _read_unit_as_a_measure(self, file: TableFile) -> None:
+        """Beside a column such as `Resource`, the column `Unit` may hold `MWh`."""
+        for place in file.layout.unread_places:
+            if (meaning := meaning_of(self.table, file.layout.heeded[place])) and meaning.name == "unit":
+                file.places["unit"] = place
 
     def _supply_from_remarks(self, file: TableFile) -> None:
         """A file for one day, or for one unit, need not repeat that in every row."""

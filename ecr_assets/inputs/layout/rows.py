@@ -17,6 +17,7 @@ _TOTAL = re.compile(r"((grand|sub|month|monthly|day|daily)[ -]?)?totals? ?:?|sum
 _PART_TOTAL = re.compile(r"(sub[ -]?)?totals?\b.*|.*\b(sub)?totals?:?")
 _RULE = re.compile(r"[-=_+]*")
 _NOTE = re.compile(r"#.*|\(?\d+ (rows?|records?)\b.*|[^\W\d][^:]*: .*|(\S+ ){3}.*")
+_WORDS = re.compile(r"(?!sum\b)\D*[a-z]{3}\D*")
 _END = re.compile(r"[-*=#<\[ ]*(end( of [\w ]+)?|eof)[-*=#>\]. ]*")
 _TYPE_WORDS = re.compile(r"\(?(string|text|number|date|he|[mdy/.-]{6,10}|hh:mm(:ss)?)\)?", re.IGNORECASE)
 _MARKS: tuple[Mark, ...] = (".", ",")
@@ -155,14 +156,18 @@ def _drop_subheader(file: TableFile) -> None:
 def _drop_notes(file: TableFile, known_ids: KnownIds) -> None:
     """Notes at the foot may say what the numbers mean, as a title may."""
     is_note, is_end = np.zeros(len(file), dtype=bool), np.zeros(len(file), dtype=bool)
+    time_places = [place for name, place in file.places.items() if is_clock(name) or name == "date"]
     for position in reversed(range(len(file))):
         filled = np.flatnonzero(file.rows.codes[position])
-        text = fold(file.text_at(position, filled[0])) if len(filled) == 1 else ""
+        text = fold(file.text_at(position, filled[0]))
+        # Where a time should be, any words make a note, even with a count or a date beside them.
+        is_wordy = filled[0] in time_places and len(filled) <= 2 and _WORDS.fullmatch(text)
+        text = text if len(filled) == 1 or is_wordy else ""
         if any(text in ids for ids in known_ids.values()):
             break
         if _END.fullmatch(text) or (text and _RULE.fullmatch(text)):
             is_end[position] = True
-        elif _NOTE.fullmatch(text):
+        elif _NOTE.fullmatch(text) or (is_wordy and not _PART_TOTAL.fullmatch(text)):
             is_note[position], place = True, int(filled[0])
             file.remarks.append((int(file.rows.numbers[position]), file.text_at(position, place)))
         else:

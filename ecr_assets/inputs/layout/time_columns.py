@@ -1,6 +1,7 @@
 """The columns that bear on a row's time, and that only their cells can show to do so."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,7 @@ def recognize_time_columns(file: TableFile) -> None:
     """A zone, a duration, the number or the minute of an interval, or a `date` that holds time stamps."""
     layout, places = file.layout, file.places
     has_hours = any(name.startswith("hour_") for name in layout.present)
+    counts_time = file.table.name == "mho_schedules" and not has_hours
     for name, place in list(places.items()):
         is_counted = name.split()[0] == "stamp" and file.mostly(place, _WHOLE)
         if is_counted and (
@@ -37,19 +39,22 @@ def recognize_time_columns(file: TableFile) -> None:
     for place in layout.unread_places:
         header = squash(layout.heeded[place])
         is_zone = _ZONE.fullmatch(header) and file.mostly(place, lambda text: parse_zone(text) is not None)
+        is_duration = _DURATION.fullmatch(header) or (header in ("hours", "minutes") and counts_time)
         if is_zone or header in ("timezone", "tz") or file.mostly(place, _ZONE_CODE):
             places.setdefault("zone", place)
-        elif _DURATION.fullmatch(header) and "mwh" in file.table.names and not file.is_of_spans:
+        elif is_duration and "mwh" in file.table.names and not file.is_of_spans:
             places.setdefault("duration", place)
         elif _PART.fullmatch(header) and file.mostly(place, _WHOLE):
             places.setdefault("part", place)
         elif re.fullmatch("minute(beginning|ending)?", header) and has_hours and file.mostly(place, _WHOLE):
             places.setdefault("minute", place)
-    if "date" in places and not any(map(is_clock, layout.present)) and "part" not in places:
-        stamps = (parse_stamp(text_of(cell)) for cell in file.distinct(places["date"])[0][:200])
-        if any(stamp and stamp.time for stamp in stamps):
-            places["stamp"] = places.pop("date")
-            layout.zones |= {"stamp": layout.zones["date"]} if "date" in layout.zones else {}
+    dates = [name for name in ("from_date", "to_date") if name in places] or list({"date"} & set(places))
+    if not any(map(is_clock, layout.present)) and "part" not in places:
+        cells = [cell for name in dates for cell in file.distinct(places[name])[0][:200]]
+        if any((stamp := parse_stamp(text_of(cell))) and stamp.time for cell in cells):
+            held: dict[str, Any]
+            for held in (places, layout.zones):
+                held.update({name.replace("date", "stamp"): held.pop(name) for name in dates if name in held})
 
 
 def complete_time_columns(file: TableFile, month: Period) -> None:

@@ -1,5 +1,6 @@
 """The headers that stand for each column, besides its own name."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
@@ -72,9 +73,12 @@ _LOOSE_FORMS = {
 _STAMP_WORDS = "hour, interval, period, datetime, timestamp, time, timestamp interval, market interval"
 _STAMP_EDGES = {"beginning": "beginning, begin, start, starting", "ending": "ending, end"}
 _SPAN_WORDS = {
-    "from_": "from, start, begin, first, outage start",
-    "to_": "to, end, last, thru, through, stop, until, outage end",
+    "from_": "from, start, begin, first",
+    "to_": "to, end, last, thru, through, stop, until",
 }
+_OF_WHAT = re.compile(
+    "^(schedule|tag|block|flow|delivery|outage|event|effective|rtd)(?=start|begin|end|stop)"
+)
 
 
 class Meaning(NamedTuple):
@@ -94,7 +98,7 @@ def meaning_of(table: Table, header: str) -> Meaning | None:
     if measure and (name := by_stem.get((stem, measure.dimension))):
         return Meaning(name, LOOSE)
     rest, zone = split_zone(header)
-    found = by_name.get(rest)
+    found = by_name.get(rest) or by_name.get(_OF_WHAT.sub("", rest))
     return found._replace(zone=zone) if found and found.name not in table.names else None
 
 

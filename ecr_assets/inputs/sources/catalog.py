@@ -20,7 +20,7 @@ from ecr_core.tables.inputs import INPUT_TABLES
 
 _ORIGINS: tuple[Origin, ...] = ("changes", "month", "root")
 _PART = re.compile(r"(part|week|wk|day|page|file|batch|sheet)[ _-]*\d+( of \d+)?", re.IGNORECASE)
-_NUMBER = re.compile(r"\d{1,3}")
+_NUMBER = re.compile(r"[\d_.() -]+")
 _SET_ASIDE = re.compile(
     r"(?<![a-z])(old|backup|bak|copy|template|draft|example|archive)(?![a-z])", re.IGNORECASE
 )
@@ -98,12 +98,10 @@ class Catalog:
     def _own_files(self, table: str, entries: list[Entry]) -> list[Entry]:
         named = [entry for entry in entries if entry.named.table == table]
         is_alone = all(entry.named.label for entry in named)
-        parts = [
-            entry
-            for entry in named
-            if self._is_a_part(table, entry.named.label, is_alone=is_alone)
-            or (entry.is_in_subfolder and not _SET_ASIDE.search(entry.path.stem))
-        ]
+        parts = [entry for entry in named if self._is_a_part(table, entry.named.label, is_alone=is_alone)]
+        others = [entry for entry in named if entry not in parts and not _SET_ASIDE.search(entry.path.stem)]
+        are_peers = not parts and len(others) > 1 and _is_timed(table)  # such as east and west
+        parts += [entry for entry in others if are_peers or entry.is_in_subfolder]
         periods = {entry: self.period_of(table, entry.named.label) for entry in parts}
         current = [entry for entry, period in periods.items() if not period or period.touches(self.month)]
         for entry in (entry for entry in parts if entry not in current):
@@ -215,7 +213,7 @@ class Catalog:
 
     def _labels(self, table: str, entry: Entry, *labels: str) -> list[str]:
         """In a month's folder, a bare number is a day of that month, for a file that gives no date."""
-        days = [label for label in labels if _NUMBER.fullmatch(label) and entry.origin != "root"]
+        days = [label for label in labels if re.fullmatch(r"\d\d?", label) and entry.origin != "root"]
         return [*labels, *(f"{self.month.first:%Y-%m}-{int(day):02}" for day in days if table in WIDE_TABLES)]
 
     def _in_sheet(self, table: str, entry: Entry, sheet: Sheet, path: str) -> TableFile:

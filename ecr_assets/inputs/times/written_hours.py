@@ -1,5 +1,6 @@
 """Reads one column of hours or time stamps, as far as that can be done without knowing the pool's clock."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from ecr_assets.inputs.times.zones import Zone, parse_zone
 Edge = Literal["beginning", "ending"]
 EDGES: tuple[Edge, ...] = ("beginning", "ending")
 HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
+_DATE_AND_HOUR = re.compile(r"(\S{8,11}) +((?:HE ?)?\d\d?(?::00)? ?(?:[*xX]|DST)?)")
 _INTERVALS = [minutes * MINUTE for minutes in (1, 2, 5, 10, 15, 20, 30)]
 
 
@@ -168,6 +170,8 @@ def read_hour_column(file: TableFile, name: str, date_name: str | None, as_times
 def _times(cells: list[Cell], role: str, has_date: bool, as_times: bool) -> list[WrittenHour | CellFault]:
     """Numbered hours or times of day, with no days yet; or time stamps; or days alone."""
     texts = [text_of(cell) for cell in cells]
+    if not has_date and (numbered := _dates_with_numbers(texts)):
+        return numbered
     labels = [parse_hour_label(text) if has_date else None for text in texts]
     stamps = [(parse_time(text) if has_date else None) or parse_stamp(text) for text in texts]
     with_minutes = sum(
@@ -190,6 +194,18 @@ def _times(cells: list[Cell], role: str, has_date: bool, as_times: bool) -> list
         else:
             times.append(time_faults.NOT_A_DATE if role == "date" else unread)
     return times
+
+
+def _dates_with_numbers(texts: list[str]) -> list[WrittenHour | CellFault]:
+    """A date and an hour's number in one cell: PJM's `07/01/2025 01`, or ERCOT's `11/02/2025 02:00 DST`."""
+    split = [_DATE_AND_HOUR.fullmatch(text) for text in texts]
+    if not any(found and parse_stamp(found[0]) is None for found in split):
+        return []
+    parts = [
+        (parse_stamp(one[1]), parse_hour_label(one[2].replace("DST", "*"))) if one else (None, None)
+        for one in split
+    ]
+    return [WrittenHour(day.days, label) if day and label else time_faults.NO_TIME for day, label in parts]
 
 
 def _date(cell: Cell) -> Stamp | CellFault:

@@ -51,7 +51,8 @@ def parse_zone(text: str) -> Zone | None:
     if parts := re.fullmatch(rf"{_SPELLED_OUT}(?: ?time)?(?: \(\w+)?", plain):
         return _of_region(parts["region"], (parts["season"] or "prevailing")[0])
     try:
-        return ZoneInfo(text).key if re.fullmatch(_IANA, text) else None
+        name = text.title() if text.islower() else text
+        return ZoneInfo(name).key if re.fullmatch(_IANA, name) else None
     except (KeyError, ValueError, OSError):
         return None
 
