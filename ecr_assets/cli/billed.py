@@ -1,11 +1,12 @@
 """Printing what a billing billed, and what is left to bill."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.cli.output import money, plain, print_table
+from ecr_assets.cli.output import dollars, money, plain, print_table
 from ecr_assets.operating_system import quoted
 from ecr_assets.warehouse.closing import Billing, last_standing
 
@@ -31,6 +32,19 @@ def print_billing(con: DuckDBPyConnection, billing: Billing) -> None:
 def print_next_steps(database: Path, month: str) -> None:
     where = plain(f"--db {quoted(database)} --month {month}")
     click.echo(f"Write the documents with `ecr report {where}`, and the entries with `ecr journal {where}`.")
+
+
+def print_market_note(con: DuckDBPyConnection, months: Sequence[str]) -> None:
+    """For under a table of what is due, which has the balancing delivery although nobody invoices it."""
+    [(usd,)] = con.execute(
+        "SELECT sum(due_usd) FROM due_history JOIN (SELECT month, due_revision AS revision FROM months) "
+        "USING (month, revision) WHERE list_contains(?, month) AND NOT is_invoiced",
+        [list(months)],
+    ).fetchall()
+    if usd:
+        click.echo(
+            f"Of what is due, {dollars(usd)} is from the market, which is journaled but gets no invoice."
+        )
 
 
 def print_left_to_bill(con: DuckDBPyConnection, month: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.cli.billed import print_left_to_bill
+from ecr_assets.cli.billed import print_left_to_bill, print_market_note
 from ecr_assets.cli.exception_list import print_exceptions
 from ecr_assets.cli.output import counted, dollars, money, plain, print_table
 from ecr_assets.errors import UserError
@@ -93,6 +93,7 @@ def _print_due(con: DuckDBPyConnection, month: str) -> None:
             [(company, money(cost), money(due)) for company, cost, due in rows],
             total=["Total", *(money(sum(row[n] for row in rows)) for n in (1, 2))],
         )
+        print_market_note(con, [month])
 
 
 def _sql(name: str) -> str:

@@ -218,4 +218,5 @@ def test_the_market_and_pumping_get_no_invoice(tmp_path, case, internal):
     assert site.rows(f"FROM statements WHERE starts_with(transaction_id, '{internal}')")
     invoiced = site.rows("SELECT transaction_id FROM billing_lines WHERE invoice IS NOT NULL")
     assert invoiced and not any(name.startswith(internal) for (name,) in invoiced)
+    assert ("is from the market" in site.says("status")) == (case == "market-balance")
     site.says("verify")

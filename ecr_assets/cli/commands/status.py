@@ -31,7 +31,7 @@ def command(database: Path, pool: "Pool | None", months: tuple[str, ...]) -> Non
 
     With --month, it also lists the month's billings.
     """
-    from ecr_assets.cli.billed import print_left_to_bill
+    from ecr_assets.cli.billed import print_left_to_bill, print_market_note
     from ecr_assets.warehouse.closing import list_billings
     from ecr_assets.warehouse.connections import reading
     from ecr_assets.warehouse.sqltext import read_sql
@@ -43,6 +43,7 @@ def command(database: Path, pool: "Pool | None", months: tuple[str, ...]) -> Non
         names = [column[0] for column in result.description]
         rows = [dict(zip(names, row, strict=True)) for row in result.fetchall()]
         _print_months(rows)
+        print_market_note(con, chosen)
         for (month,) in con.execute(read_sql("unsettled_months"), [chosen]).fetchall():
             click.echo()
             print_left_to_bill(con, month)
