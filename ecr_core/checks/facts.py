@@ -146,7 +146,7 @@ class Facts:
     def positions(self) -> pd.DataFrame:
         """The rows of `native_load` for the month's hours, each with the arithmetic of its position."""
         positions = market_positions(self.inputs).drop(columns="price_usd_per_mwh").drop_duplicates(HOUR)
-        load = self.inputs.native_load
+        load = self.inputs.native_load.drop_duplicates(HOUR, keep=False)  # those are reported
         return load[load[HOUR].isin(self.hours)].join(positions.set_index(HOUR), on=HOUR)
 
     @cached_property

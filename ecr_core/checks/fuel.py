@@ -4,11 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-import pandas as pd
-
 from ecr_core.checks.facts import HOUR, Facts, look_up, rule
 from ecr_core.checks.finding import Finding, only, report
-from ecr_core.checks.references import with_hints
 from ecr_core.tables.inputs import FUELLED_KINDS
 
 
@@ -57,12 +54,12 @@ def priced_pollutants_are_emitted(facts: Facts) -> Iterator[Finding]:
     unpriced = rates[~rates["pollutant"].isin(prices["pollutant"])]
     is_emitted = prices["pollutant"].isin(rates["pollutant"])
     yield from report(
-        with_hints(prices[~is_emitted], "pollutant", pd.Index(unpriced["pollutant"].unique())),
+        only(prices.assign(unpriced=", ".join(unpriced["pollutant"].unique()) or "none"), ~is_emitted),
         "allowance_prices",
         "pollutant",
         "unknown_pollutant",
         "No unit has this pollutant in emission_rates, so its allowances cost nothing.",
-        "{hint}Spell it the same way in both tables, or add the units' rates.",
+        "If it is one that has no price there ({unpriced}), spell it the same way. If not, add its rates.",
         by=["pollutant"],
         severity="warning",
     )

@@ -57,10 +57,9 @@ def _has_energy(_: Facts, rows: pd.DataFrame) -> np.ndarray:
 
 def _is_sold(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     """At cost a price gives only the margin, and an export may well fill the column with zeros."""
-    matters = (
-        rows["transaction"].isin(facts.deliveries_at_price) | (rows["price_usd_per_mwh"].abs() > 0).any()
-    )
-    return _has_energy(facts, rows) & facts.schedules["is_delivery"].to_numpy() & matters.to_numpy()
+    has_prices = (np.abs(rows["price_usd_per_mwh"].to_numpy()) > 0).any()
+    matters = has_prices | rows["transaction"].isin(facts.deliveries_at_price).to_numpy()
+    return _has_energy(facts, rows) & facts.schedules["is_delivery"].to_numpy() & matters
 
 
 def _is_bought(facts: Facts, rows: pd.DataFrame) -> np.ndarray:

@@ -116,7 +116,8 @@ class Measure:
         count = np.bincount(series)
         if self.zero == "if rare":  # an hour or two of free energy is ordinary
             is_off &= (values > 0) | (count >= FREE_HOURS)[series]
-        is_off &= is_left & (np.bincount(series, is_off) >= count / 2)[series]
+        is_off &= is_left
+        is_off &= (np.bincount(series, is_off) >= count / 2)[series]
         for is_slip, advice in (
             (is_total, "It looks like the total for the row's energy. If so, divide it by the MWh."),
             (is_share, "It looks like a share, or like thousands. Give it in full."),

@@ -15,9 +15,13 @@ HOUR = "hour_start_utc"
 
 
 @cache
-def case(name):
+def reading(name):
     pool = open_pool(CASES / name / "pool")
-    return read_month(pool, pool.months()[0]).inputs
+    return read_month(pool, pool.months()[0])
+
+
+def case(name):
+    return reading(name).inputs
 
 
 def changed(inputs, table, row, **values):

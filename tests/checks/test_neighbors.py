@@ -9,7 +9,7 @@ from ecr_core.checks import check_month
 from ecr_core.checks.facts import Facts
 from ecr_core.checks.measures import MEASURES
 from ecr_core.tables.inputs import INPUT_TABLES
-from tests.checks.support import CASES, case, changed, days, found
+from tests.checks.support import CASES, case, changed, days, found, reading
 
 PRICE = "price_usd_per_mwh"
 # These have rules of their own: a sum, a percentage, a whole curve, a match with a curve, or the output.
@@ -30,8 +30,11 @@ def test_every_number_has_a_measure():
 
 def test_the_reference_cases_are_quiet():
     """The first two draw what the method asks for. In the third, Cedar does skip an hour."""
-    drawn = {path.parent.name: found(case(path.parent.name)) for path in CASES.glob("*/pool")}
-    assert {name: {one.split()[1] for one in some} for name, some in drawn.items() if some} == {
+    drawn = {path.parent.name: reading(path.parent.name).findings for path in CASES.glob("*/pool")}
+    codes = {
+        name: {one.code for one in some} - {"partial_month", "missing_hours"} for name, some in drawn.items()
+    }
+    assert {name: some for name, some in codes.items() if some} == {
         "all-additions": {"actual_rate_passed_over"},
         "fuel-prices": {"actual_rate_passed_over"},
         "savings-and-outages": {"missing_output"},
