@@ -23,7 +23,6 @@ from ecr_assets.warehouse.revisions import list_months
 from ecr_assets.warehouse.waiting import Notify, to_stderr
 
 _PAPER = r"-(revision-\d+-|VOID-)?(statement|invoice|member)-.*\.(html|xlsx)"
-_UNSEALED_STATEMENT = r"-(revision-\d+-)?statement-[\w-]+\.(html|xlsx)"
 
 
 def write_reports(
@@ -111,16 +110,20 @@ def _sealed_files(stored: StoredMonth, chosen: Sequence[papers.Paper]) -> Iterat
 
 def _earlier_papers(
     folder: Path, month: str, written: Sequence[Path], is_work_folder: bool
-) -> Iterator[tuple[Path, str | None]]:
-    """The other files that are named as the month's papers are, each with its stamp if it is ECR's.
+) -> list[tuple[Path, str | None]]:
+    """The other files that are named as the month's papers are, each with its stamp if it is ECR's."""
+    others = sorted(set(folder.iterdir()) - set(written))
+    return [
+        (path, "" if is_work_folder and _is_unsealed_statement(path) else stamp_of(path))
+        for path in others
+        if re.fullmatch(month + _PAPER, path.name)
+    ]
 
-    The first release sealed nothing, so in the work folder its statements are known by their names.
-    """
-    for path in sorted(set(folder.iterdir()) - set(written)):
-        if re.fullmatch(month + _PAPER, path.name):
-            is_released = is_work_folder and re.fullmatch(month + _UNSEALED_STATEMENT, path.name)
-            stamp = stamp_of(path)
-            yield path, "" if stamp is None and is_released else stamp
+
+def _is_unsealed_statement(path: Path) -> bool:
+    """The first release sealed nothing, so a buyer's statement of its writing is known by its heading."""
+    page = path.with_suffix(".html")
+    return "-statement-" in path.name and page.is_file() and b"<h1>Statement for " in page.read_bytes()
 
 
 def _write_index(database: Path, folder: Path | None, notify: Notify) -> list[Path]:
@@ -131,7 +134,6 @@ def _write_index(database: Path, folder: Path | None, notify: Notify) -> list[Pa
     with reading(database) as con:
         pages = {month: f"{month}-report.html" for month in list_months(con)}
         links = {month: page if folder else f"{month}/{page}" for month, page in pages.items()}
-        page = index_page(
-            con, {month: link for month, link in links.items() if (path.parent / link).exists()}
-        )
+        links = {month: link for month, link in links.items() if (path.parent / link).exists()}
+        page = index_page(con, links)
     return write_all(path.parent, [(path.name, sealed(path.name, page.encode()))])

@@ -28,6 +28,8 @@ def month_headlines(figures: Figures) -> list[Headline]:
     estimated_usd = rows.loc[rows["basis"] == "estimated", "total_usd"].sum()
     cost_usd = rounded(sales["total_usd"].sum())
     buyers = counted(sales["company"].nunique(), "buyer")
+    left_out = f"leaves out {dollars(unpriced_usd)} of cost with no price"
+    is_stacked = figures.revision.method == "stack"
 
     def where_priced(title: str, column: str, remark: str) -> Headline:
         if priced.empty:
@@ -48,13 +50,7 @@ def month_headlines(figures: Figures) -> list[Headline]:
             f"pumping adds {dollars(pumping_usd)}" if pumping_usd else f"at {figures.revision.basis} rates",
         ),
         where_priced("Revenue", "revenue_usd", "at scheduled prices, whatever the terms"),
-        where_priced(
-            "Margin",
-            "margin_usd",
-            f"leaves out {dollars(unpriced_usd)} of cost with no price"
-            if unpriced_usd
-            else "revenue less cost",
-        ),
+        where_priced("Margin", "margin_usd", left_out if unpriced_usd else "revenue less cost"),
         true_up(cost_usd - estimated_usd if figures.is_adjusted else None, "True-up of sales"),
         *_due(figures),
         Headline(
@@ -68,22 +64,24 @@ def month_headlines(figures: Figures) -> list[Headline]:
             "Redispatch",
             rounded(figures.redispatch["total_usd"].sum()),
             "usd",
-            "stacking charges none"
-            if figures.revision.method == "stack"
-            else "for output that was not optimal",
+            "stacking charges none" if is_stacked else "for output that was not optimal",
         ),
     ]
 
 
 def _due(figures: Figures) -> list[Headline]:
     dues = figures.dues
-    due = Headline("Due from buyers", rounded(dues["due_usd"].sum()), "usd", "by each delivery's terms")
+    market = dues[dues["is_invoiced"].isin([False])]
+
+    def amount(title: str, column: str, remark: str) -> Headline:
+        if market_usd := rounded(market[column].sum()):
+            remark = f"{dollars(market_usd)} of it is the market's, with no invoice"
+        return Headline(title, rounded(dues[column].sum()), "usd", remark)
+
+    due = amount("Due from buyers", "due_usd", "by each delivery's terms")
     if figures.is_superseded:
         return [due, Headline("Left to bill", None, "usd", "see the latest revision")]
-    billed = (
-        f"{dollars(dues['billed_usd'].sum())} is billed" if figures.billed_revision else "nothing is billed"
-    )
-    return [due, Headline("Left to bill", rounded(dues["left_usd"].sum()), "usd", billed)]
+    return [due, amount("Left to bill", "left_usd", f"{dollars(dues['billed_usd'].sum())} is billed")]
 
 
 def true_up(usd: float | None, title: str = "True-up") -> Headline:

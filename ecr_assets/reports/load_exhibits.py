@@ -99,7 +99,10 @@ def fuel_rate(figures: Figures) -> str:
 
 def fuel_clause_tie(figures: Figures) -> Exhibit:
     """From the paper's net to all the cost that is left with the pool's own customers."""
-    net_usd, retained = figures.fuel_clause["net_fuel_usd"].sum(), figures.retained.filter(ITEM_TITLES).sum()
+    net_usd, retained = (
+        figures.fuel_clause["net_fuel_usd"].sum(),
+        figures.retained.filter(list(ITEM_TITLES)).sum(),
+    )
     left_out = retained.drop(_ADMITTED).rename(ITEM_TITLES)
     lines = {
         "Net fuel": net_usd,

@@ -53,6 +53,8 @@ _RETAINED_NOTE = (
 
 def deliveries(figures: Figures) -> Exhibit:
     note = "Supplied MWh are what the sources gave: the schedule, and any losses that it pays for."
+    if figures.revision.method == "redispatch":
+        note += " Those include any that redispatch saves."
     fields = [DELIVERY, BUYER, SCHEDULED, SUPPLIED, COST, UNIT_COST]
     return Exhibit("Deliveries", fields, figures.deliveries, note)
 

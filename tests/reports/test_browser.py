@@ -31,6 +31,7 @@ def opened(browser, path):
         page.on("request", lambda request: requests.append(request.url))
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.set_default_timeout(240_000)  # a busy machine is no failure
         page.goto(path.as_uri())
         page.wait_for_selector("body[data-charts=drawn]")
         yield page

@@ -88,9 +88,12 @@ def test_the_work_folder_loses_the_first_releases_statements_and_gains_an_index(
     site = replace(stack, database=Path(shutil.copy(stack.database, tmp_path)))
     folder = tmp_path / "ecr.duckdb.work/reports/2024-01"
     folder.mkdir(parents=True)
-    (folder / "2024-01-statement-old-name.html").write_text("That release put no seal on its files.")
+    (folder / "2024-01-statement-old-name.html").write_text("<h1>Statement for Old name</h1>")
+    (folder / "2024-01-statement-old-name.xlsx").write_text("That release put no seal on its files.")
+    (folder / "2024-01-statement-mine.html").write_text("Mine")
     assert site.ecr("report").exit_code == 0
     assert not list(folder.glob("*old-name*"))
+    assert (folder / "2024-01-statement-mine.html").exists()
     assert 'href="2024-01/2024-01-report.html"' in (folder.parent / "index.html").read_text(encoding="utf-8")
 
 

@@ -129,6 +129,7 @@ def test_the_market_position_adds_up_to_what_was_traded(all_additions, all_addit
     assert trades["Total"] == page.column("Market position", "MWh")["Total"]
     assert trades["Sold to the market"] == page.column("Deliveries", "Scheduled MWh")["SPOT SALE"]
     assert "By stacking, edition 2" in page.text
+    assert f"${page.column('Amounts due', 'Due, $')['SPOT SALE']} of it is the market's" in page.text
 
 
 def test_the_figures_in_doubt_come_first_with_the_most_dollars_on_top(stack, tmp_path):
