@@ -8,6 +8,8 @@ import pytest
 
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import content_hash
+from ecr_assets.pipeline.intermediates import open_intermediates
+from ecr_assets.pipeline.publication import publish
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.paths import work_folder
 from ecr_assets.warehouse.revisions import find_revision, load_revision_inputs
@@ -57,10 +59,11 @@ def test_a_month_is_replaced_alone(published):
     assert published.rows("SELECT month, revision FROM months ORDER BY 1") == [("2024-01", 2), ("2024-02", 1)]
 
 
-def test_reruns_do_not_make_the_files_grow(tmp_path):
-    site, sizes = Site.of("all-rules", tmp_path), []
+def test_reruns_do_not_make_the_files_grow(all_rules, tmp_path):
+    site, sizes = all_rules.copy_to(tmp_path), []
     for _ in range(12):
-        site.run()
+        with open_intermediates(site.database, site.month) as work:
+            publish(work)
         sizes.append(site.database.stat().st_size)
     assert max(sizes[6:]) <= 1.1 * max(sizes[:6])
 
