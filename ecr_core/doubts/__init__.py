@@ -9,14 +9,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from ecr_core.doubts import cost_per_mwh, curves, redispatch, solvers, storage
-from ecr_core.doubts.charges import Charges, QuantityRows
+from ecr_core.doubts.charges import PricedMonth, QuantityRows
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.doubts.doubt import Doubt
 from ecr_core.exceptions import exceptions_table
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.results import DOUBTED_HOURS
 
-RULES: tuple[Callable[[Sequence[Charges]], Iterable[Doubt]], ...] = (
+RULES: tuple[Callable[[Sequence[PricedMonth]], Iterable[Doubt]], ...] = (
     redispatch.much_of_a_cost_is_redispatch,
     cost_per_mwh.cost_is_outside_its_sources,
     storage.storage_rate_is_far_from_its_estimate,
@@ -38,7 +38,7 @@ class MonthDoubts(NamedTuple):
 def doubt_month(costed: CostedMonth) -> MonthDoubts:
     """A doubt that holds on both bases is given once, on the better."""
     rows = QuantityRows.of(costed, costed.quantities)
-    bases = [Charges(costed, basis, rows) for basis in reversed(costed.rates)]
+    bases = [PricedMonth(costed, basis, rows) for basis in reversed(costed.rates)]
     found: dict[tuple[str, int | None, str | None], Doubt] = {}
     for doubt in (doubt for rule in RULES for doubt in rule(bases)):
         found.setdefault((doubt.code, doubt.delivery, doubt.source_id), doubt)

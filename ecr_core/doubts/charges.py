@@ -48,7 +48,7 @@ class QuantityRows:
 
 
 @dataclass(frozen=True, eq=False)
-class Charges:
+class PricedMonth:
     """What the deliveries are charged on one basis."""
 
     costed: CostedMonth
@@ -73,8 +73,8 @@ class Charges:
         return np.abs(self.cost_usd).sum(axis=0)
 
     @cached_property
-    def redispatch(self) -> "Charges":
-        return Charges(self.costed, self.basis, QuantityRows.of(self.costed, self.costed.redispatch))
+    def redispatch(self) -> "PricedMonth":
+        return PricedMonth(self.costed, self.basis, QuantityRows.of(self.costed, self.costed.redispatch))
 
     @cached_property
     def rates(self) -> dict[str, Floats]:

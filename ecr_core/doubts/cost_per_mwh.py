@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ecr_core.arrays import AT_LIMIT_MW, Flags, Floats
-from ecr_core.doubts.charges import Charges
+from ecr_core.doubts.charges import PricedMonth
 from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, dollars, material
 from ecr_core.doubts.redispatch import MUCH, STACKING, mostly_redispatch
 from ecr_core.steps.journal import DIRECT, INCREMENTAL, MINIMUM_CREDIT, SPINNING, STARTUP
@@ -57,13 +57,13 @@ CAUSES = {
 }
 
 
-def cost_is_outside_its_sources(bases: Sequence[Charges]) -> Iterator[Doubt]:
+def cost_is_outside_its_sources(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     is_reported = np.isin(np.arange(bases[0].costed.shape[1]), mostly_redispatch(bases))
     for charges in bases:
         yield from _outside(charges, is_reported)
 
 
-def _outside(charges: Charges, is_reported: Flags) -> Iterator[Doubt]:
+def _outside(charges: PricedMonth, is_reported: Flags) -> Iterator[Doubt]:
     """The redispatch of the deliveries that `is_reported` marks has a warning of its own, and is left out."""
     costed, rows = charges.costed, charges.rows
     is_direct = rows.component == DIRECT
@@ -107,7 +107,9 @@ def _at_worst(usd: float, mwh: float, lowest: float, highest: float) -> str:
     return f"At worst an hour cost {dollars(usd)} for {mwh:,.6g} MWh{each}, though {limit}."
 
 
-def _parts(charges: Charges, delivery: int, redispatch_usd: Floats, energy_usd: Floats) -> dict[str, Floats]:
+def _parts(
+    charges: PricedMonth, delivery: int, redispatch_usd: Floats, energy_usd: Floats
+) -> dict[str, Floats]:
     """By cause, a delivery's dollars in each hour that are not for the energy, worth at most `energy_usd`."""
     costed, rows = charges.costed, charges.rows
     own = rows.of_delivery(delivery)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import AT_LIMIT_MW, Floats, Ints, ratio
-from ecr_core.doubts.charges import Charges
+from ecr_core.doubts.charges import PricedMonth
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, material
 from ecr_core.steps.journal import DIRECT, INCREMENTAL, SPINNING
@@ -38,7 +38,7 @@ class SomeCurves:
         return cls(source, actual, HeatCurves.of(costed.inputs, layout, generation, actual))
 
 
-def heat_is_impossibly_low(bases: Sequence[Charges]) -> Iterator[Doubt]:
+def heat_is_impossibly_low(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     """At stake is the heat that the MWh would take at the unit's incremental rate, less what they took."""
     charges, costed, rows = bases[0], bases[0].costed, bases[0].rows
     curves, sources = costed.inputs.heat_rates, costed.layout.sources.index
@@ -76,7 +76,7 @@ def heat_is_impossibly_low(bases: Sequence[Charges]) -> Iterator[Doubt]:
             yield Doubt(charges, "heat_too_low", None, np.zeros(0), finding, remedy, unit)
 
 
-def heat_is_implausibly_high(bases: Sequence[Charges]) -> Iterator[Doubt]:
+def heat_is_implausibly_high(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     """At stake is the heat beyond the most that a unit plausibly takes for those MWh."""
     charges, rows = bases[0], bases[0].rows
     beyond = rows["fuel_mmbtu"] + rows["oil_mmbtu"] - MOST_MMBTU_PER_MWH * rows["mwh"]
@@ -93,7 +93,7 @@ def heat_is_implausibly_high(bases: Sequence[Charges]) -> Iterator[Doubt]:
             yield Doubt(charges, "heat_too_high", delivery, usd[:, delivery], finding, remedy, unit)
 
 
-def jumps_are_part_of_a_sale(bases: Sequence[Charges]) -> Iterator[Doubt]:
+def jumps_are_part_of_a_sale(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     """At stake is the heat of the jumps that the delivery's dispatches passed, which is not charged."""
     charges, costed = bases[0], bases[0].costed
     if not (units := {found.unit for found in costed.boundaries if abs(found.jump_mmbtu) > _NOISE_MMBTU}):
@@ -118,7 +118,7 @@ def jumps_are_part_of_a_sale(bases: Sequence[Charges]) -> Iterator[Doubt]:
         yield Doubt(charges, "curve_jump", delivery, in_all[:, delivery], finding, remedy, unit)
 
 
-def _jumps_passed(charges: Charges, some: SomeCurves) -> tuple[Ints, Floats]:
+def _jumps_passed(charges: PricedMonth, some: SomeCurves) -> tuple[Ints, Floats]:
     """The rows of the steps' own dispatches that move these units, and each row's MMBtu of jumps."""
     costed, rows, heat = charges.costed, charges.rows, some.heat
     columns = np.full(costed.layout.shape[1], -1)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import Floats
-from ecr_core.doubts.charges import Charges
+from ecr_core.doubts.charges import PricedMonth
 from ecr_core.exceptions import Notice
 
 # docs/doubts.md gives the reason for each threshold in this package.
@@ -26,7 +26,7 @@ class Doubt:
     `delivery` is a column of the month's arrays, or None if the cause reaches no delivery.
     """
 
-    charges: Charges
+    charges: PricedMonth
     code: str
     delivery: int | None
     usd: Floats
@@ -66,7 +66,7 @@ class Doubt:
 
 
 def material(
-    charges: Charges, usd: Floats, *, share: float = LEAST_SHARE, always_usd: float = np.inf
+    charges: PricedMonth, usd: Floats, *, share: float = LEAST_SHARE, always_usd: float = np.inf
 ) -> Iterator[int]:
     """The deliveries for which these dollars [hour, delivery] are `share` of the month, or `always_usd`."""
     enough = np.maximum(np.minimum(share * charges.month_usd, always_usd), LEAST_USD)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ecr_core.doubts.charges import Charges
+from ecr_core.doubts.charges import PricedMonth
 from ecr_core.doubts.doubt import Doubt, dollars, material
 
 MUCH = 0.25
@@ -12,13 +12,13 @@ MUCH = 0.25
 STACKING = 'Stacking (method = "stack" in pool.toml) does not bill it.'
 
 
-def mostly_redispatch(bases: Sequence[Charges]) -> list[int]:
+def mostly_redispatch(bases: Sequence[PricedMonth]) -> list[int]:
     """The deliveries for which it is much on every basis. If only at actual rates, those are the cause."""
     found = [set(material(charges, charges.redispatch.cost_usd, share=MUCH)) for charges in bases]
     return sorted(set.intersection(*found))
 
 
-def much_of_a_cost_is_redispatch(bases: Sequence[Charges]) -> Iterator[Doubt]:
+def much_of_a_cost_is_redispatch(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     charges = bases[0]
     redispatch, rows = charges.redispatch, charges.redispatch.rows
     for delivery in mostly_redispatch(bases):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import Floats, between, ratio
-from ecr_core.doubts.charges import Charges, QuantityRows
+from ecr_core.doubts.charges import PricedMonth, QuantityRows
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.doubts.doubt import Doubt, dollars, material
 from ecr_core.reconstruction import Observer, Reconstruction, reconstruct
@@ -19,12 +19,12 @@ from ecr_core.steps.step import StepResult
 from ecr_core.system.fleet import Fleet
 
 
-def manual_solver_is_far_from_exact(bases: Sequence[Charges]) -> Iterator[Doubt]:
+def manual_solver_is_far_from_exact(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     charges, costed = bases[0], bases[0].costed
     if costed.solver != "manual":
         return
     quantities = _exactly(costed, costed.layout.hours).quantities
-    exact = Charges(costed, charges.basis, QuantityRows.of(costed, quantities)).cost_usd
+    exact = PricedMonth(costed, charges.basis, QuantityRows.of(costed, quantities)).cost_usd
     usd = charges.cost_usd - exact
     for delivery in material(charges, usd):
         manual_usd, exact_usd = charges.cost_usd[:, delivery].sum(), exact[:, delivery].sum()
@@ -36,7 +36,7 @@ def manual_solver_is_far_from_exact(bases: Sequence[Charges]) -> Iterator[Doubt]
         yield Doubt(charges, "manual_solver_far_off", delivery, usd[:, delivery], finding, remedy)
 
 
-def dispatch_may_be_a_local_optimum(bases: Sequence[Charges]) -> Iterator[Doubt]:
+def dispatch_may_be_a_local_optimum(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     """If no unit would do better anywhere else at a dispatch's own λ, that dispatch is the best of all.
 
     Otherwise the best is cheaper by at most the units' gains. A step's cost is the fall from the dispatch
@@ -77,7 +77,7 @@ def _exactly(costed: CostedMonth, hours: pd.DatetimeIndex, observe: Observer | N
     return reconstruct(costed.inputs, sequence, regulate(costed.inputs, hours=hours), observe=observe)
 
 
-def _hours_with_falling_cost(charges: Charges) -> pd.DatetimeIndex:
+def _hours_with_falling_cost(charges: PricedMonth) -> pd.DatetimeIndex:
     """Those in which a unit runs whose incremental heat falls, or whose oil is its cheaper fuel."""
     costed, generation = charges.costed, charges.costed.inputs.generation
     falling = {found.unit for found in costed.boundaries if found.rise_mmbtu_per_mwh < -PRICE_NOISE}

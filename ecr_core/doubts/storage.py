@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ecr_core.doubts.charges import Charges
+from ecr_core.doubts.charges import PricedMonth
 from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, dollars, material
 
 FAR = 1.5
 
 
-def storage_rate_is_far_from_its_estimate(bases: Sequence[Charges]) -> Iterator[Doubt]:
+def storage_rate_is_far_from_its_estimate(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     best, estimated = bases[0], bases[-1]
     inputs, layout = best.costed.inputs, best.costed.layout
     for source in np.flatnonzero(layout.is_kind("pumped_storage")).tolist():

@@ -9,7 +9,7 @@ from ecr_assets.inputs import open_pool, read_month
 from ecr_assets.samples.starter import write_starter_pool
 from ecr_core import cost_month, doubts
 from ecr_core.costing import run_stages
-from ecr_core.doubts.charges import Charges, QuantityRows
+from ecr_core.doubts.charges import PricedMonth, QuantityRows
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.money.pricing import price
 from tests.core.support import CASES, case_inputs
@@ -67,7 +67,7 @@ def test_the_rules_price_every_row_as_the_ledger_does(case):
         inputs, "exact", stages.sequence, made.quantities, made.redispatch, made.steps, stages.rates
     )
     for basis, rates in stages.rates.items():
-        charges = Charges(costed, basis, QuantityRows.of(costed, made.quantities))
+        charges = PricedMonth(costed, basis, QuantityRows.of(costed, made.quantities))
         assert charges.usd == pytest.approx(price(made.quantities, rates)["total_usd"].to_numpy(), abs=1e-8)
 
 

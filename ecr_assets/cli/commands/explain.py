@@ -85,12 +85,12 @@ def command(
 
 
 def print_blocks(blocks: "Blocks") -> None:
-    from ecr_assets.explain.text.blocks import Bold, Heading, Table, Verbatim
+    from ecr_assets.explain.text.blocks import Bold, Heading, TextTable, Verbatim
 
     for block in blocks:
-        if isinstance(block, Table | Heading):
+        if isinstance(block, TextTable | Heading):
             click.echo()
-        if isinstance(block, Table):
+        if isinstance(block, TextTable):
             titles = block.titles
             *rows, total = ([row.get(title) for title in titles] for row in (*block.rows, block.total))
             right = {column for column, title in enumerate(titles) if title.startswith(">")}

@@ -22,7 +22,7 @@ class Verbatim(str):
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Cells by column title. A title that begins with > is that of a column of numbers."""
 
     rows: Sequence[Cells]
@@ -41,7 +41,7 @@ class Table:
         return list(dict.fromkeys(title for row in self.rows for title in row))
 
 
-Blocks = Iterator[str | Table]  # plain text is a paragraph
+Blocks = Iterator[str | TextTable]  # plain text is a paragraph
 
 
 def figure(value: float | None) -> str:

@@ -12,7 +12,7 @@ from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.month import MonthExplanation
 from ecr_assets.explain.terms import Terms
 from ecr_assets.explain.text import energy, money, rates, summary
-from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, Table, figure, given
+from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, TextTable, figure, given
 from ecr_assets.explain.text.framing import hour_opening, month_opening, numbered
 from ecr_assets.reports.cents import dollars, rounded
 from ecr_assets.reports.headlines import counted
@@ -97,7 +97,7 @@ def _amount(terms: Terms, cost_usd: float, redispatch_usd: float, mwh: float) ->
         title = f"Adder, {given(mwh, 4)} MWh × {given(terms.adder_usd_per_mwh)} $/MWh"
         amounts[title] = mwh * terms.adder_usd_per_mwh
     rows = [{"": title, ">$": figure(usd)} for title, usd in amounts.items()]
-    yield Table(rows, {"": "Amount", ">$": figure(sum(amounts.values()))})
+    yield TextTable(rows, {"": "Amount", ">$": figure(sum(amounts.values()))})
 
 
 def _hour_at_price(told: HourExplanation) -> Blocks:
@@ -117,5 +117,5 @@ def _month_at_price(told: MonthExplanation) -> Blocks:
             for date, mwh, price in days
         ]
         usd = sum(mwh * price for _, mwh, price in days)
-        yield Table(rows, {"Date": "Total", ">MWh": figure(told.scheduled_mwh), ">= $": figure(usd)})
+        yield TextTable(rows, {"Date": "Total", ">MWh": figure(told.scheduled_mwh), ">= $": figure(usd)})
     yield from ("", Bold(f"The month's amount is {dollars(told.due_usd or 0)}"))

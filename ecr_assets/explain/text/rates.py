@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ecr_assets.explain.charges import Line
 from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.study import StudyHourExplanation
-from ecr_assets.explain.text.blocks import Blocks, Cells, Table, figure, given, percent, spaced
+from ecr_assets.explain.text.blocks import Blocks, Cells, TextTable, figure, given, percent, spaced
 from ecr_assets.reports.exhibit import ITEM_TITLES
 
 _UNITS = {
@@ -31,7 +31,7 @@ def notes(told: HourExplanation | StudyHourExplanation) -> Blocks:
         yield f"Fuel 151 for {row['source_id']} is its dated price from the hour {row['from_hour']}: {price}."
 
 
-def priced(lines: Sequence[Line], *, has_parts: bool = True) -> Table:
+def priced(lines: Sequence[Line], *, has_parts: bool = True) -> TextTable:
     """The last three columns are left out where there is no tax."""
     sums = {">= Cost $": "cost_usd", ">Tax $": "tax_usd", ">Total $": "total_usd"}
     total = {title: figure(sum(getattr(line, name) for line in lines)) for title, name in sums.items()}
@@ -39,7 +39,7 @@ def priced(lines: Sequence[Line], *, has_parts: bool = True) -> Table:
     rows = [_cells(line, has_tax=has_tax) for line in lines]
     if has_parts:
         rows = [{"Part": spaced(line.component), **row} for line, row in zip(lines, rows, strict=True)]
-    return Table(rows, {next(iter(rows[0])): "Total"} | total)
+    return TextTable(rows, {next(iter(rows[0])): "Total"} | total)
 
 
 def emissions(told: HourExplanation | StudyHourExplanation) -> Blocks:
@@ -57,7 +57,7 @@ def emissions(told: HourExplanation | StudyHourExplanation) -> Blocks:
             price = each.usd_per_ton[basis]
             cells |= {f">× $/ton, {basis}": given(price), f">= $, {basis}": figure(each.tons * price)}
         rows.append(cells)
-    yield Table(rows)
+    yield TextTable(rows)
 
 
 def _cells(line: Line, *, has_tax: bool) -> Cells:

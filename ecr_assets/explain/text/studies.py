@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ecr_assets.explain.rows import Row
 from ecr_assets.explain.study import StudyHourExplanation, StudyMonthExplanation
 from ecr_assets.explain.text import energy, market, rates
-from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, Table, Verbatim, cents, figure, given
+from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, TextTable, Verbatim, cents, figure, given
 from ecr_assets.explain.text.framing import hour_opening, month_opening, numbered
 from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.headlines import counted
@@ -82,7 +82,7 @@ def tell_study_month(told: StudyMonthExplanation, command_for: Callable[[str], s
     )
     yield _sums(words, told.costs)
     yield Heading(f"The largest hours, at {told.costs[-1]['basis']} rates")
-    yield Table(
+    yield TextTable(
         [
             {"Hour": row["hour"], f">{words.valued}": f"{row['valued_mwh']:,.3f}"}
             | {f">{words.net} $": cents(row["net_usd"])}
@@ -92,19 +92,21 @@ def tell_study_month(told: StudyMonthExplanation, command_for: Callable[[str], s
     yield from ("", "For the arithmetic of an hour:", Verbatim(command_for(told.largest_hours[0]["hour"])))
 
 
-def _sums(words: _Words, bases: list[Row]) -> Table:
+def _sums(words: _Words, bases: list[Row]) -> TextTable:
     titles = {
         "others_usd": f">{words.others} $",
         "own_usd": f">− {words.own} $",
         "net_usd": f">= {words.net} $",
     }
-    return Table([{"Rates": row["basis"]} | {t: figure(row[n]) for n, t in titles.items()} for row in bases])
+    return TextTable(
+        [{"Rates": row["basis"]} | {t: figure(row[n]) for n, t in titles.items()} for row in bases]
+    )
 
 
 def _order(told: StudyHourExplanation) -> Blocks:
     words = _WORDS[told.subject.kind]
     yield f"{words.order} Each starts from the levels that the last one left."
-    yield Table(
+    yield TextTable(
         [
             {"": ">" if row["source_id"] == told.subject.transaction_id else "", ">Turn": row["turn"]}
             | {told.subject.kind.capitalize(): row["source_id"], f">{words.mwh}": figure(row["mwh"])}

@@ -9,7 +9,7 @@ from ecr_assets.explain.text.blocks import (
     Bold,
     Cells,
     Heading,
-    Table,
+    TextTable,
     Verbatim,
     cents,
     figure,
@@ -52,9 +52,9 @@ def breakdowns(told: MonthExplanation, *, with_members: bool = True) -> Blocks:
     for title, (field, named) in _BREAKDOWNS.items():
         parts = {charge.basis: _largest_first(getattr(charge, field), named) for charge in told.costs}
         if any(parts.values()) and (with_members or field != "members"):
-            yield Table.by_basis(title, parts, cents)
+            yield TextTable.by_basis(title, parts, cents)
     if told.tons:
-        yield Table([{"Pollutant": name, ">Tons": figure(tons)} for name, tons in told.tons.items()])
+        yield TextTable([{"Pollutant": name, ">Tons": figure(tons)} for name, tons in told.tons.items()])
 
 
 def hours(told: MonthExplanation, *, with_price: bool = True) -> Blocks:
@@ -65,7 +65,7 @@ def hours(told: MonthExplanation, *, with_price: bool = True) -> Blocks:
     amounts = _COSTS | {">Price": "price_usd_per_mwh"} if with_price else _COSTS
     for title, listed in lists.items():
         if listed:
-            yield from (Heading(title), Table([_hour_cells(row, amounts) for row in listed]))
+            yield from (Heading(title), TextTable([_hour_cells(row, amounts) for row in listed]))
 
 
 def _totals(told: MonthExplanation) -> Blocks:
