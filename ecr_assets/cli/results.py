@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TextIO
@@ -12,7 +13,8 @@ from duckdb import DuckDBPyRelation
 
 from ecr_assets.cli.output import csv_safe, print_table
 from ecr_assets.errors import UserError
-from ecr_assets.inputs.pool import table_of
+from ecr_assets.inputs.pool import table_named
+from ecr_assets.inputs.settings import MONTH_PATTERN
 
 MOST_TABLE_ROWS = 1000
 
@@ -61,9 +63,18 @@ def _check_target(target: Path) -> None:
             start = file.read(12)
     if target.suffix.lower() in (".duckdb", ".wal") or start.endswith(b"DUCK"):
         raise click.UsageError(f"{target} would take the place of a database. Name another file.")
-    is_in_pool = any((folder / "pool.toml").exists() for folder in target.parents[:2])
-    if start and is_in_pool and (table_of(target) or target.name == "pool.toml"):
+    if start and _is_input(target):
         raise click.UsageError(f"{target} would take the place of one of the pool's files. Name another.")
+
+
+def _is_input(path: Path) -> bool:
+    """A file of a pool that is named after a table, or any that is in a month's folder."""
+    for pool in (folder for folder in path.parents[:3] if (folder / "pool.toml").exists()):
+        first = path.relative_to(pool).parts[0]
+        return first == "pool.toml" or bool(
+            table_named(Path(first).stem) or re.fullmatch(MONTH_PATTERN, first)
+        )
+    return False
 
 
 def _write(result: DuckDBPyRelation, form: str, path: Path) -> None:

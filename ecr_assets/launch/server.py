@@ -82,7 +82,8 @@ def _follow_partitions(paths: PoolPaths, address: str, loaded: PoolPartitions) -
     """Partitions are fixed at loading, so a folder before the first month needs the definitions reloaded."""
     with suppress(UserError, OSError):  # the sensor reports a pool that cannot be read
         partitions = PoolPartitions.of(paths.pool())
-        if partitions != loaded and _ask(address, _RELOAD):
+        if partitions != loaded:
+            _ask(address, _RELOAD)  # only once: on a busy machine it goes on after the answer is given up on
             return partitions
     return loaded
 
