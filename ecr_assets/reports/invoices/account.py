@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import pandas as pd
 
 from ecr_assets.reports.invoices.causes import causes, cost_causes
-from ecr_assets.reports.invoices.charges import Charges
+from ecr_assets.reports.invoices.charges import BuyerCharges
 from ecr_assets.reports.invoices.issued import Addressee, Issued
 from ecr_assets.reports.invoices.tables import BuyerTables
 from ecr_assets.reports.stored_month import StoredMonth
@@ -23,11 +23,11 @@ class Charged(NamedTuple):
 
     revision: Revision
     inputs: MonthInputs
-    charges: Charges
+    charges: BuyerCharges
 
     @classmethod
     def read(cls, stored: StoredMonth) -> Self:
-        return cls(stored.revision, stored.inputs, Charges.read(stored))
+        return cls(stored.revision, stored.inputs, BuyerCharges.read(stored))
 
 
 @dataclass(frozen=True)

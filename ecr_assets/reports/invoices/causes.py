@@ -7,7 +7,7 @@ import pandas as pd
 
 from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.headlines import counted
-from ecr_assets.reports.invoices.charges import Charges
+from ecr_assets.reports.invoices.charges import BuyerCharges
 from ecr_assets.reports.status_labels import METHOD_NAMES
 from ecr_assets.warehouse.revisions import Revision
 from ecr_core.month import MonthInputs
@@ -71,7 +71,7 @@ def _differs(table: str, old: MonthInputs, new: MonthInputs, ignored: list[str])
     return len(before.merge(after)) < max(len(before), len(after))
 
 
-def causes(before: Charges, after: Charges, of_cost: list[str]) -> list[str]:
+def causes(before: BuyerCharges, after: BuyerCharges, of_cost: list[str]) -> list[str]:
     """One buyer's causes: those of each delivery, and then `of_cost` if a cost that it pays has moved."""
     old, new = (dict(side.deliveries.set_index("transaction_id").T.items()) for side in (before, after))
     found, has_cost_moved = [], False
@@ -87,7 +87,7 @@ def causes(before: Charges, after: Charges, of_cost: list[str]) -> list[str]:
     return [*found, *of_cost] if has_cost_moved else found
 
 
-def _cost(charges: Charges, delivery: object) -> float | None:
+def _cost(charges: BuyerCharges, delivery: object) -> float | None:
     """None for a delivery that is billed at price."""
     items = charges.items[charges.items["transaction_id"] == delivery]
     return round(float(items["usd"].sum()), 2) if len(items) else None

@@ -64,7 +64,7 @@ PARTS = {
 
 
 @dataclass(frozen=True)
-class Charges:
+class BuyerCharges:
     """Each frame has `transaction_id` and `company`. A delivery that is billed at price is only in the first
     three, and none of them has its cost.
     """

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_assets.reports.exhibit import CLOCK, DATE, DELIVERY, ITEM_TITLES, MEMBER, PRICE, Exhibit, Field, usd
-from ecr_assets.reports.invoices.charges import PARTS, Charges
+from ecr_assets.reports.invoices.charges import PARTS, BuyerCharges
 
 _HOUR = ["hour_start_utc", *(field.name for field in CLOCK)]
 _CHARGE = Field("charge", "Charge")
@@ -19,8 +19,8 @@ class BuyerTables:
     difference. Either way, the column `change_usd` is what the document asks for.
     """
 
-    before: Charges
-    after: Charges
+    before: BuyerCharges
+    after: BuyerCharges
 
     @property
     def is_compared(self) -> bool:
