@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_assets.inputs.table_file import TableFile
-from ecr_core.checks.finding import Finding, show
+from ecr_core.checks.finding import Finding, Severity, show
 from ecr_core.tables.declaration import Table
 
 ROWS_OF_A_FILE = 10_000_000  # a row's label is its number, plus this for each file before its own
@@ -36,11 +36,17 @@ class Parts:
         flags = {column.name: column.default for column in self.table.columns if column.kind == "flag"}
         return whole.fillna({name: default for name, default in flags.items() if name in whole})
 
-    def by_file(self, positions: np.ndarray) -> list[np.ndarray]:
-        """For each file, which of its rows are at those positions of `frame`."""
+    def flag(
+        self, positions: np.ndarray, code: str, message: str, remedy: str, severity: Severity = "error"
+    ) -> None:
+        """Reports the hours of the rows at those positions of `frame`, in each of their files."""
         is_there = np.zeros(len(self.frame), dtype=bool)
         is_there[positions] = True
-        return np.split(is_there, np.cumsum([len(file) for file in self.files[:-1]], dtype=int))
+        by_file = np.split(is_there, np.cumsum([len(file) for file in self.files[:-1]], dtype=int))
+        for file, places, is_faulty in zip(self.files, self.time_places, by_file, strict=True):
+            file.flag(is_faulty, places["hour_start_utc"], code, message, remedy, severity)
+            if severity == "error" and is_faulty.any():
+                file.unread.update(("mwh", "hour_start_utc"))
 
     def cite(self, position: int) -> str:
         part, row = divmod(int(self.frame.index[position]), ROWS_OF_A_FILE)

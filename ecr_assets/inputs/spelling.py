@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _SYMBOLS = str.maketrans({"$": " usd ", "¢": " cents ", "/": " per ", "%": " percent ", "°": " "})
 _WORD = re.compile(r"[^\W\d_]+|\d+")
@@ -14,6 +15,7 @@ def words(name: str) -> list[str]:
     return _WORD.findall(_CAMEL_HUMP.sub(" ", text).casefold())
 
 
+@lru_cache(maxsize=20_000)
 def squash(name: str) -> str:
     """A name without its case, spaces and punctuation."""
     return "".join(words(name))

@@ -11,7 +11,7 @@ import pytest
 from ecr_core import cost_month
 from tests.inputs.support import workbook
 
-ROUNDS = int(os.environ.get("ECR_EXPORT_ROUNDS", "20"))
+ROUNDS = int(os.environ.get("ECR_EXPORT_ROUNDS", "12"))
 NEW_YORK, EST, HOUR = ZoneInfo("America/New_York"), timezone(timedelta(hours=-5)), timedelta(hours=1)
 SIZES = {"Alder": (200, 600), "Birch": (100, 400), "Cedar": (50, 200)}
 

@@ -9,28 +9,19 @@ from ecr_assets.inputs.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "files.md").read_text("utf-8")
-PLACE_OF_THE_CODE = {
-    "CellFault": 0,
-    "Unreadable": 0,
-    "flag_header": 1,
-    "warn_header": 1,
-    "warn": 2,
-    "flag": 2,
-    "_flag": 3,
-    "flag_remark": 1,
-    "report": 2,
-}
+MAKE_A_FINDING = ("CellFault", "Unreadable", "Finding", "flag", "warn", "refuse")
 
 
 def codes():
-    """Those that are written out in the call that makes a finding."""
+    """The words with an underscore that are written out in a call that makes a finding."""
     for path in ROOT.glob("ecr_assets/inputs/**/*.py"):
-        for call in (
-            node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)
-        ):
-            place = PLACE_OF_THE_CODE.get(ast.unparse(call.func).rpartition(".")[2], len(call.args))
-            given = call.args[place : place + 1] + [one.value for one in call.keywords if one.arg == "code"]
-            yield from (node.value for node in given if isinstance(node, ast.Constant) and node.value)
+        for call in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(call, ast.Call) and ast.unparse(call.func).rpartition(".")[2].startswith(
+                MAKE_A_FINDING
+            ):
+                given = call.args + [one.value for one in call.keywords if one.arg == "code"]
+                texts = [str(node.value) for node in given if isinstance(node, ast.Constant)]
+                yield from [text for text in texts if re.fullmatch(r"[a-z]+(_[a-z]+)+", text)][-1:]
 
 
 def test_every_code_is_on_the_page():

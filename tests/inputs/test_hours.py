@@ -264,3 +264,32 @@ def test_a_change_of_half_an_hour_is_refused_as_such(case):
     pool = month_of(case, "2025-04", HEAD, [f"2025-04-06,{hour}" for hour in range(1, 25)])
     (pool.path / "pool.toml").write_text('name = "Island"\ntimezone = "Australia/Lord_Howe"\n')
     assert "change by part of an hour on 2025-04-06" in pool.error().message
+
+
+@pytest.mark.parametrize(
+    "title", ["All hours are in standard time", "Hours ending are Eastern Standard Time (EST)"]
+)
+def test_a_summer_month_on_standard_time_leaves_its_last_hour_to_the_next(case, title):
+    pool = month_of(case, "2025-07", f"{title}\n{HEAD}", ["2025-07-01,1", "2025-07-31,24"])
+    assert starts(pool) == ["07-01 05"]
+    assert [(one.code, one.row) for one in pool.said()] == [("hours_of_another_month", 4)]
+
+
+def test_a_title_that_says_est_over_a_day_of_25_hours_is_doubted(case):
+    pool = month_of(case, "2024-11", f"Times in EST\n{HEAD}", [f"{AUTUMN},2", f"{AUTUMN},2*"])
+    assert starts(pool) == ["11-03 05", "11-03 06"]
+    assert [one.code for one in pool.said()] == ["doubtful_clock"]
+
+
+@pytest.mark.parametrize(
+    ("month", "first", "last", "hours"),
+    [
+        ("2024-11", f"{AUTUMN} 00:00", f"{AUTUMN} 02:00", 3),
+        ("2024-11", "2024-11-02 23:00", f"{AUTUMN} 04:00", 6),
+        ("2024-03", f"{SPRING} 00:00", f"{SPRING} 05:00", 4),
+    ],
+)
+def test_a_block_over_a_clock_change_has_the_hours_that_pass(case, month, first, last, hours):
+    pool = month_of(case, month, HEAD, [])
+    pool.write("mho_schedules", f"Start,End,transaction,MW,sequence\n{first},{last},A,5,1\n")
+    assert pool.parsed().frames["mho_schedules"]["mwh"].tolist() == [5] * hours

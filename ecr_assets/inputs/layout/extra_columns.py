@@ -1,7 +1,6 @@
 """The columns that are not the table's own: each is obeyed, questioned by name, or of no account."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
@@ -57,37 +56,23 @@ _HIGHER_TERM = re.compile(
     r"[d-g](coef.*|term|mmbtu.*)?|.*(cubic|quartic|cubed).*|(a|c|k|x|p|mw|coef[a-z]*)[3-5]"
 )
 _SCALE = re.compile(r"(meter|unit|loss|scale|scaling)?(multiplier|mult|scale|scalar|factor)|sign")
-_TIME_WORDS = {
-    "end",
-    "ending",
-    "stop",
-    "until",
-    "duration",
-    "hours",
-    "minutes",
-    "days",
-    "weekdays",
-    "profile",
-}
-
-Doubt = Callable[[TableFile, int], str | None]
+_TIME_WORDS = set(words("end ending stop until duration hours minutes days weekdays profile"))
 
 
 def obey_statuses(file: TableFile) -> None:
-    """Leaves out the rows that a column says are cancelled, and doubts those that it leaves unsettled."""
+    """Leaves out the rows that a column says are canceled, and doubts those that it leaves unsettled."""
     is_scheduled = "transaction" in file.table.names and file.table.name != "transactions"
     not_actual = _NOT_ACTUAL if file.table.name in ("generation", "fuel_actual") else ""
     for place in file.layout.unread_places:
         header = squash(file.layout.heeded[place])
-        if file.mostly(place, parse_number) and not re.search(
-            "status|flag|is|cancel|activ|void|delet|clud", header
-        ):
-            continue
         is_status = bool(_STATUS.fullmatch(header) or (header == "state" and is_scheduled))
         if _DROPPING_FLAG.fullmatch(header) or _KEEPING_FLAG.fullmatch(header):
-            drops = bool(_DROPPING_FLAG.fullmatch(header))
-            is_dead = file.matches(place, lambda text, drops=drops: parse_flag(text) is drops)  # type: ignore[misc]
-            is_doubted = file.matches(place, lambda text: not isinstance(parse_flag(text), bool | None))
+            cells, which = file.distinct(place)
+            flags, drops = list(map(parse_flag, cells)), bool(_DROPPING_FLAG.fullmatch(header))
+            is_dead = np.array([flag is drops for flag in flags], dtype=bool)[which]
+            is_doubted = np.array([not isinstance(flag, bool | None) for flag in flags], dtype=bool)[which]
+        elif file.mostly(place, parse_number) and not is_status:
+            continue
         else:
             is_dead = file.matches(place, _DEAD.fullmatch) & is_status
             is_doubted = file.matches(place, re.compile(_UNSETTLED.pattern + not_actual).search)
@@ -108,9 +93,9 @@ def obey_statuses(file: TableFile) -> None:
 
 def prefer_net_energy(file: TableFile) -> None:
     """Output is net of station service, so a column that says so outranks one that only says MWh."""
-    for place in (
-        file.layout.unread_places if file.table.name == "generation" and "mwh" in file.places else ()
-    ):
+    if file.table.name != "generation" or "mwh" not in file.places:
+        return
+    for place in file.layout.unread_places:
         header = file.layout.heeded[place]
         meaning = meaning_of(file.table, header)
         is_plain = not split_measure(file.layout.heeded[file.places["mwh"]])[0]
@@ -148,10 +133,7 @@ def question_the_rest(file: TableFile) -> None:
 
 def _fuel_price(file: TableFile, place: int) -> str | None:
     said = set(words(file.layout.heeded[place]))
-    is_priced = (
-        said & _MONEY_WORDS and "lmp" not in said and split_measure(file.layout.heeded[place])[0] != "lmp"
-    )
-    if file.table.name == "generation" and is_priced:
+    if file.table.name == "generation" and said & _MONEY_WORDS and "lmp" not in said:
         return "A fuel price that changes by the day or the hour goes in the table fuel_prices."
     return None
 
@@ -213,24 +195,30 @@ def _scale(file: TableFile, place: int) -> str | None:
     return None
 
 
-def _time(file: TableFile, place: int) -> str | None:
-    if (
-        file.is_timed
-        and file.table.name != "startups"
-        and _TIME_WORDS & set(words(file.layout.heeded[place]))
-    ):
-        return (
-            "If it says which hours a row covers, give each stretch a row with a Start Time and an End Time."
-        )
+def _direction(file: TableFile, place: int) -> str | None:
+    is_direction = re.fullmatch("direction|buy(per|or)?sell|side|inout", squash(file.layout.heeded[place]))
+    if is_direction and "transaction" in file.places:
+        pairs = np.unique(file.rows.codes[:, [file.places["transaction"], place]], axis=0)
+        if len(np.unique(pairs[:, 0])) < len(pairs):
+            return "A transaction goes one way, so give its purchases and its sales two ids in transactions."
     return None
 
 
-_DOUBTS: tuple[Doubt, ...] = (
+def _time(file: TableFile, place: int) -> str | None:
+    has_lengths = file.is_timed and file.table.name != "startups"
+    if has_lengths and _TIME_WORDS & set(words(file.layout.heeded[place])):
+        return "If it says which hours a row covers, give each stretch a row with a Start and an End."
+    return None
+
+
+# Each gives what to do about a column that is not read, if it has a doubt about it.
+_DOUBTS = (
     _fuel_price,
     _second_energy,
     _own_column,
     _column_of_another_table,
     _money,
     _scale,
+    _direction,
     _time,
 )

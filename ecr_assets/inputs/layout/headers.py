@@ -191,6 +191,9 @@ def _times_across(layout: HeaderLayout, free: dict[int, str], value: str) -> tup
     minutes = [place for place, text in keys.items() if place not in hours and parse_time(text)]
     if has_clock:
         return "", {}
+    counted = [place for place, text in keys.items() if text.isdigit() and len(text) < 4]
+    if len(counted) > 45:  # the day's half hours, quarters or five minutes
+        return "part", across(counted)
     if len(minutes) > 1:
         return "stamp", across(sorted(hours + minutes))
     is_beginning = bool(hours and _FIRST_HOUR_BEGINNING.fullmatch(fold(keys[hours[0]])))

@@ -1,7 +1,6 @@
 """The columns that bear on a row's time, and that only their cells can show to do so."""
 
 import re
-from typing import Any
 
 import numpy as np
 
@@ -48,13 +47,17 @@ def recognize_time_columns(file: TableFile) -> None:
             places.setdefault("part", place)
         elif re.fullmatch("minute(beginning|ending)?", header) and has_hours and file.mostly(place, _WHOLE):
             places.setdefault("minute", place)
-    dates = [name for name in ("from_date", "to_date") if name in places] or list({"date"} & set(places))
     if not any(map(is_clock, layout.present)) and "part" not in places:
-        cells = [cell for name in dates for cell in file.distinct(places[name])[0][:200]]
-        if any((stamp := parse_stamp(text_of(cell))) and stamp.time for cell in cells):
-            held: dict[str, Any]
-            for held in (places, layout.zones):
-                held.update({name.replace("date", "stamp"): held.pop(name) for name in dates if name in held})
+        _find_stamps_among_dates(file)
+
+
+def _find_stamps_among_dates(file: TableFile) -> None:
+    places, zones = file.places, file.layout.zones
+    dates = {"from_date", "to_date"} & set(places) or {"date"} & set(places)
+    cells = [cell for name in dates for cell in file.distinct(places[name])[0][:200]]
+    if any((stamp := parse_stamp(text_of(cell))) and stamp.time for cell in cells):
+        places.update({name.replace("date", "stamp"): places.pop(name) for name in sorted(dates)})
+        zones.update({name.replace("date", "stamp"): zones.pop(name) for name in dates & set(zones)})
 
 
 def complete_time_columns(file: TableFile, month: Period) -> None:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ecr_assets.inputs.measures import own_measure, split_measure
 from ecr_assets.inputs.spelling import squash
 from ecr_assets.inputs.times.zones import Zone, split_zone
 from ecr_core.tables.declaration import Table
+from ecr_core.tables.inputs import INPUT_TABLES
 
 FULL, SHORT, LOOSE = 0, 1, 2
 
@@ -91,6 +92,11 @@ class Meaning(NamedTuple):
 
 def meaning_of(table: Table, header: str) -> Meaning | None:
     """By the header as it stands, or else without the unit of measure or the time zone that it names."""
+    return _meaning(table.name, header[:200])
+
+
+@lru_cache(maxsize=20_000)
+def _meaning(table: str, header: str) -> Meaning | None:
     by_name, by_stem = _meanings(table)
     if found := by_name.get(squash(header)):
         return found
@@ -99,7 +105,7 @@ def meaning_of(table: Table, header: str) -> Meaning | None:
         return Meaning(name, LOOSE)
     rest, zone = split_zone(header)
     found = by_name.get(rest) or by_name.get(_OF_WHAT.sub("", rest))
-    return found._replace(zone=zone) if found and found.name not in table.names else None
+    return found._replace(zone=zone) if found and found.name not in INPUT_TABLES[table].names else None
 
 
 def needs_a_unit(column: str) -> bool:
@@ -108,8 +114,9 @@ def needs_a_unit(column: str) -> bool:
 
 
 @cache
-def _meanings(table: Table) -> tuple[dict[str, Meaning], dict[tuple[str, str], str]]:
+def _meanings(table_name: str) -> tuple[dict[str, Meaning], dict[tuple[str, str], str]]:
     """Every header that the table accepts, squashed; and each one's stem, with what it measures."""
+    table = INPUT_TABLES[table_name]
     forms: list[tuple[str, Meaning]] = []
     by_stem: dict[tuple[str, str], str] = {}
     for name in (column.name for column in table.columns if column.kind != "hour"):

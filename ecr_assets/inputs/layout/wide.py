@@ -9,7 +9,13 @@ from ecr_assets.inputs.layout.vocabulary import meaning_of
 from ecr_assets.inputs.spelling import fold
 from ecr_assets.inputs.table_file import TableFile
 
-_SHAPES = {"hour_ending": "hour", "hour_beginning": "hour", "stamp": "time", "term": "axis"}
+_SHAPES = {
+    "hour_ending": "hour",
+    "hour_beginning": "hour",
+    "stamp": "time",
+    "part": "interval",
+    "term": "axis",
+}
 
 
 def take_rows_of_terms(file: TableFile) -> None:

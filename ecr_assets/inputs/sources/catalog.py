@@ -15,7 +15,7 @@ from ecr_assets.inputs.sources.entries import Entry, Origin, read_name
 from ecr_assets.inputs.spelling import fold
 from ecr_assets.inputs.table_file import TableFile
 from ecr_assets.inputs.times.periods import Period, month_of, parse_period, periods_in
-from ecr_core.checks.finding import Finding, Severity
+from ecr_core.checks.finding import Finding
 from ecr_core.tables.inputs import INPUT_TABLES
 
 _ORIGINS: tuple[Origin, ...] = ("changes", "month", "root")
@@ -58,14 +58,14 @@ class Catalog:
                 self.accounted |= {*own, *(sheet for _, sheet in sheets)}
                 continue
             for entry in self._without_twins(table, own):
-                files += self._guarded(table, entry, None, files)
+                files += self._open_one(table, entry, None, files)
             for entry, sheet in sheets:
                 if own or not sheet.is_visible:
                     why = f"the table is in {own[0].path.name}" if own else "it is hidden"
-                    self._not_read(table, entry.cite(sheet), f"This sheet is not read, since {why}.")
+                    self._not_read(table, entry.cite(sheet), why)
                     self.accounted.add(sheet)
                 else:
-                    files += self._guarded(table, entry, sheet, files)
+                    files += self._open_one(table, entry, sheet, files)
         if self.origins.get(table) == "root" and files and not any(file.is_in_root for file in files):
             self.origins[table] = "month"
         return files
@@ -78,12 +78,12 @@ class Catalog:
     def sheets_of(self, entry: Entry) -> list[Sheet]:
         return [sheet for sheet in entry.sheets or () if not self.settings.ignores(sheet.name)]
 
-    def report(
-        self, table: str | None, path: str, code: str, message: str, remedy: str, severity: Severity = "error"
-    ) -> None:
-        self.findings.append(
-            Finding(severity=severity, code=code, table=table, path=path, message=message, remedy=remedy)
-        )
+    def refuse(self, table: str | None, path: str, code: str, message: str, remedy: str) -> None:
+        self.findings.append(Finding(code=code, table=table, path=path, message=message, remedy=remedy))
+
+    def warn(self, table: str | None, path: str, code: str, message: str, remedy: str) -> None:
+        self.refuse(table, path, code, message, remedy)
+        self.findings[-1] = replace(self.findings[-1], severity="warning")
 
     def _is_a_part(self, table: str, label: str, *, is_alone: bool = True) -> bool:
         """Whether a label marks a month, a day, a part or a unit, and not something like `old` or `v2`.
@@ -113,16 +113,11 @@ class Catalog:
                 self.of_other_months.append(entry.within)
             elif table not in self.origins:
                 remedy = f"If it is for this month, correct its name. If not, move it, or {OR_IGNORE}"
-                self.report(
-                    table, entry.within, "other_month", message, remedy, "warning" if current else "error"
-                )
+                (self.warn if current else self.refuse)(table, entry.within, "other_month", message, remedy)
         dated = [entry for entry in current if periods[entry] == self.month and entry.origin == "root"]
         self.accounted.update(current)
-        return (
-            dated
-            if dated and not _is_timed(table)
-            else sorted(current, key=lambda entry: bool(entry.named.label))
-        )
+        current.sort(key=lambda entry: bool(entry.named.label))
+        return dated if dated and not _is_timed(table) else current
 
     def _without_twins(self, table: str, entries: list[Entry]) -> list[Entry]:
         """A file that is the same as another, or the workbook that another was saved from, is read once."""
@@ -132,7 +127,7 @@ class Catalog:
             if twin and entry.path.suffix.lower() in _FIRST_CHOICE:
                 message = f"The same table is also in {entry.path.name}."
                 remedy = "Keep the right one. If each has some of the rows, add part 2 to one's name."
-                self.report(table, twin.within, "two_formats", message, remedy)
+                self.refuse(table, twin.within, "two_formats", message, remedy)
                 self.origins[table] = entry.origin
                 return []
             with suppress(Unreadable):
@@ -140,16 +135,15 @@ class Catalog:
                     (one for one in kept[:1] if not one.named.label and one.data == entry.data), None
                 )
             if twin:
-                self._not_read(
-                    table, entry.within, f"This file is not read, since the table is in {twin.path.name}."
-                )
+                self._not_read(table, entry.within, f"the table is in {twin.path.name}")
             else:
                 kept.append(entry)
         return kept
 
-    def _not_read(self, table: str, path: str, message: str) -> None:
+    def _not_read(self, table: str, path: str, why: str) -> None:
+        message = f"This is not read, since {why}."
         remedy = f"Move any rows that belong in the table. Then remove it, or {OR_IGNORE}"
-        self.report(table, path, "file_not_read", message, remedy, "warning")
+        self.warn(table, path, "file_not_read", message, remedy)
 
     def _named_sheets(self, table: str, entries: list[Entry]) -> list[tuple[Entry, Sheet]]:
         """The sheets named after the table, in workbooks that are named after another or after none."""
@@ -163,9 +157,8 @@ class Catalog:
                 sheets = self.sheets_of(entry)
                 for sheet in sheets if len(sheets) > 1 or home is None else ():
                     period = self.period_of(table, read_name(sheet.name).label)
-                    if self._is_named_for(table, sheet, is_sure=home is None) and self.month.touches(
-                        period or self.month
-                    ):
+                    is_current = self.month.touches(period or self.month)
+                    if is_current and self._is_named_for(table, sheet, is_sure=home is None):
                         found.append((entry, sheet))
         return found
 
@@ -182,7 +175,7 @@ class Catalog:
             return True  # opening it says why
         return layout.score >= 1 or (is_sure and layout.known >= 2)
 
-    def _guarded(
+    def _open_one(
         self, table: str, entry: Entry, sheet: Sheet | None, earlier: list[TableFile]
     ) -> list[TableFile]:
         self.origins[table] = entry.origin
@@ -203,9 +196,8 @@ class Catalog:
                 is_dated = file.period and month_of(file.period.first) == month_of(file.period.last)
                 file.is_in_root = entry.origin == "root" and not is_dated
         except Unreadable as fault:
-            self.report(
-                table, entry.cite(sheet) if sheet else entry.within, fault.code, fault.message, fault.remedy
-            )
+            path = entry.cite(sheet) if sheet else entry.within
+            self.refuse(table, path, fault.code, fault.message, fault.remedy)
             self.findings[-1] = replace(self.findings[-1], rows=(fault.row,) if fault.row else ())
             return []
         self.hashes.setdefault(table, []).append(hashlib.sha256(entry.data).hexdigest())
@@ -225,11 +217,8 @@ class Catalog:
         """The sheets with the table's columns. An old copy never stands in for the sheet with its name."""
         sheets = [sheet for sheet in self.sheets_of(entry) if len(sheet.grid.numbers)]
         others = {sheet: name for sheet in sheets if (name := read_name(sheet.name).table) and name != table}
-        sheets = [
-            one
-            for one in sheets
-            if one not in others or not self._is_named_for(others[one], one, is_sure=False)
-        ] or sheets
+        theirs = [one for one, name in others.items() if self._is_named_for(name, one, is_sure=False)]
+        sheets = [sheet for sheet in sheets if sheet not in theirs] or sheets
         if not sheets:
             raise empty_file(INPUT_TABLES[table])
         files = {sheet: self._in_sheet(table, entry, sheet, entry.within) for sheet in sheets}
@@ -262,13 +251,14 @@ class Catalog:
             remedy = f"Only {named.name!r} is read; move any rows that belong there."
             files[named].warn_header("", "several_sheets", message, remedy)
             return [named]
-        if all(
-            file.period or (_is_timed(table) and self._is_a_part(table, read_name(sheet.name).label))
-            for sheet, file in files.items()
-        ):
-            if current := [
-                sheet for sheet, file in files.items() if self.month.touches(file.period or self.month)
-            ]:
+        parts = [
+            sheet
+            for sheet in files
+            if _is_timed(table) and self._is_a_part(table, read_name(sheet.name).label)
+        ]
+        if all(file.period or sheet in parts for sheet, file in files.items()):
+            current = [sheet for sheet in files if self.month.touches(files[sheet].period or self.month)]
+            if current:
                 return current
             message = f"By their names, none of the sheets is for {self.month}."
         remedy = (

@@ -2,8 +2,10 @@
 
 import re
 from contextlib import suppress
+from itertools import product
 
 from ecr_assets.inputs.formats.grid import Sheet, Unreadable
+from ecr_assets.inputs.formats.text_file import read_text
 from ecr_assets.inputs.layout.header_faults import OR_IGNORE
 from ecr_assets.inputs.sources.catalog import Catalog
 from ecr_assets.inputs.sources.entries import Entry, read_name
@@ -14,7 +16,9 @@ from ecr_core.tables.inputs import INPUT_TABLES
 _OTHER_FORMATS = ("", ".numbers", ".json", ".parquet", ".xml", ".zip", ".gz", ".dat", ".xltx")
 _USUALLY_IN_THE_ROOT = ("units", "owners", "heat_rates", "transactions")
 _NEARNESS = {"root": 0, "month": 1, "changes": 2}
-_TOP_BYTES, _SMALL_WORKBOOK = 16_000, 2_000_000
+_TOP_BYTES, _TOP_ROWS, _SMALL_WORKBOOK = 16_000, 12, 2_000_000
+_LIKE_SETTINGS = re.compile(r".*\.toml.*|method.*|setting.*")
+_BACKUPS = (".bak", "~", ".orig")
 _SETS_A_METHOD = re.compile(rb"^\W*method\W*[=:]|^\W*(stack|redispatch)\W*$", re.IGNORECASE | re.MULTILINE)
 
 
@@ -41,37 +45,22 @@ def question_leftovers(catalog: Catalog, month: str) -> list[str]:
                 f"Add it to the folder {month} or to the pool's root, as a file or a sheet with that name."
             )
             path = f"{'' if name in _USUALLY_IN_THE_ROOT else f'{month}/'}{name}.csv"
-            catalog.report(name, path, "missing_file", "The month needs this table.", remedy)
+            catalog.refuse(name, path, "missing_file", "The month needs this table.", remedy)
     return not_read
 
 
 def _check_for_a_method(catalog: Catalog, entry: Entry, month: str) -> None:
     """A method that is set anywhere but in a `pool.toml` would leave the month costed by the other one."""
     name = entry.path.name.lower()
-    is_settings = (
-        ".toml" in name
-        or is_slip(squash(name.split(".")[0]), "pool")
-        or name.startswith(("method", "setting"))
-    )
-    other_months = set(re.findall(r"\d{4}-\d\d", name)) - {month}
-    if (
-        name == "pool.toml"
-        or entry.is_workbook
-        or not is_settings
-        or other_months
-        or name.endswith((".bak", "~", ".orig"))
-    ):
+    is_settings = _LIKE_SETTINGS.fullmatch(name) or is_slip(squash(name.split(".")[0]), "pool")
+    is_for_another_month = set(re.findall(r"\d{4}-\d\d", name)) - {month}
+    if name == "pool.toml" or not is_settings or is_for_another_month or name.endswith(_BACKUPS):
         return
-    with suppress(Unreadable):
+    with suppress(Unreadable, OSError):
         if entry.path.stat().st_size < _TOP_BYTES and _SETS_A_METHOD.search(entry.data.replace(b"\0", b"")):
+            message = "This file seems to set the method, and is not read."
             remedy = f"Set method in {month}/pool.toml, or in pool.toml for all months; or {OR_IGNORE}"
-            catalog.report(
-                None,
-                entry.within,
-                "bad_settings",
-                "This file seems to set the method, and is not read.",
-                remedy,
-            )
+            catalog.refuse(None, entry.within, "bad_settings", message, remedy)
 
 
 def _question_file(catalog: Catalog, entry: Entry, absent: list[str]) -> bool:
@@ -79,7 +68,7 @@ def _question_file(catalog: Catalog, entry: Entry, absent: list[str]) -> bool:
     suffix, (table, label) = entry.path.suffix.lower(), read_name(entry.path.name.split(".")[0])
     if suffix in _OTHER_FORMATS and table in absent and (not label or catalog.period_of(table, label)):
         remedy = f"Save it as {table}.xlsx or {table}.csv, or {OR_IGNORE}"
-        catalog.report(
+        catalog.refuse(
             table, entry.within, "unknown_format", "A table cannot be read in this format.", remedy
         )
         return True
@@ -89,13 +78,11 @@ def _question_file(catalog: Catalog, entry: Entry, absent: list[str]) -> bool:
         sheets = catalog.sheets_of(entry) if entry.is_workbook else []
     except Unreadable as fault:
         message = f"It may hold tables, and is not read. {fault.message}"
-        catalog.report(
-            None, entry.within, "file_not_read", message, f"{fault.remedy[:-1]}, or {OR_IGNORE}", "warning"
-        )
+        catalog.warn(None, entry.within, "file_not_read", message, f"{fault.remedy[:-1]}, or {OR_IGNORE}")
         return True
     if any(sheet in catalog.accounted for sheet in sheets):
         return False
-    return _question(catalog, entry, sheets, entry.path.name.split(".")[0], entry.within, absent)
+    return _question(catalog, entry, None, absent)
 
 
 def _question_sheets(catalog: Catalog, entry: Entry, absent: list[str]) -> list[str]:
@@ -108,79 +95,58 @@ def _question_sheets(catalog: Catalog, entry: Entry, absent: list[str]) -> list[
                 table, label = read_name(sheet.name)
                 period = catalog.period_of(table, label) if table else None
                 if not period or period.touches(catalog.month):
-                    _question(catalog, entry, [sheet], sheet.name, entry.cite(sheet), absent)
+                    _question(catalog, entry, sheet, absent)
             return [entry.cite(sheet) for sheet in left]
     return []
 
 
-def _question(
-    catalog: Catalog, entry: Entry, sheets: list[Sheet], name: str, path: str, absent: list[str]
-) -> bool:
+def _question(catalog: Catalog, entry: Entry, sheet: Sheet | None, absent: list[str]) -> bool:
     """Refuses a near miss of a lacking table's name, and warns of any other with a table's columns."""
-    fitting, stem = _tables_that_fit(catalog, entry, sheets, name), squash(name)
-    is_sheet = path != entry.within
+    name, path = (sheet.name, entry.cite(sheet)) if sheet else (entry.path.name.split(".")[0], entry.within)
+    fitting, named = _tables_that_fit(catalog, entry, sheet, name), read_name(name).table
     for table in absent:
-        meant = squash(table)
-        is_alike = (
-            meant in stem
-            or sorted(words(table)) == sorted(words(name))
-            or nearest(stem, [meant], cutoff=0.45)
-        )
-        is_closer = any(squash(other) in stem for other in INPUT_TABLES if other != table)
-        is_near = table in fitting and is_alike and not is_closer
+        is_near = table in fitting and _is_alike(name, table) and named in (None, table)
         is_needed = table not in catalog.origins and INPUT_TABLES[table].required
-        if (is_near and is_needed) if is_sheet else (is_near or is_slip(stem, meant)):
-            remedy = f"Did you mean {table}{'' if is_sheet else entry.path.suffix}? Rename it, or {OR_IGNORE}"
-            catalog.report(
-                table, path, "misnamed_file", "No table has this name, so it would not be read.", remedy
-            )
+        if (is_near and is_needed) if sheet else (is_near or is_slip(squash(name), squash(table))):
+            message = "No table has this name, so it would not be read."
+            remedy = f"Did you mean {table}{'' if sheet else entry.path.suffix}? Rename it, or {OR_IGNORE}"
+            catalog.refuse(table, path, "misnamed_file", message, remedy)
             return True
-    named = read_name(name).table
-    best = (
-        [named]
-        if named in fitting
-        else [table for table in fitting if fitting[table] == max(fitting.values())]
-    )
-    if is_sheet and named in absent and not best:
-        message = f"This is named after {named} but lacks its columns, so it is not read."
-        catalog.report(
-            named, path, "file_not_read", message, f"Correct its header, or {OR_IGNORE}", "warning"
-        )
-    elif best:
-        message = f"This has the columns of {' or '.join(map(str, best))}, and is not read."
+    best = [table for table, known in fitting.items() if known == max(fitting.values())]
+    best = [named] if named and named in fitting else best
+    if best:
+        message = f"This has the columns of {' or '.join(best)}, and is not read."
         remedy = (
             "If its rows belong in the table, name it after the table, with part 2 added if there is "
             f"another. If it is an old copy, remove it or {OR_IGNORE}"
         )
-        catalog.report(best[0], path, "file_not_read", message, remedy, "warning")
+        catalog.warn(best[0], path, "file_not_read", message, remedy)
+    elif sheet and named in absent:
+        message = f"This is named after {named} but lacks its columns, so it is not read."
+        catalog.warn(named, path, "file_not_read", message, f"Correct its header, or {OR_IGNORE}")
     return bool(best)
 
 
-def _tables_that_fit(catalog: Catalog, entry: Entry, sheets: list[Sheet], name: str) -> dict[str, int]:
+def _is_alike(name: str, table: str) -> bool:
+    has_its_words = squash(table) in squash(name) or sorted(words(table)) == sorted(words(name))
+    return has_its_words or bool(nearest(squash(name), [squash(table)], cutoff=0.45))
+
+
+def _tables_that_fit(catalog: Catalog, entry: Entry, sheet: Sheet | None, name: str) -> dict[str, int]:
     """The tables whose columns it has, each with how many. Only its top rows are looked at."""
     fitting = {}
     with suppress(Unreadable, OSError):
-        if (
-            entry.is_workbook
-            and entry.path.stat().st_size > _SMALL_WORKBOOK
-            and entry not in catalog.accounted
-        ):
-            sheets = sheets if read_name(name).table else []
-        top = b"" if entry.is_workbook else entry.data[:_TOP_BYTES]
-        top = top if len(top) < _TOP_BYTES else top[: top.rfind(b"\n") // 2 * 2]
-        for table in INPUT_TABLES:
-            finder = catalog.finder(table)
-            files = [
-                finder.in_grid("", sheet.grid.only(slice(20))) for sheet in sheets if len(sheet.grid.numbers)
-            ]
-            for file in [finder.in_text("", top)] if top else files:
-                layout = file.layout
-                is_matrix = table == "loss_coefficients"
-                is_mostly_known = layout.known > 0.6 * sum(map(bool, layout.headers))
-                is_told = read_name(name).table == table or nearest(
-                    squash(name), [squash(table)], cutoff=0.45
-                )
-                is_distinct = is_told or not (is_matrix or layout.across_name == "pollutant")
-                if layout.score >= 1 and (is_matrix or is_mostly_known) and is_distinct:
-                    fitting[table] = layout.known
+        if entry.sheets is None:
+            top = entry.data[:_TOP_BYTES]
+            top = top if len(top) < _TOP_BYTES else top[: top.rfind(b"\n") // 2 * 2]
+            grids = [read_text(top, lambda cells: len(cells) / 1000, catalog.settings.encoding)]
+        else:
+            is_worth_it = len(entry.data) < _SMALL_WORKBOOK or read_name(name).table
+            grids = [sheet.grid] if sheet else [one.grid for one in catalog.sheets_of(entry) if is_worth_it]
+        for table, grid in product(INPUT_TABLES, (grid for grid in grids if len(grid.numbers))):
+            layout = catalog.finder(table).in_grid("", grid.only(slice(_TOP_ROWS))).layout
+            is_mostly_known = layout.known > 0.6 * sum(map(bool, layout.headers))
+            takes_any_header = table == "loss_coefficients" or layout.across_name == "pollutant"
+            if layout.score >= 1 and (_is_alike(name, table) if takes_any_header else is_mostly_known):
+                fitting[table] = layout.known
     return fitting

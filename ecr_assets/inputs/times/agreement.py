@@ -19,7 +19,8 @@ def check_agreement(timing: Timing, starts: np.ndarray, ends: np.ndarray) -> Non
     message = f"This disagrees with the row's time in the column {timing.first.header!r}."
     remedy = (
         "Correct the one that is wrong. If the two are on different clocks, name each zone in its header, "
-        f"as in Interval End (CPT). If this one does not matter, {OR_IGNORE}"
+        "as in Interval End (CPT). If they bound several hours, name them Start Time and End Time, or "
+        f"Start HE and End HE. If this one does not matter, {OR_IGNORE}"
     )
     for other in (other for other in timing.others if other.is_legible or other.edge):
         differs = _disagrees(timing, other, starts, ends) & (file.rows.codes[:, other.hour_place] > 0)

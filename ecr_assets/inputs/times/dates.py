@@ -18,7 +18,7 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
 _DATE_PARTS = re.compile(r"(\d+|[a-z]+)(?:st|nd|rd|th)?([-/., ]*)", re.ASCII)
 _TIME = (
     r"(?P<hour>\d\d?)(?::(?P<minute>[0-5]\d)(?::(?P<second>\d\d(?:\.\d+)?))?|(?= *[ap]m))"
-    r" *(?P<half>[ap]m)? *(?P<zone>[-+(a-z].*)?"
+    r" *(?P<half>[ap]m\b)? *(?P<zone>[-+(a-z].*)?"
 )
 _STAMP = re.compile(rf"(?P<date>.*?[\d.])(?:t|,? +|:(?=\d\d:\d\d:)){_TIME}", re.ASCII)
 _DRIFT = 5  # the seconds by which adding up fractions of a day can miss a minute

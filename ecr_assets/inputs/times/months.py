@@ -8,7 +8,7 @@ import pandas as pd
 from ecr_assets import clock
 from ecr_assets.inputs.times.hours import RowTimes
 
-_HOUR, _DAY, _NOTHING = np.timedelta64(1, "h"), np.timedelta64(1, "D"), np.timedelta64(0, "h")
+_HOUR, _NOTHING = np.timedelta64(1, "h"), np.timedelta64(0, "h")
 _FROM, _TO = "from_hour_start_utc", "to_hour_start_utc"
 # What a part of an hour scales in each table of spans, and its value if it is blank.
 _SCALED = {"outages": ("mw", np.nan), "direct_allocations": ("percent", 100)}
@@ -31,7 +31,7 @@ def within_the_month(times: RowTimes, month: str, pool_months: Collection[str], 
     spills = is_outside & ~is_elsewhere
     if spills.any():  # a month on another clock reaches a few hours into the next one or the last
         offsets = {hour.zone for hour in first.read} - {None, timezone}
-        spills &= bool(offsets) and not is_outside.all() and touch(month, _DAY / 2)
+        spills &= bool(offsets) and not is_outside.all() and touch(month, 12 * _HOUR)
     if not file.is_of_spans and not file.is_in_root and file.table.name != "fuel_prices":
         reaches_out = spills | (~is_outside & ((starts < begin) | (ends > end)))
         message = f"On the pool's clock this row has time outside {month}, which is not costed in it."
