@@ -35,6 +35,7 @@ class _Pieces(NamedTuple):
         return np.bincount(self.group, values)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # the rules report an absurd number
 def to_hours(parts: Parts, times: Sequence[RowTimes], month: str, timezone: str) -> pd.DataFrame:
     """Each hour takes its part of every row that touches it. A row with no time is left as it is."""
     frame = parts.frame
@@ -153,8 +154,7 @@ def _over_the_hour(
     counted = pd.Series(np.where(weight > 0, values, np.nan)).groupby(group)
     low, high = counted.min().to_numpy(), counted.max().to_numpy()
     if column.name.endswith(("_per_mwh", "_mw")):
-        with np.errstate(invalid="ignore"):
-            mean = (pieces.total(filled * weight) / pieces.total(weight)).round(9)
+        mean = (pieces.total(filled * weight) / pieces.total(weight)).round(9)
         has_blank = pieces.total(weight * ~is_given) > 0
         mean = np.where((low == high) & ~has_blank, low, mean)
         return np.where(given & (~has_blank | (column.name in _BLANK_IS_ZERO)), mean, np.nan)
