@@ -7,7 +7,8 @@ import pandas as pd
 from ecr_core.editions import EDITIONS, NEWEST_EDITION
 from ecr_core.methods import METHODS, Method
 from ecr_core.tables.declaration import conform
-from ecr_core.tables.inputs import FUEL_ACTUAL, INPUT_TABLES
+from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.price_inputs import FUEL_ACTUAL
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -38,8 +38,8 @@ _ENDS_IN_A_MEASURE = re.compile(
 _OF_COEFFICIENTS = {"a": "MMBtu per hour", "b": "MMBtu per MWh"}
 
 
-class Measure(NamedTuple):
-    """A unit of measure. `size` compares it with the others of its `dimension`."""
+class UnitOfMeasure(NamedTuple):
+    """`size` compares it with the others of its `dimension`."""
 
     name: str
     dimension: str
@@ -56,7 +56,7 @@ class Measure(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def split_measure(text: str) -> tuple[str, Measure | None]:
+def split_measure(text: str) -> tuple[str, UnitOfMeasure | None]:
     """A name, squashed and without the unit that ends it, and that unit."""
     parts = _ENDS_IN_A_MEASURE.fullmatch(squash(text))
     if parts is None:
@@ -67,22 +67,22 @@ def split_measure(text: str) -> tuple[str, Measure | None]:
     bottom = _unit(parts["bottom"])
     name, dimension = f"{top.name} per {bottom.name}", f"{top.dimension} per {bottom.dimension}"
     if dimension == "energy per time":
-        return parts["stem"], Measure(top.name.removesuffix("h"), "power", top.size)
-    return parts["stem"], Measure(name, dimension, top.size / bottom.size)
+        return parts["stem"], UnitOfMeasure(top.name.removesuffix("h"), "power", top.size)
+    return parts["stem"], UnitOfMeasure(name, dimension, top.size / bottom.size)
 
 
-def measure_of(text: str) -> Measure | None:
+def measure_of(text: str) -> UnitOfMeasure | None:
     """The unit that the text is, with nothing else but words such as `average`."""
     stem, measure = split_measure(text)
     return measure if stem in ("", "avg", "average", "net", "us") else None
 
 
-def own_measure(column: str) -> Measure | None:
+def own_measure(column: str) -> UnitOfMeasure | None:
     """The unit in which one of the tables' columns is kept."""
     return split_measure(_OF_COEFFICIENTS.get(column, column))[1]
 
 
-def measures_in(line: str) -> list[Measure]:
+def measures_in(line: str) -> list[UnitOfMeasure]:
     """The units that a line of a title names."""
     parts = re.findall(r"\$000s?|[$¢/]|[^\W\d_]+", line[:300].replace("-", ""))
     found, place = [], 0
@@ -95,8 +95,8 @@ def measures_in(line: str) -> list[Measure]:
     return found
 
 
-def _unit(text: str) -> Measure:
+def _unit(text: str) -> UnitOfMeasure:
     for pattern, (name, dimension, size) in _UNITS.items():
         if re.fullmatch(pattern, text):
-            return Measure(name, dimension, Fraction(size))
-    return Measure("hour", "time", Fraction(1))
+            return UnitOfMeasure(name, dimension, Fraction(size))
+    return UnitOfMeasure("hour", "time", Fraction(1))

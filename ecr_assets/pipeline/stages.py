@@ -8,14 +8,12 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
-from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import pandas as pd
 
 from ecr_assets.clock import format_hour
 from ecr_assets.errors import UserError
-from ecr_assets.inputs import Pool
 from ecr_assets.pipeline.intermediates import Intermediates, StaleError
 from ecr_assets.pipeline.lineage import STAGES, STUDIED_FROM, Stage, Summary
 from ecr_assets.warehouse.connections import NoDatabaseError, reading
@@ -30,9 +28,6 @@ from ecr_core.money.shares import source_shares
 from ecr_core.sequencing import sequence_hours
 from ecr_core.solvers import SOLVERS, SolverName
 from ecr_core.total_output import output_quantities
-
-if TYPE_CHECKING:
-    from ecr_assets.pipeline.publication import Publication
 
 
 def sequence(work: Intermediates) -> Summary:
@@ -165,20 +160,6 @@ def study(work: Intermediates) -> Summary:
         study_quantities=result.quantities,
         study_exceptions=result.exceptions,
     )
-
-
-def publish(work: Intermediates) -> "Publication":
-    """Moved to `publication`."""
-    from ecr_assets.pipeline import publication
-
-    return publication.publish(work)
-
-
-def run_month(database: Path, pool: Pool, month: str, solver: SolverName | None = None) -> "Publication":
-    """Moved to `publication`."""
-    from ecr_assets.pipeline import publication
-
-    return publication.run_month(database, pool, month, solver)
 
 
 def _sources(work: Intermediates, stage: Stage, solver: str | None = None) -> dict[str, str]:

@@ -3,36 +3,27 @@
 A file gives an hour as a date and an hour ending on the pool's clock; here it is one instant in UTC.
 """
 
-from dataclasses import replace
-
 from ecr_core.tables.declaration import Column, Table, optional
+from ecr_core.tables.input_columns import DELIVERY, HOUR, MEMBER, SOURCE, SPAN, UNIT, amount
+from ecr_core.tables.price_inputs import (
+    ALLOWANCE_PRICES,
+    EMISSION_RATES,
+    FUEL_ACTUAL,
+    FUEL_ESTIMATED,
+    FUEL_PRICES,
+)
 
 UNIT_KINDS = ("thermal", "base_load", "hydro", "renewable", "pumped_storage", "fixed_rate")
 FUELLED_KINDS = ("thermal", "base_load")
 FIXED_RATE_KINDS = ("pumped_storage", "fixed_rate")
 PUMPING_PREFIX = "pumping:"
 
-_HOUR = Column("hour_start_utc", "hour", "The hour.")
-_SPAN = (
-    Column("from_hour_start_utc", "hour", "The first hour of the span."),
-    Column("to_hour_start_utc", "hour", "The last hour of the span, which is included."),
-)
-_UNIT = Column("unit", "text", "The unit's id.")
-_MEMBER = Column("member", "text", "A member company of the pool.")
-_DELIVERY = Column("transaction", "text", "The delivery's id.")
-_SOURCE = Column("source", "text", "The id of a unit or of a receipt.")
-
-
-def _amount(name: str, meaning: str, since: int = 1) -> Column:
-    return optional(name, "number", meaning, minimum=0, since=since)
-
-
 UNITS = Table(
     "units",
     "The generating units and their monthly limits.",
     ("unit",),
     (
-        _UNIT,
+        UNIT,
         Column("kind", "text", "How the unit is dispatched and costed.", choices=UNIT_KINDS),
         optional("state", "text", "Where the unit stands, for tax."),
         optional("axis", "text", "The unit's axis in the loss matrix; needed if there is one."),
@@ -45,12 +36,12 @@ UNITS = Table(
         ),
         optional("tax_percent", "number", "Tax on fuel and maintenance.", default=0, minimum=0, maximum=100),
         optional("two_boiler", "flag", "Whether one curve serves the whole hour.", default=False),
-        _amount("normal_low_mw", "The normal low; needed for a thermal unit."),
-        _amount("normal_high_mw", "The normal high; needed for a thermal unit."),
-        _amount("regulation_high_mw", "The high with no room kept for regulation. Blank: the normal high."),
-        _amount("oil_point_low_mw", "The lowest output with no oil for the flame. Blank: the normal low."),
-        _amount("emergency_min_mw", "The emergency minimum. Blank: the oil point."),
-        _amount("oil_point_gallons_per_hour", "Oil burned below the oil point, for the minimum credit."),
+        amount("normal_low_mw", "The normal low; needed for a thermal unit."),
+        amount("normal_high_mw", "The normal high; needed for a thermal unit."),
+        amount("regulation_high_mw", "The high with no room kept for regulation. Blank: the normal high."),
+        amount("oil_point_low_mw", "The lowest output with no oil for the flame. Blank: the normal low."),
+        amount("emergency_min_mw", "The emergency minimum. Blank: the oil point."),
+        amount("oil_point_gallons_per_hour", "Oil burned below the oil point, for the minimum credit."),
     ),
 )
 
@@ -59,8 +50,8 @@ OWNERS = Table(
     "Who owns each unit.",
     ("unit", "member"),
     (
-        _UNIT,
-        _MEMBER,
+        UNIT,
+        MEMBER,
         Column("percent", "number", "The member's share; 100 in all for a unit.", minimum=0, maximum=100),
     ),
 )
@@ -70,7 +61,7 @@ HEAT_RATES = Table(
     "Heat-rate curves: MMBtu an hour = a + b × MW + c / 2 × MW².",
     ("unit", "water_temp_f", "from_mw"),
     (
-        _UNIT,
+        UNIT,
         optional("water_temp_f", "number", "The water temperature that the curve is for. Blank: any."),
         optional("from_mw", "number", "The output above which the curve applies.", default=0, minimum=0),
         Column("a", "number", "The constant, in MMBtu."),
@@ -101,8 +92,8 @@ TRANSACTIONS = Table(
             choices=("cost", "price"),
             since=2,
         ),
-        _amount("adder_percent", "At cost, a percentage of the cost that is added to it.", since=2),
-        _amount("adder_usd_per_mwh", "At cost, what is added for each scheduled MWh.", since=2),
+        amount("adder_percent", "At cost, a percentage of the cost that is added to it.", since=2),
+        amount("adder_usd_per_mwh", "At cost, what is added for each scheduled MWh.", since=2),
         optional(
             "balancing",
             "flag",
@@ -117,7 +108,7 @@ EXCLUSIONS = Table(
     "exclusions",
     "Sources that are never dispatched for a delivery.",
     ("transaction", "source"),
-    (_DELIVERY, _SOURCE),
+    (DELIVERY, SOURCE),
     required=False,
 )
 
@@ -138,19 +129,19 @@ GENERATION = Table(
     "Each unit's actual output in each hour. Its hours are the hours of the month.",
     ("hour_start_utc", "unit"),
     (
-        _HOUR,
-        _UNIT,
+        HOUR,
+        UNIT,
         Column("mwh", "number", "Net output. A small negative one (station service) counts as none."),
-        _amount("normal_low_mw", "This hour's normal low. Blank: the month's."),
-        _amount("normal_high_mw", "This hour's normal high. Blank: the month's."),
-        _amount("oil_point_low_mw", "This hour's oil point. Blank: the month's."),
-        _amount("emergency_min_mw", "This hour's emergency minimum. Blank: the month's."),
+        amount("normal_low_mw", "This hour's normal low. Blank: the month's."),
+        amount("normal_high_mw", "This hour's normal high. Blank: the month's."),
+        amount("oil_point_low_mw", "This hour's oil point. Blank: the month's."),
+        amount("emergency_min_mw", "This hour's emergency minimum. Blank: the month's."),
         optional("water_temp_f", "number", "This hour's water temperature. Blank: the month's."),
-        _amount(
+        amount(
             "regulation_high_mw",
             "This hour's regulation high. Blank: the hour's normal high if given, else the month's.",
         ),
-        _amount("oil_gallons", "Supplemental oil burned in the hour."),
+        amount("oil_gallons", "Supplemental oil burned in the hour."),
         optional("base_loaded", "flag", "Whether the unit was held out of the dispatch.", default=False),
     ),
 )
@@ -160,7 +151,7 @@ MHO_SCHEDULES = Table(
     "The energy scheduled for each transaction in each hour.",
     ("hour_start_utc", "transaction"),
     (
-        _HOUR,
+        HOUR,
         Column("transaction", "text", "The transaction's id."),
         Column("mwh", "number", "The scheduled energy.", minimum=0),
         optional("sequence", "integer", "A delivery's place, highest first; needed above 0 MWh.", minimum=1),
@@ -171,40 +162,11 @@ MHO_SCHEDULES = Table(
     ),
 )
 
-_RATES = (
-    _amount("fuel_151_cents_per_mmbtu", "Primary fuel, account 151."),
-    _amount("fuel_152_cents_per_mmbtu", "Primary fuel, account 152."),
-    _amount("maintenance_cents_per_mmbtu", "Incremental maintenance on primary fuel."),
-    _amount("oil_151_cents_per_mmbtu", "Supplemental oil, account 151."),
-    _amount("oil_152_cents_per_mmbtu", "Supplemental oil, account 152."),
-    _amount("oil_maintenance_cents_per_mmbtu", "Incremental maintenance on oil."),
-    _amount("oil_usd_per_gallon", "The price of oil, for the minimum credit."),
-    optional("fixed_151_usd_per_mwh", "number", "A fixed-rate or pumped storage unit's rate, account 151."),
-    optional("fixed_152_usd_per_mwh", "number", "A fixed-rate or pumped storage unit's rate, account 152."),
-    _amount("reagent_cents_per_mmbtu", "Reagents, such as limestone and ammonia, on all heat.", since=2),
-)
-_OIL_HEAT = _amount("oil_mmbtu_per_gallon", "The heat content of oil.")
-
-FUEL_ESTIMATED = Table(
-    "fuel_estimated",
-    "The month's estimated rates, at which it is dispatched and first costed.",
-    ("unit",),
-    (_UNIT, optional("water_temp_f", "number", "The month's water temperature."), *_RATES, _OIL_HEAT),
-)
-
-FUEL_ACTUAL = Table(
-    "fuel_actual",
-    "The month's actual rates. A blank leaves the estimate standing.",
-    ("unit",),
-    (_UNIT, *_RATES, replace(_OIL_HEAT, meaning="Not used: the adjustment changes prices, never heat.")),
-    required=False,
-)
-
 LOAD_RATIOS = Table(
     "load_ratios",
     "Member load ratios, by which purchases are shared.",
     ("member",),
-    (_MEMBER, Column("mlr", "number", "The member's ratio; 1 in all, to rounding.", minimum=0, maximum=1)),
+    (MEMBER, Column("mlr", "number", "The member's ratio; 1 in all, to rounding.", minimum=0, maximum=1)),
 )
 
 DIRECT_ALLOCATIONS = Table(
@@ -212,9 +174,9 @@ DIRECT_ALLOCATIONS = Table(
     "Energy of a named source that is charged to a delivery before any dispatch.",
     ("transaction", "source", "from_hour_start_utc"),
     (
-        _DELIVERY,
-        _SOURCE,
-        *_SPAN,
+        DELIVERY,
+        SOURCE,
+        *SPAN,
         optional(
             "basis",
             "text",
@@ -233,10 +195,10 @@ SPINNING_REQUESTS = Table(
     "Units that ran only for a delivery, whose buyer pays for keeping them on.",
     ("transaction", "unit", "from_hour_start_utc"),
     (
-        _DELIVERY,
+        DELIVERY,
         optional("unit", "text", "The unit; blank on a row that only states the energy."),
-        *_SPAN,
-        _amount("mwh", "The delivery's spinning energy in each hour. Blank: its schedule."),
+        *SPAN,
+        amount("mwh", "The delivery's spinning energy in each hour. Blank: its schedule."),
     ),
     required=False,
 )
@@ -246,8 +208,8 @@ STARTUPS = Table(
     "Start-up costs, in the unit's first hour of output.",
     ("hour_start_utc", "unit"),
     (
-        _HOUR,
-        _UNIT,
+        HOUR,
+        UNIT,
         optional("fuel_usd", "number", "Primary fuel, booked as fuel 151.", default=0, minimum=0),
         optional("oil_usd", "number", "Oil, booked as oil 151.", default=0, minimum=0),
         optional("other_usd", "number", "Any other cost.", default=0, minimum=0),
@@ -259,7 +221,7 @@ PUMPING = Table(
     "pumping",
     "Energy used by pumped storage units to pump.",
     ("hour_start_utc", "unit"),
-    (_HOUR, _UNIT, Column("mwh", "number", "The energy used.", minimum=0)),
+    (HOUR, UNIT, Column("mwh", "number", "The energy used.", minimum=0)),
     required=False,
 )
 
@@ -282,47 +244,9 @@ NATIVE_LOAD = Table(
     "The load of the pool's own customers. The market buys any surplus, and supplies any shortfall.",
     ("hour_start_utc",),
     (
-        _HOUR,
+        HOUR,
         Column("mwh", "number", "The load, measured at the generators.", minimum=0),
         optional("price_usd_per_mwh", "number", "The market's price; needed in an hour that is short."),
-    ),
-    required=False,
-    since=2,
-)
-
-FUEL_PRICES = Table(
-    "fuel_prices",
-    "Dated prices of primary fuel. Each holds until the unit's next row, or the month's end.",
-    ("hour_start_utc", "unit"),
-    (
-        replace(_HOUR, meaning="The first hour of the price."),
-        _UNIT,
-        Column("fuel_151_cents_per_mmbtu", "number", "The estimated price, account 151.", minimum=0),
-        _amount("actual_151_cents_per_mmbtu", "The actual price. Blank: the row's estimate."),
-    ),
-    required=False,
-    since=2,
-)
-
-_POLLUTANT = Column("pollutant", "text", "Any name; one for each allowance program.")
-
-EMISSION_RATES = Table(
-    "emission_rates",
-    "What each unit emits for its heat, fuel and oil alike.",
-    ("unit", "pollutant"),
-    (_UNIT, _POLLUTANT, Column("lb_per_mmbtu", "number", "Pounds for each MMBtu.", minimum=0)),
-    required=False,
-    since=2,
-)
-
-ALLOWANCE_PRICES = Table(
-    "allowance_prices",
-    "The price of the allowance to emit a ton of 2,000 lb.",
-    ("pollutant",),
-    (
-        _POLLUTANT,
-        Column("usd_per_ton", "number", "The estimated price.", minimum=0),
-        _amount("actual_usd_per_ton", "The actual price. Blank: the estimate."),
     ),
     required=False,
     since=2,
@@ -333,8 +257,8 @@ OUTAGES = Table(
     "Capacity that was lost, for the study of what outages cost. It changes no bill.",
     ("unit", "from_hour_start_utc"),
     (
-        _UNIT,
-        *_SPAN,
+        UNIT,
+        *SPAN,
         Column("mw", "number", "The capacity lost.", minimum=0),
         optional("usd_per_mwh", "number", "What its energy would have cost; needed unless it is thermal."),
     ),

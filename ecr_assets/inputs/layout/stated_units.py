@@ -6,7 +6,7 @@ from ecr_assets.inputs.cells.numbers import parse_number
 from ecr_assets.inputs.formats.grid import text_of
 from ecr_assets.inputs.layout.header_faults import OR_IGNORE
 from ecr_assets.inputs.layout.vocabulary import needs_a_unit
-from ecr_assets.inputs.measures import Measure, measure_of, measures_in, own_measure, split_measure
+from ecr_assets.inputs.measures import UnitOfMeasure, measure_of, measures_in, own_measure, split_measure
 from ecr_assets.inputs.spelling import squash, words
 from ecr_assets.inputs.table_file import TableFile
 
@@ -48,12 +48,14 @@ def _header(file: TableFile, place: int) -> str:
     return across[place].rest if place in across else file.layout.heeded[place]
 
 
-def _in_header(file: TableFile, place: int, kind: str) -> Measure | None:
+def _in_header(file: TableFile, place: int, kind: str) -> UnitOfMeasure | None:
     measure = split_measure(_header(file, place))[1]
     return measure if measure and measure.kind == kind else None
 
 
-def _obey_column(file: TableFile, place: int, kinds: dict[int, str], headed: dict[int, Measure]) -> None:
+def _obey_column(
+    file: TableFile, place: int, kinds: dict[int, str], headed: dict[int, UnitOfMeasure]
+) -> None:
     """It gives the unit of the columns whose headers give none, and must agree with one of the others."""
     said = {measure.kind for cell in file.distinct(place)[0] if (measure := measure_of(text_of(cell)))}
     alike = [one for one, kind in kinds.items() if kind in said]
@@ -89,7 +91,9 @@ def _obey_column(file: TableFile, place: int, kinds: dict[int, str], headed: dic
     file.places[f"unit of measure {place}"] = place
 
 
-def _from_title(file: TableFile, kinds: dict[int, str], headed: dict[int, Measure]) -> dict[int, Measure]:
+def _from_title(
+    file: TableFile, kinds: dict[int, str], headed: dict[int, UnitOfMeasure]
+) -> dict[int, UnitOfMeasure]:
     """A unit that goes with a figure, as in `Total: 12 GWh`, is that figure's and not the table's."""
     with_figures = {row for row, text in file.remarks if row and parse_number(_A_DATE.sub("", text))}
     lines = {remark: _A_FIGURE.sub("", _A_DATE.sub("", remark[1])) for remark in file.remarks}
@@ -99,7 +103,7 @@ def _from_title(file: TableFile, kinds: dict[int, str], headed: dict[int, Measur
         if remark[0] not in with_figures
         for one in measures_in(line)
     }
-    stated: dict[int, Measure] = {}
+    stated: dict[int, UnitOfMeasure] = {}
     for kind in dict.fromkeys(kinds.values()):
         places = [place for place in kinds if kinds[place] == kind and place not in file.measure_places]
         measures = [measure for measure in said if measure.kind == kind]
