@@ -51,7 +51,7 @@ def hours_sensor(paths: PoolPaths, partitions: PoolPartitions) -> dg.SensorDefin
             return dg.SensorResult(run_requests=[], skip_reason="The hours wait for the runs under way.")
         for month in reversed(partitions.months.get_partition_keys()):
             filling = HourStore(paths.database, month).filling()
-            if filling is None or filling.is_complete:
+            if filling is None or not filling.is_due:
                 continue
             tries = context.instance.get_run_records(dg.RunsFilter(tags={REQUEST_TAG: filling.id}))
             waited = time.time() - (tries[0].end_time or 0 if tries else 0)

@@ -15,6 +15,7 @@ import pandas as pd
 from filelock import FileLock
 
 from ecr_assets.errors import UserError
+from ecr_assets.pipeline.lineage import ENGINE_HASH
 from ecr_assets.warehouse.connections import connect
 from ecr_assets.warehouse.json_files import read_record, write_record
 from ecr_assets.warehouse.paths import work_folder
@@ -31,6 +32,12 @@ class Filling:
     first_hour: str
     last_hour: str
     is_complete: bool = False
+    engine: str = ENGINE_HASH
+
+    @property
+    def is_due(self) -> bool:
+        """Another release's reconstruction cannot be read, so its hours wait for the month's next run."""
+        return not self.is_complete and self.engine == ENGINE_HASH
 
     @property
     def span(self) -> tuple[datetime, datetime]:

@@ -1,6 +1,7 @@
 """One tick of the file sensor: it asks for a run of each month that is behind, whatever came between."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -32,7 +33,7 @@ class Tick:
     """`loaded` are the months that have a partition, on the clock of `timezone`."""
 
     def __init__(
-        self, paths: PoolPaths, instance: dg.DagsterInstance, loaded: list[str], timezone: str
+        self, paths: PoolPaths, instance: dg.DagsterInstance, loaded: Sequence[str], timezone: str
     ) -> None:
         self.paths, self.instance, self.loaded, self.timezone = paths, instance, loaded, timezone
         self.requests: list[dg.RunRequest] = []

@@ -7,6 +7,7 @@ import pytest
 from ecr_assets.clock import month_hours
 from ecr_assets.defs.definitions import definitions
 from ecr_assets.pipeline.hours import OutdatedError, store_hours
+from ecr_assets.pipeline.hours_store import HourStore
 from ecr_assets.pipeline.intermediates import open_intermediates
 from tests.defs.support import ACTUAL, Bench, facts, failure, materialized
 
@@ -119,6 +120,13 @@ def test_hours_are_filled_once_after_each_reconstruction(bench, published, insta
         assert not stored(bench)
         keys |= {request.run_key for request in due(bench, instance)}
     assert len(keys) == 3
+
+
+def test_the_hours_of_another_releases_reconstruction_are_not_due(bench, instance, monkeypatch):
+    HourStore(bench.database, bench.month).follow("version", *[datetime(2024, 1, 15, 18)] * 2)
+    assert due(bench, instance)
+    monkeypatch.setattr("ecr_assets.pipeline.hours_store.ENGINE_HASH", "newer")
+    assert not due(bench, instance)
 
 
 def test_workings_are_dropped_if_the_month_is_reconstructed_meanwhile(bench, published, instance):

@@ -106,8 +106,8 @@ def a_backfill_over_a_month_with_no_folder_succeeds(bench, address, page):
         graphql(address, f'mutation {{ stopSensor(id: "{state["id"]}") {{ __typename }} }}')
     bench.edit("generation", "14,Cedar,lots", "14,Cedar,100", "2023-11")
 
-    page.goto(f"{address}/asset-groups?query=" + quote('+key:"published_month"'))
-    page.get_by_role("button", name="Materialize").first.click()
+    page.goto(f"{address}/asset-groups~" + quote('+key:"published_month"') + "/")
+    page.get_by_role("button", name="Materialize all").first.click()
     dialog = page.get_by_role("dialog")
     dialog.get_by_role("textbox").first.fill("[2023-11...2023-12]")
     dialog.get_by_role("textbox").first.press("Enter")
