@@ -17,7 +17,8 @@ from ecr_core.money.rates import dated_from
 from ecr_core.month import MonthInputs
 from ecr_core.system.layout import runs
 from ecr_core.tables.declaration import conform
-from ecr_core.tables.inputs import FUEL_ACTUAL, FUELLED_KINDS, INPUT_TABLES
+from ecr_core.tables.inputs import FUELLED_KINDS, INPUT_TABLES
+from ecr_core.tables.price_inputs import FUEL_ACTUAL
 
 HOUR = "hour_start_utc"
 FROM, TO = f"from_{HOUR}", f"to_{HOUR}"

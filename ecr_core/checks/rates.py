@@ -7,7 +7,8 @@ import pandas as pd
 
 from ecr_core.checks.facts import Facts, look_up, rule
 from ecr_core.checks.finding import Finding, Severity, only, report
-from ecr_core.tables.inputs import FIXED_RATE_KINDS, FUEL_ACTUAL, FUELLED_KINDS
+from ecr_core.tables.inputs import FIXED_RATE_KINDS, FUELLED_KINDS
+from ecr_core.tables.price_inputs import FUEL_ACTUAL
 
 
 @rule("fuel_estimated.unit", "fuel_estimated.fuel_151_cents_per_mmbtu", "units.kind", "fuel_prices")

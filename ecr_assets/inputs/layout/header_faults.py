@@ -7,7 +7,8 @@ from ecr_assets.inputs.layout.headers import HeaderLayout, is_clock, is_total
 from ecr_assets.inputs.spelling import is_slip, squash, words
 from ecr_assets.inputs.table_file import TableFile
 from ecr_core.checks.finding import show
-from ecr_core.tables.inputs import FUEL_ACTUAL, LOSS_COEFFICIENTS
+from ecr_core.tables.inputs import LOSS_COEFFICIENTS
+from ecr_core.tables.price_inputs import FUEL_ACTUAL
 
 OR_IGNORE = "list it under ignore in pool.toml."
 _UNIT_WORDS = re.compile(
