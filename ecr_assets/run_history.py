@@ -23,7 +23,7 @@ HOURS_TAG, REQUEST_TAG = "ecr/hours_of", "ecr/request"
 FROM_COMMAND_LINE = {"ecr/started_by": "command line"}
 # A run's events are in the history. Printing them all as well would only fill the server's log.
 QUIET = {"loggers": {"console": {"config": {"log_level": "WARNING"}}}}
-RUNS_KEPT, DAYS_KEPT = 10, 90
+RUNS_KEPT, DAYS_KEPT, MONTHS_OF_HOURS_KEPT = 10, 90, 12
 
 _UNDER_WAY = [
     dg.DagsterRunStatus.NOT_STARTED,
@@ -90,7 +90,8 @@ def prune(instance: dg.DagsterInstance, database: Path, jobs: Collection[str]) -
     """Deletes the runs that later ones have superseded, and returns how many.
 
     Each job keeps its last success for each month, so that every asset still shows as materialized, and
-    its last few runs while they are recent. A range of hours, which is large, keeps only one success.
+    its last few runs while they are recent. A range of hours is large, so it keeps only one success, and the
+    sensor's only for the latest months.
     """
     is_own, groups = _is_own(instance, database), defaultdict(list)
     for record in instance.get_run_records():  # the newest first
@@ -100,7 +101,11 @@ def prune(instance: dg.DagsterInstance, database: Path, jobs: Collection[str]) -
             location = None if is_own else tags.get("dagster/code_location")
             groups[location, run.job_name, tags.get(MONTH_TAG, "")[:7], span].append(record)
     superseded, earliest = [], time.time() - DAYS_KEPT * 86_400
-    for records in groups.values():
+    with_hours = sorted({span for *_, span in groups if isinstance(span, str)})
+    for (*_, span), records in groups.items():
+        if span in with_hours[:-MONTHS_OF_HOURS_KEPT]:
+            superseded += [record.dagster_run.run_id for record in records if record.dagster_run.is_success]
+            continue
         last_success = next((record for record in records if record.dagster_run.is_success), None)
         for place, record in enumerate(records):
             run = record.dagster_run

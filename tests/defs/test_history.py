@@ -47,6 +47,13 @@ def test_superseded_runs_go_and_each_months_last_success_stays(instance, tmp_pat
     assert kept(instance) == lasting
 
 
+def test_only_the_latest_twelve_months_keep_their_hours(instance, tmp_path):
+    months = [f"{year}-{number:02}" for year in (2023, 2024) for number in range(1, 8)]
+    fillings = [add(instance, "fill_hours", SUCCESS, **{run_history.HOURS_TAG: month}) for month in months]
+    run_history.prune(instance, tmp_path / "ecr.duckdb", ["fill_hours"])
+    assert kept(instance) == set(fillings[2:])
+
+
 @pytest.fixture(scope="module")
 def own(tmp_path_factory):
     """The work folder's instance, whose making was cut short once."""
