@@ -1,6 +1,7 @@
 """The sensors: one keeps the months up with their files, one fills the hourly workings, and one tidies up."""
 
 import time
+from datetime import UTC, datetime, timedelta
 
 import dagster as dg
 
@@ -22,6 +23,7 @@ from ecr_assets.watch.catching_up import Tick
 
 HOURS_DELAYS_SECONDS = (0, 30, 300, 3_600, 36_000)  # before each try at one reconstruction's hours
 _INTERVAL_SECONDS = 4  # the daemon comes round every five
+_PAUSE_SECONDS = 15
 _ON = dg.DefaultSensorStatus.RUNNING
 
 
@@ -47,7 +49,8 @@ def hours_sensor(paths: PoolPaths, partitions: PoolPartitions) -> dg.SensorDefin
     def reconstructed_months(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Fills the hourly workings of one month at a time, the newest first, while no month is being run."""
         unfinished = run_history.unfinished_runs(context.instance)
-        if any(MONTH_TAG in run.tags or HOURS_TAG in run.tags for run in unfinished):
+        is_busy = any(MONTH_TAG in run.tags or HOURS_TAG in run.tags for run in unfinished)
+        if is_busy or _is_catching_up(context.instance):
             return dg.SensorResult(run_requests=[], skip_reason="The hours wait for the runs under way.")
         for month in reversed(partitions.months.get_partition_keys()):
             filling = HourStore(paths.database, month).filling()
@@ -64,6 +67,12 @@ def hours_sensor(paths: PoolPaths, partitions: PoolPartitions) -> dg.SensorDefin
         return dg.SensorResult(run_requests=[], skip_reason="No month's hours are due.")
 
     return reconstructed_months
+
+
+def _is_catching_up(instance: dg.DagsterInstance) -> bool:
+    """Whether a run of the file sensor has only just ended, so that the next month's may be about to come."""
+    lately = dg.RunsFilter(updated_after=datetime.now(UTC) - timedelta(seconds=_PAUSE_SECONDS))
+    return any({MONTH_TAG, REQUEST_TAG} <= set(r.dagster_run.tags) for r in instance.get_run_records(lately))
 
 
 def upkeep_sensor(paths: PoolPaths) -> dg.SensorDefinition:

@@ -148,7 +148,7 @@ class Daemon:
 
 
 def facts(result, asset):
-    """The metadata of an asset's materialisation in a run."""
+    """The metadata of an asset's materialization in a run."""
     [made] = [made for made in materialized(result) if made.asset_key.path == [asset]]
     return {name: entry.value for name, entry in made.metadata.items()}
 

@@ -129,6 +129,16 @@ def test_the_hours_of_another_releases_reconstruction_are_not_due(bench, instanc
     assert not due(bench, instance)
 
 
+def test_hours_do_not_slip_in_between_two_runs_of_the_file_sensor(bench, instance, monkeypatch):
+    HourStore(bench.database, bench.month).follow("version", *[datetime(2024, 1, 15, 18)] * 2)
+    tags = {"dagster/partition": "2024-02", "ecr/request": "just ended"}
+    instance.add_run(dg.DagsterRun("cost_month", tags=tags, status=dg.DagsterRunStatus.SUCCESS))
+    monkeypatch.setattr("ecr_assets.defs.sensors._PAUSE_SECONDS", 600)
+    assert not due(bench, instance)
+    monkeypatch.setattr("ecr_assets.defs.sensors._PAUSE_SECONDS", -1)
+    assert due(bench, instance)
+
+
 def test_workings_are_dropped_if_the_month_is_reconstructed_meanwhile(bench, published, instance):
     with bench.file("generation").open("a") as file:
         file.write("2024-01-25,14,Alder,600\n")
