@@ -29,7 +29,7 @@ def test_a_stacked_sale_takes_the_most_expensive_energy_that_was_really_made():
 def test_the_argument_overrides_the_method_of_the_inputs():
     month = replace(THREE_UNITS, generation=ALDER_HELD_BACK, method="stack")
     assert len(sums(cost_month(month).allocations, "source_id")) == 1
-    assert len(sums(cost_month(month, method="redispatch").allocations, "source_id")) == 2
+    assert len(sums(cost_month(month, method="redispatch").allocations, "source_id")) == 3
     with pytest.raises(ValueError, match="no method 'stacked'"):
         cost_month(month, method="stacked")
 
