@@ -20,5 +20,5 @@ class Notice(NamedTuple):
 
 
 def exceptions_table(notices: Iterable[Notice]) -> pd.DataFrame:
-    table = conform(EXCEPTIONS, pd.DataFrame(list(notices), columns=EXCEPTIONS.names))
+    table = conform(EXCEPTIONS, pd.DataFrame(list(notices)))
     return table.sort_values("hour_start_utc", kind="stable", ignore_index=True)

@@ -107,6 +107,8 @@ def _allowance_rates(
     inputs: MonthInputs, usd_per_ton: "pd.Series[float]", sources: "pd.Index[str]"
 ) -> Floats:
     """$/MMBtu = Σ lb per MMBtu / 2,000 × $ per ton, over a unit's pollutants that have a price."""
+    if inputs.allowance_prices.empty:
+        return np.zeros(len(sources))
     rows = inputs.emission_rates.sort_values("pollutant")
     price = rows["pollutant"].map(dict(zip(inputs.allowance_prices["pollutant"], usd_per_ton, strict=True)))
     by_unit = (rows["lb_per_mmbtu"] / LB_PER_TON * price.astype(float)).groupby(rows["unit"]).sum()

@@ -1,11 +1,13 @@
 """How a table is declared, and how a data frame is brought into its declared shape."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal
 
 import pandas as pd
 
 Kind = Literal["text", "number", "integer", "flag", "hour", "date", "cents"]
+_USUAL_TYPES = {"text": "str", "number": "float64", "hour": "datetime64[us]"}
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,8 @@ def conform(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
 
     Blanks are NaN or NaT, so an optional integer with no default is a float. None gives an empty table.
     """
-    if frame is None:
-        frame = pd.DataFrame(columns=table.names)
+    if frame is None or frame.shape == (0, 0):
+        return _empty(table).copy(deep=False)
     absent = [column.name for column in table.columns if column.required and column.name not in frame]
     if absent and len(frame):
         raise ValueError(f"{table.name} lacks the column {', '.join(absent)}")
@@ -74,7 +76,14 @@ def conform(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
     )
 
 
+@cache
+def _empty(table: Table) -> pd.DataFrame:
+    return conform(table, pd.DataFrame(columns=table.names))
+
+
 def _typed(column: Column, values: "pd.Series[Any]") -> "pd.Series[Any]":
+    if column.default is None and str(values.dtype) == _USUAL_TYPES.get(column.kind):
+        return values
     if column.default is not None and values.hasnans:
         values = values.astype(object).where(values.notna(), column.default)
     match column.kind:
