@@ -32,7 +32,7 @@ _HEADLINES: dict[NoticeKind, str] = {
 
 
 @dataclass(frozen=True)
-class Notice:
+class PostedNotice:
     """`unsent` has each channel that has yet to take it, with the reason once a try has failed."""
 
     database: str
@@ -53,10 +53,10 @@ class Notice:
 
 def notice_of(
     database: Path, month: str | None, kind: NoticeKind, cause: str, run_id: str | None = None
-) -> Notice:
+) -> PostedNotice:
     home = os.environ.get(UI_URL, "http://127.0.0.1:3000").rstrip("/")
     link = f"{home}/runs/{run_id}" if run_id else f"{home}/automation"
-    return Notice(str(database), month, kind, cause, link, dict.fromkeys(channels()))
+    return PostedNotice(str(database), month, kind, cause, link, dict.fromkeys(channels()))
 
 
 def post(database: Path, month: str | None, kind: NoticeKind, cause: str, run_id: str | None = None) -> None:
@@ -67,9 +67,9 @@ def post(database: Path, month: str | None, kind: NoticeKind, cause: str, run_id
         path.unlink(missing_ok=True)
 
 
-def posted(database: Path) -> dict[Path, Notice]:
+def posted(database: Path) -> dict[Path, PostedNotice]:
     """The oldest first."""
-    read = {path: read_record(path, Notice) for path in sorted(_folder(database).glob("*.json"))}
+    read = {path: read_record(path, PostedNotice) for path in sorted(_folder(database).glob("*.json"))}
     return {path: notice for path, notice in read.items() if notice}
 
 
@@ -90,7 +90,7 @@ def deliver(database: Path) -> list[str]:
     return list(down.values())
 
 
-def send(channel: str, notice: Notice) -> str | None:
+def send(channel: str, notice: PostedNotice) -> str | None:
     """None once it is sent. The reason for a failure never has the webhook's address, which is a secret."""
     try:
         (_call_webhook if channel == "webhook" else _send_mail)(notice)
@@ -106,7 +106,7 @@ def send(channel: str, notice: Notice) -> str | None:
     return None
 
 
-def _call_webhook(notice: Notice) -> None:
+def _call_webhook(notice: PostedNotice) -> None:
     """Chat services show `text`, in which angle brackets would be markup."""
     facts = {name: getattr(notice, name) for name in ("database", "month", "kind", "cause", "link")}
     body = facts | {"text": html.escape(str(notice), quote=False)}
@@ -117,7 +117,7 @@ def _call_webhook(notice: Notice) -> None:
         raise requests.HTTPError(response=answer)
 
 
-def _send_mail(notice: Notice) -> None:
+def _send_mail(notice: PostedNotice) -> None:
     message = EmailMessage()
     message["To"] = os.environ["ECR_MAIL_TO"]
     message["From"] = os.getenv("ECR_MAIL_FROM") or os.environ["ECR_MAIL_TO"].split(",")[0]
