@@ -66,7 +66,8 @@ def cost_month(
 
     `method` takes the place of the inputs' own. Raises `InputError`, with every fault, if they break a rule.
     """
-    inputs = inputs if method is None else replace(inputs, method=method)
+    # Always a copy, since the caller may have edited a table in place after an earlier call.
+    inputs = replace(inputs, method=inputs.method if method is None else method)
     findings = check_month(inputs)
     if any(finding.severity == "error" for finding in findings):
         raise InputError(findings)

@@ -198,6 +198,9 @@ def _attach(con: DuckDBPyConnection, path: Path) -> None:
 
 def _write(con: DuckDBPyConnection, table: Table, frame: pd.DataFrame) -> None:
     """A long table's text is stored as categories, which DuckDB takes much faster than Python's strings."""
+    if frame.empty:
+        con.execute(f"CREATE OR REPLACE TABLE {table.name} ({column_list(table.columns, '{name} {type}')})")
+        return
     is_long = len(frame) > _LONG_TABLE_ROWS
     coded = [column for column in table.columns if is_long and column.kind == "text" and column.required]
     columns = ", ".join(

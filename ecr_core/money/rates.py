@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,7 @@ class Rates:
         return rates
 
 
+@lru_cache(maxsize=1)  # every stage asks, and none changes the inputs or the result
 def estimated_rates(inputs: MonthInputs) -> Rates:
     return rates_from(inputs, inputs.fuel_estimated.set_index("unit"), is_actual=False)
 

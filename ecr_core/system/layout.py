@@ -1,7 +1,7 @@
 """Which row is which hour and which column is which source, and how tables are laid onto them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +18,7 @@ def hours_of(inputs: MonthInputs) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(inputs.generation["hour_start_utc"].unique()).sort_values()
 
 
+@lru_cache(maxsize=1)  # every stage asks, and none changes the inputs or the result
 def sources_of(inputs: MonthInputs) -> pd.DataFrame:
     """The units and the receipts (of kind `purchase`), indexed by id and sorted, with the units' columns."""
     receipts = inputs.transactions[inputs.transactions["direction"] == "receipt"].set_index("transaction")

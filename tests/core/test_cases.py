@@ -114,3 +114,10 @@ def test_inputs_that_break_a_rule_are_refused():
 def test_the_engine_imports_neither_dagster_nor_duckdb():
     script = "import sys; from ecr_core import *; print({'dagster', 'duckdb', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "{'pandas'}"
+
+
+def test_a_table_that_is_edited_in_place_is_costed_afresh():
+    inputs = replace(THREE_UNITS)
+    assert cost_month(inputs).allocations["total_usd"].sum() == pytest.approx(537.5 * 2.5)
+    inputs.fuel_estimated.loc[2, "fuel_151_cents_per_mmbtu"] = 280
+    assert cost_month(inputs).allocations["total_usd"].sum() == pytest.approx(537.5 * 3.0)
