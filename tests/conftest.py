@@ -1,16 +1,14 @@
-import shutil
-from functools import cache
-
 import pytest
 
-from ecr_assets.pipeline import intermediates
+from ecr_assets.pipeline.intermediates import Intermediates
+from ecr_assets.warehouse.connections import make_blank
 
 
 @pytest.fixture(scope="session", autouse=True)
-def one_blank_database(tmp_path_factory):
-    """Making the tables and views takes a second, so the runs of this process all copy one blank database."""
-    make_blank = intermediates.make_blank
-    blank = cache(lambda: make_blank(tmp_path_factory.mktemp("blank") / "blank.duckdb"))
+def quick_starts(tmp_path_factory):
+    """The runs of this process all copy one blank database, and the commands that it starts keep bytecode."""
+    blank = make_blank(tmp_path_factory.mktemp("blank") / "blank.duckdb")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(intermediates, "make_blank", lambda path: shutil.copyfile(blank(), path))
+        patch.setattr(Intermediates, "blank", blank)
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
         yield

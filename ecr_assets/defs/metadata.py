@@ -57,14 +57,15 @@ def described_file(
     file = files.get(name)
     if file is None or file.path is None:
         return _result(file.content_hash if file else "none", {ROWS: 0, "file": "none"}, asset)
-    frame, warnings = work.inputs().tables()[name], work.frame("input_exceptions")["message"]
+    declared, warnings = INPUT_TABLES[name], work.frame("input_exceptions")["message"]
+    total = f"SELECT round(coalesce(sum(mwh), 0), 3) AS mwh FROM input_{name}"
     facts = {
         ROWS: file.rows,
         "file": file.path,
         "file_sha256": file.sha256,
-        "mwh": round(float(frame["mwh"].sum()), 3) if "mwh" in frame else None,
+        "mwh": float(work.query(total)["mwh"].item()) if "mwh" in declared.names else None,
         "warnings": "\n".join(text for text in warnings if text.startswith(file.path)) or None,
-        **_preview(INPUT_TABLES[name], frame.head(_PREVIEW_ROWS)),
+        **_preview(declared, work.query(f"FROM input_{name} LIMIT {_PREVIEW_ROWS}")),
     }
     return _result(file.content_hash, facts, asset)
 

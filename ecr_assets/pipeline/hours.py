@@ -47,7 +47,7 @@ class WorkedHours:
 
 def clear_outdated(work: Intermediates, reconstruction: Summary) -> Filling:
     """Removes the workings of any other reconstruction than this one, whose own are then due."""
-    hours = work.inputs().generation[_HOUR]
+    hours = work.frame("hours").query("is_costed")[_HOUR]
     return HourStore(work.database, work.month).follow(reconstruction.version, hours.min(), hours.max())
 
 

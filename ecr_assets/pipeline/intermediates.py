@@ -8,7 +8,6 @@ import json
 import re
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -23,7 +22,6 @@ from ecr_assets.pipeline.lineage import ENGINE_HASH, INTERMEDIATES, Loaded, Stag
 from ecr_assets.warehouse.connections import (
     check_database,
     connect,
-    make_blank,
     remove_database,
     transaction,
 )
@@ -47,16 +45,10 @@ class StaleError(UserError):
 class Intermediates:
     """The open intermediates of a month. What one stage stores, the next takes from memory."""
 
-    def __init__(
-        self,
-        database: Path,
-        month: str,
-        con: DuckDBPyConnection,
-        notify: Notify | None,
-        blank: Future[Path] | None,
-    ) -> None:
+    blank: Path | None = None  # an empty database to start the users' one from, if one was made ahead
+
+    def __init__(self, database: Path, month: str, con: DuckDBPyConnection, notify: Notify | None) -> None:
         self.database, self.month, self.connection, self.notify = database, month, con, notify
-        self._blank = blank
         self._records: dict[str, str] = dict(con.execute("SELECT name, record FROM records").fetchall())
         self._frames: dict[str, pd.DataFrame] = {}
         self._inputs: MonthInputs | None = None
@@ -104,10 +96,6 @@ class Intermediates:
             ) from error
         except duckdb.IOException as error:
             raise self._damaged("read", error) from error
-
-    def blank_database(self) -> Path | None:
-        """An empty database to publish into, if there was none and one could be made in the meantime."""
-        return self._blank.result() if self._blank and not self._blank.exception() else None
 
     def store_inputs(self, loaded: Loaded, inputs: MonthInputs, frames: Mapping[str, pd.DataFrame]) -> None:
         """Store the input tables whose content has changed, and `frames`."""
@@ -169,10 +157,7 @@ def open_intermediates(database: Path, month: str, notify: Notify | None = None)
         turn.callback(shutil.rmtree, scratch, ignore_errors=True)
         turn.callback(con.close)  # before the next run has its turn
         _attach(con, path)
-        # Making the tables and views takes a while, which the other core can spend while files are read.
-        background = turn.enter_context(ThreadPoolExecutor(1))
-        blank = None if database.exists() else background.submit(make_blank, scratch / "blank.duckdb")
-        yield Intermediates(database, month, con, notify, blank)
+        yield Intermediates(database, month, con, notify)
 
 
 def _estimate_hashes(inputs: MonthInputs) -> Iterator[tuple[str, str]]:

@@ -66,8 +66,7 @@ def publish(work: Intermediates) -> Publication:
         is_restated=loaded.is_restated,
     )
     try:
-        blank = work.blank_database()
-        with writing(work.database, work.notify, beside=work.connection, blank=blank) as con:
+        with writing(work.database, work.notify, beside=work.connection, blank=work.blank) as con:
             outcome = publish_month(con, draft)
     except BusyError as error:
         kept = f"{work.month} is computed and kept: the next run only has to publish it."

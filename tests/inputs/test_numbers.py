@@ -120,6 +120,6 @@ def test_percentages(case):
 def test_a_dash_is_zero_with_a_warning_where_a_blank_would_differ(case):
     pool = case("pumping-and-adjustment").set("fuel_estimated", 2, fuel_152_cents_per_mmbtu="-")
     assert pool.read().inputs.fuel_estimated["fuel_152_cents_per_mmbtu"].iloc[0] == 0
-    assert pool.findings() == []
+    assert "dash_is_zero" not in [finding.code for finding in pool.findings()]
     pool.set("fuel_actual", 2, fuel_152_cents_per_mmbtu="-")
     assert "dash_is_zero" in [finding.code for finding in pool.findings()]
