@@ -22,7 +22,7 @@ def direct(text):
 
 
 class TestOrder:
-    def test_the_highest_sequence_takes_the_dearest_energy(self):
+    def test_the_highest_sequence_takes_the_most_expensive_energy(self):
         # Cedar 100 → 50: 537.5 MMBtu × $2.50. Birch 400 → 300: 1,075 MMBtu × $2.00.
         ledger = cost(mho_schedules=sales("A 50 2; B 100 1")).allocations
         assert sums(ledger, ["transaction_id", "source_id"]) == {
@@ -247,7 +247,7 @@ class TestSharesAndTax:
             transactions=plus(BASE.transactions, receipt),
             mho_schedules=plus(BASE.mho_schedules, rates, hour_start_utc=HOUR),
         ).allocations
-        # At $36 it is dearer than Birch at its high, so Cedar rises to replace the 30 MWh that are not sold.
+        # At $36 it costs more than Birch at its high, so Cedar rises to replace the 30 MWh that are not sold.
         bought = ledger[ledger["source_id"] == "P"]
         assert sums(bought, "member", "mwh") == {"East": 48, "West": 32}
         items = bought[["purchase_fuel_usd", "includable_usd", "other_usd"]].sum() * 50 / 80
