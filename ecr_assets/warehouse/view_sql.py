@@ -1,4 +1,7 @@
-"""The SQL of the views: their files in `sql/views`, filled in from the declarations of columns and costs."""
+"""The SQL of the views: their files in `sql/views`, filled in from the declarations of columns and costs.
+
+Users' older clients read the views too, so they keep to what DuckDB 1.4 has. That rules out `if()`.
+"""
 
 from functools import cache
 
@@ -46,5 +49,5 @@ def _priced(quantities: Table) -> str:
 def _cost_item(item: CostItem) -> str:
     usd = " + ".join(f"{quantity} * {rate}" if rate else quantity for quantity, rate in item.terms)
     if item.is_tax:
-        usd = f"if(is_taxed, tax_rate * ({usd}), 0)"
+        usd = f"CASE WHEN is_taxed THEN tax_rate * ({usd}) ELSE 0 END"
     return f"{usd} AS {item.name}"

@@ -3,7 +3,7 @@ WITH lines AS (
     SELECT
         month, basis, source_id,
         fuel_151_usd + oil_151_usd AS own_fuel_usd, purchase_fuel_usd, includable_usd,
-        mwh AS retained_mwh, if(has_cost_data, 0, mwh) AS uncosted_mwh
+        mwh AS retained_mwh, CASE WHEN has_cost_data THEN 0 ELSE mwh END AS uncosted_mwh
     FROM (${priced_output_quantities})
     UNION ALL BY NAME
     SELECT
