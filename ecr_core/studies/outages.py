@@ -39,7 +39,7 @@ class Outages(ByHour):
         stated = np.nan_to_num(stated)
         assigned = stated + heat_rate * fleet.fuel_usd_per_mmbtu
         if (is_unpriced := needs_heat & ~(assigned > 0)).any():
-            unit = layout.sources.index[is_unpriced.any(axis=0)][0]
+            unit = layout.sources.index[int(is_unpriced.any(axis=0).argmax())]
             raise ValueError(
                 f"the outage of {unit} states no rate, and the unit lacks a curve or a fuel rate"
             )
