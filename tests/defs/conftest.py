@@ -5,15 +5,8 @@ from types import SimpleNamespace
 import dagster as dg
 import pytest
 
-from ecr_assets.watch import catching_up, notices
+from ecr_assets.watch import catching_up
 from tests.defs.support import Bench, Daemon
-
-
-@pytest.fixture(autouse=True)
-def no_channels(monkeypatch):
-    """No test sends a notice to a channel of the person who runs it."""
-    for variable in (notices.WEBHOOK_URL, notices.SMTP_HOST):
-        monkeypatch.delenv(variable, raising=False)
 
 
 @pytest.fixture

@@ -1,7 +1,5 @@
 """The real web server and daemon, with a browser and with files dropped beside them."""
 
-import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -38,10 +36,7 @@ def succeeded(address, job):
 
 
 @pytest.fixture
-def page():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not chromium and not os.environ.get("CI"):
-        pytest.skip("Chromium is not on PATH")
+def page(chromium):
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.set_default_timeout(PATIENCE_MS)

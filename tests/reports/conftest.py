@@ -7,14 +7,6 @@ from tests.warehouse.support import STACK_ACTUAL, Site, stack_site
 
 
 @pytest.fixture(scope="session")
-def all_rules(tmp_path_factory):
-    """Published once, and only to be read."""
-    site = Site.of("all-rules", tmp_path_factory.mktemp("all-rules"))
-    site.run()
-    return site
-
-
-@pytest.fixture(scope="session")
 def all_rules_reports(all_rules, tmp_path_factory):
     return write(all_rules, tmp_path_factory.mktemp("reports"))
 
@@ -64,11 +56,9 @@ def billed_reports(billed, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def stack(tmp_path_factory):
+def stack(published_case):
     """The method's example at estimated rates: A costs $1,343.75 and B $2,150.00. Only to be read."""
-    site = stack_site(tmp_path_factory.mktemp("stack"))
-    site.run()
-    return site
+    return published_case("example")
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,6 @@
 """The month's page in Chromium: the charts draw, show the ledger's figures and ask for nothing."""
 
-import shutil
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -14,13 +12,9 @@ TRACES = "id => document.getElementById(id).data"
 
 
 @pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        program = shutil.which("chromium") or playwright.chromium.executable_path
-        if not Path(program).exists():
-            pytest.skip("Chromium is not installed")
-        with playwright.chromium.launch(executable_path=program) as browser:
-            yield browser
+def browser(chromium):
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium) as browser:
+        yield browser
 
 
 @contextmanager

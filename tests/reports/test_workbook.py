@@ -1,6 +1,5 @@
 """The workbooks, read back by another library and recalculated by a spreadsheet program."""
 
-import shutil
 import subprocess
 from datetime import datetime
 
@@ -29,13 +28,16 @@ def test_each_deliverys_hours_add_up_to_its_statement(all_rules, all_rules_repor
     assert {(r["Date"], r["Hour ending"]) for r in hours if r["Repeated"]} == {(datetime(2025, 11, 2), 2)}
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
-def test_a_spreadsheet_program_gets_the_stored_value_of_every_formula(all_rules, all_rules_reports, tmp_path):
+def test_a_spreadsheet_program_gets_the_stored_value_of_every_formula(
+    libreoffice, all_rules, all_rules_reports, tmp_path
+):
     original = all_rules_reports["report.xlsx"]
     openpyxl.load_workbook(original).save(tmp_path / "bare.xlsx")  # which drops the stored values
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     convert = ["--headless", "--convert-to", "xlsx", "--outdir", "out", "bare.xlsx"]
-    subprocess.run(["soffice", profile, *convert], cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    subprocess.run(
+        [libreoffice, profile, *convert], cwd=tmp_path, check=True, capture_output=True, timeout=120
+    )
     stored, worked = (
         openpyxl.load_workbook(p, data_only=True) for p in (original, tmp_path / "out/bare.xlsx")
     )

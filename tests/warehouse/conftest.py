@@ -1,6 +1,6 @@
 import pytest
 
-from tests.warehouse.support import Site, stack_site
+from tests.warehouse.support import stack_site
 
 
 @pytest.fixture
@@ -10,21 +10,11 @@ def stack(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def published_once(tmp_path_factory):
-    site = stack_site(tmp_path_factory.mktemp("stack"))
-    site.run()
-    return site
+def published_once(published_case):
+    return published_case("example")
 
 
 @pytest.fixture
 def published(published_once, tmp_path):
     """The method's example, with its first revision."""
     return published_once.copy_to(tmp_path)
-
-
-@pytest.fixture(scope="session")
-def all_rules(tmp_path_factory):
-    """Published once, and only to be read."""
-    site = Site.of("all-rules", tmp_path_factory.mktemp("all-rules"))
-    site.run()
-    return site
