@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from ecr_assets import __version__
 from ecr_assets.cli import commands
 from ecr_assets.errors import UserError
 
@@ -57,7 +58,7 @@ def _denied(error: PermissionError) -> str:
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="energy-cost-reconstruction", prog_name="ecr")
+@click.version_option(__version__, prog_name="ecr")
 def main() -> None:
     """Energy Cost Reconstruction: what each of a power pool's outside sales cost, hour by hour.
 

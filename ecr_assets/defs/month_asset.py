@@ -4,13 +4,13 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial, wraps
-from importlib.metadata import version
 from inspect import getdoc
 from itertools import takewhile
 from typing import Any
 
 import dagster as dg
 
+from ecr_assets import __version__
 from ecr_assets.defs.metadata import check_result, nothing_made, plain_failure
 from ecr_assets.defs.resource import PoolResource
 from ecr_assets.pipeline.audits import Audit
@@ -18,7 +18,7 @@ from ecr_assets.pipeline.intermediates import Intermediates
 from ecr_assets.pipeline.lineage import STAGES, Stage
 from ecr_core.tables.inputs import INPUT_TABLES
 
-CODE_VERSION = version("energy-cost-reconstruction")
+CODE_VERSION = __version__
 NO_FOLDER = "{} is skipped: the pool has no folder of that name."
 
 Check = Callable[[Intermediates], Audit]

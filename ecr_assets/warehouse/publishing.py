@@ -3,10 +3,10 @@
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
-from importlib.metadata import version
 
 from duckdb import DuckDBPyConnection
 
+from ecr_assets import __version__
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse import tables
 from ecr_assets.warehouse.billing_notices import note_missing_actuals, price_restatement
@@ -161,7 +161,7 @@ def _add_revision(con: DuckDBPyConnection, draft: Draft, revision: int) -> None:
         f"FROM {STAGED}.statements"
     )
     _add_dues(con, draft, revision)
-    made = {"created_at_utc": utc_now(), "product_version": version("energy-cost-reconstruction")}
+    made = {"created_at_utc": utc_now(), "product_version": __version__}
     insert_row(con, tables.REVISIONS, asdict(draft) | made | {"revision": revision})
 
 

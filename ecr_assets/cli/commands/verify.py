@@ -1,11 +1,11 @@
 """`ecr verify`."""
 
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from ecr_assets import __version__
 from ecr_assets.cli.options import (
     choose_month,
     choose_months,
@@ -58,7 +58,7 @@ def _print_confirmation(result: "Verification") -> None:
 
 
 def _print_differences(result: "Verification") -> None:
-    revision, running = result.revision, version("energy-cost-reconstruction")
+    revision, running = result.revision, __version__
     click.echo(f"{revision.month} revision {revision.revision} differs, and is NOT confirmed.")
     if revision.product_version != running:
         click.echo(f"It was made by ECR {plain(revision.product_version)}, and this is {running}.")
