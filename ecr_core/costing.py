@@ -1,16 +1,18 @@
 """A whole month in one call. The assets run the same stages one at a time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 
 from ecr_core.checks import Finding, InputError, check_month
-from ecr_core.doubts import doubt_month
+from ecr_core.doubts import MonthDoubts, doubt_month
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.exceptions import Notice, exceptions_table
 from ecr_core.market import market_positions
 from ecr_core.methods import Method
-from ecr_core.money.adjustment import adjust
+from ecr_core.money.adjustment import Adjustment, adjust
 from ecr_core.money.pricing import emissions
 from ecr_core.money.rates import Rates, estimated_rates, rate_tables
 from ecr_core.money.shares import allocate, source_shares
@@ -46,17 +48,75 @@ class MonthCosts:
 
 
 @dataclass(frozen=True, eq=False)
-class Stages:
-    """What each stage gave. `rates` has each basis that the month has."""
+class Costing:
+    """The method, stage by stage, on inputs that have passed their checks.
 
-    sequence: pd.DataFrame
-    regulation: Regulation
-    reconstruction: Reconstruction
-    monthly_quantities: pd.DataFrame
-    rates: dict[str, Rates]
-    studies: Studies
-    doubted_hours: pd.DataFrame
-    exceptions: pd.DataFrame
+    A stage is worked when its result is first asked for, so a caller pays only for what it uses.
+    """
+
+    inputs: MonthInputs
+    solver: SolverName
+
+    @cached_property
+    def sequence(self) -> pd.DataFrame:
+        return sequence_hours(self.inputs)
+
+    @cached_property
+    def regulation(self) -> Regulation:
+        return regulate(self.inputs, solver=self.solver)
+
+    @cached_property
+    def reconstruction(self) -> Reconstruction:
+        return reconstruct(self.inputs, self.sequence, self.regulation, solver=self.solver)
+
+    @cached_property
+    def monthly_quantities(self) -> pd.DataFrame:
+        return sum_over_hours(self.inputs, self.reconstruction.quantities)
+
+    @cached_property
+    def adjustment(self) -> Adjustment:
+        return adjust(self.inputs, self.monthly_quantities)
+
+    @cached_property
+    def rates(self) -> dict[str, Rates]:
+        """Each basis that the month has, with the best last."""
+        estimated, actual = estimated_rates(self.inputs), self.adjustment.rates
+        return {"estimated": estimated} if actual is None else {"estimated": estimated, "actual": actual}
+
+    @cached_property
+    def doubts(self) -> MonthDoubts:
+        made = self.reconstruction
+        frames = self.sequence, made.quantities, made.redispatch, made.steps
+        return doubt_month(CostedMonth(self.inputs, self.solver, *frames, self.rates))
+
+    @cached_property
+    def studies(self) -> Studies:
+        return study_month(self.inputs, self.reconstruction.final_levels)
+
+    @cached_property
+    def exceptions(self) -> pd.DataFrame:
+        """Those of every stage, the doubts and the studies included."""
+        stages = self.regulation, self.reconstruction, self.adjustment, self.doubts, self.studies
+        return pd.concat([stage.exceptions for stage in stages])
+
+
+# What the database keeps of a month's hours, by the name of each table.
+RESULT_TABLES: dict[str, Callable[[Costing], pd.DataFrame]] = {
+    "hourly_sequence": lambda month: month.sequence,
+    "market_positions": lambda month: market_positions(month.inputs),
+    "regulation_costs": lambda month: month.regulation.costs,
+    "dispatch_steps": lambda month: month.reconstruction.steps,
+    "quantities": lambda month: month.reconstruction.quantities,
+    "redispatch_quantities": lambda month: month.reconstruction.redispatch,
+    "output_quantities": lambda month: output_quantities(month.inputs),
+    "source_shares": lambda month: source_shares(month.inputs),
+    "rates": lambda month: rate_tables(month.rates)["rates"],
+    "hourly_rates": lambda month: rate_tables(month.rates)["hourly_rates"],
+    "study_turns": lambda month: month.studies.turns,
+    "study_quantities": lambda month: month.studies.quantities,
+    "doubted_hours": lambda month: month.doubts.hours,
+    "exceptions": lambda month: month.exceptions,
+}
 
 
 def cost_month(
@@ -71,62 +131,25 @@ def cost_month(
     findings = check_month(inputs)
     if any(finding.severity == "error" for finding in findings):
         raise InputError(findings)
-    stages, shares = run_stages(inputs, solver), source_shares(inputs)
+    month, shares = Costing(inputs, solver), source_shares(inputs)
     ledgers = {
-        basis: conform(ALLOCATIONS, allocate(stages.reconstruction.quantities, rates, shares))
-        for basis, rates in stages.rates.items()
+        basis: conform(ALLOCATIONS, allocate(month.reconstruction.quantities, rates, shares))
+        for basis, rates in month.rates.items()
     }
-    purchase_savings, outage_costs = priced_studies(stages.studies, stages.rates)
+    purchase_savings, outage_costs = priced_studies(month.studies, month.rates)
     warnings = exceptions_table(map(_notice, findings))
     return MonthCosts(
-        hourly_sequence=stages.sequence,
-        regulation_costs=stages.regulation.costs,
+        hourly_sequence=month.sequence,
+        regulation_costs=month.regulation.costs,
         allocations=ledgers["estimated"],
         adjusted_allocations=ledgers.get("actual"),
-        dispatch_steps=stages.reconstruction.steps,
-        exceptions=pd.concat([warnings, stages.exceptions], ignore_index=True),
+        dispatch_steps=month.reconstruction.steps,
+        exceptions=pd.concat([warnings, month.exceptions], ignore_index=True),
         market_positions=market_positions(inputs),
-        emissions=emissions(inputs, stages.reconstruction.quantities),
+        emissions=emissions(inputs, month.reconstruction.quantities),
         purchase_savings=purchase_savings,
         outage_costs=outage_costs,
     )
-
-
-def run_stages(inputs: MonthInputs, solver: SolverName) -> Stages:
-    """The method, on inputs that have passed their checks."""
-    sequence, regulation = sequence_hours(inputs), regulate(inputs, solver=solver)
-    result = reconstruct(inputs, sequence, regulation, solver=solver)
-    monthly = sum_over_hours(inputs, result.quantities)
-    adjustment = adjust(inputs, monthly)
-    rates = {"estimated": estimated_rates(inputs)}
-    if adjustment.rates is not None:
-        rates["actual"] = adjustment.rates
-    doubts = doubt_month(
-        CostedMonth(inputs, solver, sequence, result.quantities, result.redispatch, result.steps, rates)
-    )
-    studies = study_month(inputs, result.final_levels)
-    raised = [regulation.exceptions, result.exceptions, adjustment.exceptions, doubts.exceptions]
-    exceptions = pd.concat([*raised, studies.exceptions])
-    return Stages(sequence, regulation, result, monthly, rates, studies, doubts.hours, exceptions)
-
-
-def result_tables(inputs: MonthInputs, stages: Stages) -> dict[str, pd.DataFrame]:
-    """What the database keeps of a month's hours, by the name of each table."""
-    return {
-        "hourly_sequence": stages.sequence,
-        "market_positions": market_positions(inputs),
-        "regulation_costs": stages.regulation.costs,
-        "dispatch_steps": stages.reconstruction.steps,
-        "quantities": stages.reconstruction.quantities,
-        "redispatch_quantities": stages.reconstruction.redispatch,
-        "output_quantities": output_quantities(inputs),
-        "source_shares": source_shares(inputs),
-        **rate_tables(stages.rates),
-        "study_turns": stages.studies.turns,
-        "study_quantities": stages.studies.quantities,
-        "doubted_hours": stages.doubted_hours,
-        "exceptions": stages.exceptions,
-    }
 
 
 def _notice(finding: Finding) -> Notice:

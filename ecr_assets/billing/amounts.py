@@ -8,11 +8,10 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse.revisions import Revision, load_dues, load_statements
-from ecr_core.costing import Stages
+from ecr_core.costing import Costing
 from ecr_core.money.dues import amounts_due
 from ecr_core.money.pricing import price
 from ecr_core.money.statements import make_statements
-from ecr_core.month import MonthInputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +27,16 @@ class Amounts:
         return cls(revision.basis, load_statements(con, revision), load_dues(con, revision))
 
     @classmethod
-    def costed(cls, inputs: MonthInputs, stages: Stages) -> Self:
-        basis = list(stages.rates)[-1]
+    def costed(cls, month: Costing) -> Self:
+        inputs, basis = month.inputs, list(month.rates)[-1]
         try:
-            statements = make_statements(inputs, stages.monthly_quantities, stages.rates)
+            statements = make_statements(inputs, month.monthly_quantities, month.rates)
         except OverflowError as error:
             raise UserError(f"There are no statements: {error}. Check the sizes of the inputs.") from error
-        ledger = price(stages.monthly_quantities, stages.rates[basis]).groupby("transaction_id")["total_usd"]
+        ledger = price(month.monthly_quantities, month.rates[basis]).groupby("transaction_id")["total_usd"]
         ledger_usd = {str(name): usd for name, usd in ledger.sum().items()}
         best = statements[statements["basis"] == basis]
-        return cls(basis, statements, amounts_due(inputs.transactions, stages.sequence, best, ledger_usd))
+        return cls(basis, statements, amounts_due(inputs.transactions, month.sequence, best, ledger_usd))
 
     @property
     def best_statements(self) -> pd.DataFrame:

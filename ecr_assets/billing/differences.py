@@ -6,13 +6,13 @@ from typing import Literal
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.billing.amounts import Amounts
+from ecr_assets.replay import replay
 from ecr_assets.warehouse.comparison import Movement, TableChange, buyer_movements, changed_inputs, movements
-from ecr_assets.warehouse.revisions import Revision, load_revision_inputs
+from ecr_assets.warehouse.revisions import Revision
 from ecr_core.checks import check_month
-from ecr_core.costing import run_stages
+from ecr_core.costing import Costing
 from ecr_core.editions import CORRECTIONS
 from ecr_core.month import MonthInputs
-from ecr_core.solvers import SolverName
 
 
 @dataclass(frozen=True)
@@ -62,22 +62,18 @@ def compare_revisions(
     before, after, rules = Amounts.stored(con, old), Amounts.stored(con, new), None
     if (old.method, old.edition) != (new.method, new.edition):
         is_alone = (old.hashes, old.solver) == (new.hashes, new.solver)
-        inputs = load_revision_inputs(con, new)
-        rules = rules_change(old, inputs, after, new.known_solver(), before if is_alone else None)
+        rules = rules_change(old, replay(con, new), after, before if is_alone else None)
     return compare(before, after, changed_inputs(con, old.hashes, new.hashes, limit), rules)
 
 
 def rules_change(
-    old: Revision | MonthInputs,
-    inputs: MonthInputs,
-    after: Amounts,
-    solver: SolverName,
-    before: Amounts | None,
+    old: Revision | MonthInputs, new: Costing, after: Amounts, before: Amounts | None
 ) -> RulesChange:
-    """`after` is what `inputs` gave. `before` is what they give by the rules of `old`, if that is known."""
+    """`after` is what `new` gave. `before` is what its inputs give by the rules of `old`, if known."""
+    inputs = new.inputs
     by_old_rules = replace(inputs, method=old.method, edition=old.edition)
     if before is None and not any(finding.severity == "error" for finding in check_month(by_old_rules)):
-        before = Amounts.costed(by_old_rules, run_stages(by_old_rules, solver))
+        before = Amounts.costed(Costing(by_old_rules, new.solver))
     first, last = sorted((old.edition, inputs.edition))
     return RulesChange(
         from_method=old.method,

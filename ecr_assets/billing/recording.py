@@ -10,14 +10,14 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
+from ecr_assets.replay import replay
 from ecr_assets.warehouse import closing
 from ecr_assets.warehouse.closing import Billing, Signature, last_standing, list_billings
 from ecr_assets.warehouse.connections import reading, writing
 from ecr_assets.warehouse.journal import Accounts
 from ecr_assets.warehouse.publishing import utc_now
-from ecr_assets.warehouse.revisions import Revision, closed_revision, load_revision_inputs
+from ecr_assets.warehouse.revisions import Revision, closed_revision
 from ecr_assets.warehouse.sqltext import read_sql
-from ecr_core.costing import run_stages
 from ecr_core.money.shares import allocate, source_shares
 from ecr_core.tables.costs import ITEMS
 
@@ -125,15 +125,14 @@ def _steam_costs(database: Path, revision: Revision, accounts: Accounts) -> pd.D
     if not accounts.other_units:
         return None
     with reading(database) as con:
-        inputs = load_revision_inputs(con, revision)
+        month = replay(con, revision)
         known = {unit for (unit,) in con.execute("SELECT DISTINCT unit FROM stored_units").fetchall()}
     if unknown := [unit for unit in accounts.other_units if unit not in known]:
         raise UserError(
             f"pool.toml: other_generation_units lists {unknown[0]!r}, and no month that was run has such "
             "a unit. Spell it as the table units does."
         )
-    stages = run_stages(inputs, revision.known_solver())
-    ledger = allocate(stages.monthly_quantities, stages.rates[revision.basis], source_shares(inputs))
+    ledger = allocate(month.monthly_quantities, month.rates[revision.basis], source_shares(month.inputs))
     key, items = [ledger["transaction_id"], ledger["member"]], ledger[[item.name for item in ITEMS]]
     other = items.mul(ledger["source_id"].isin(accounts.other_units), axis=0)
     return (items - other).groupby(key).sum().where(other.groupby(key).sum() != 0)

@@ -16,7 +16,7 @@ from ecr_assets.warehouse.connections import connect, reading
 from ecr_assets.warehouse.inserting import insert_frame
 from ecr_assets.warehouse.sqltext import column_list
 from ecr_assets.warehouse.tables import STORED_INPUTS
-from ecr_core.costing import run_stages
+from ecr_core.costing import Costing
 from ecr_core.methods import Method
 from ecr_core.month import MonthInputs
 from ecr_core.tables.declaration import conform
@@ -55,14 +55,14 @@ def what_if(
         with reading(database) as con:
             before, revision = Amounts.stored(con, latest), latest.revision
     else:
-        before, revision = Amounts.costed(own.inputs, run_stages(own.inputs, solver)), None
-    stages = run_stages(changed.inputs, solver)
-    after, tables, rules = Amounts.costed(changed.inputs, stages), _changed_tables(own, changed, limit), None
+        before, revision = Amounts.costed(Costing(own.inputs, solver)), None
+    costing = Costing(changed.inputs, solver)
+    after, tables, rules = Amounts.costed(costing), _changed_tables(own, changed, limit), None
     if changed.inputs.method != own.inputs.method:
-        rules = rules_change(own.inputs, changed.inputs, after, solver, None if tables else before)
+        rules = rules_change(own.inputs, costing, after, None if tables else before)
     said_before = {(finding.code, finding.table) for finding in own.findings}
     is_new = [(finding.code, finding.table) not in said_before for finding in changed.findings]
-    exceptions = pd.concat([changed.warnings.loc[is_new], stages.exceptions], ignore_index=True)
+    exceptions = pd.concat([changed.warnings.loc[is_new], costing.exceptions], ignore_index=True)
     return WhatIf(revision, changed.inputs.method, compare(before, after, tables, rules), exceptions)
 
 

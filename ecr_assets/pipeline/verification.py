@@ -10,18 +10,14 @@ import pandas as pd
 
 from ecr_assets.billing.amounts import Amounts
 from ecr_assets.inputs import content_hash
+from ecr_assets.replay import replay
 from ecr_assets.warehouse.closing import list_billings
 from ecr_assets.warehouse.comparison import statement_differences
 from ecr_assets.warehouse.connections import reading
-from ecr_assets.warehouse.revisions import (
-    Revision,
-    find_revision,
-    latest_revision,
-    load_revision_inputs,
-)
+from ecr_assets.warehouse.revisions import Revision, find_revision, latest_revision
 from ecr_assets.warehouse.sqltext import read_sql
 from ecr_assets.warehouse.tables import by_basis
-from ecr_core.costing import result_tables, run_stages
+from ecr_core.costing import RESULT_TABLES
 from ecr_core.money.dues import DUES
 from ecr_core.money.statements import STATEMENTS, round_cents
 from ecr_core.tables import results, studies
@@ -61,7 +57,7 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
     with reading(database) as con:
         misbilled = [fault for (fault,) in con.execute(read_sql("misbilled"), [month]).fetchall()]
         revision, is_billed = find_revision(con, month, number), bool(list_billings(con, month))
-        inputs, stored = load_revision_inputs(con, revision), Amounts.stored(con, revision)
+        again, stored = replay(con, revision), Amounts.stored(con, revision)
         has_ledger = revision.revision == latest_revision(con, month)
         untied = con.execute(read_sql("untied_ledger"), [month]).fetchall() if has_ledger else []
         hourly = {
@@ -71,16 +67,15 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
         }
     altered = [
         f"The stored input {name} no longer has the hash that it was stored with."
-        for name, frame in inputs.tables().items()
+        for name, frame in again.inputs.tables().items()
         if content_hash(name, frame) != revision.hashes.get(name)
     ]
     if altered:  # no check has passed such inputs, so they are not costed
         return Verification(
             revision, stored, statement_differences(stored.statements, stored.statements), altered
         )
-    stages = run_stages(inputs, revision.known_solver())
-    recomputed, hourly_again = Amounts.costed(inputs, stages), result_tables(inputs, stages)
-    regulation_usd = Decimal(round_cents(math.fsum(stages.regulation.costs["total_usd"]))).scaleb(-2)
+    recomputed = Amounts.costed(again)
+    regulation_usd = Decimal(round_cents(math.fsum(again.regulation.costs["total_usd"]))).scaleb(-2)
     faults = [
         f"The {basis} ledger has {ledger_usd:,.2f} for {delivery} and {member}, and the statement {usd:,.2f}."
         for basis, delivery, member, usd, ledger_usd in untied
@@ -94,7 +89,7 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
         f"The table {table.name} is not what the stored inputs give. Run the month again to restore it."
         for table, frame in hourly.items()
         if not (frame.empty and table.since > 1 and revision.edition == 1)  # the first release had none
-        and not _is_same(table, conform(table, frame), conform(table, hourly_again[table.name]))
+        and not _is_same(table, conform(table, frame), conform(table, RESULT_TABLES[table.name](again)))
     ]
     return Verification(
         revision, stored, statement_differences(stored.statements, recomputed.statements), faults, is_billed

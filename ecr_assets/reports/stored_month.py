@@ -9,8 +9,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.clock import format_hour, month_hours
+from ecr_assets.reports.earlier_hours import restore_hours
 from ecr_assets.reports.invoices.issued import Issued, list_issued
-from ecr_assets.reports.replay import replay
 from ecr_assets.warehouse.closing import Billing, list_billings
 from ecr_assets.warehouse.revisions import Revision, find_revision, load_revision_inputs
 from ecr_assets.warehouse.sqltext import read_sql
@@ -43,7 +43,7 @@ class StoredMonth:
         billings = list_billings(con, month)
         stored = cls(con, revision, latest, billed, due, billings, list_issued(con, month, billings))
         if stored.is_superseded:
-            replay(con, revision, stored.inputs)
+            restore_hours(con, revision)
         return stored
 
     @property

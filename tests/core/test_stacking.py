@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from ecr_core import CostCurve, Source, cost_month, dispatch, reconstruction
-from ecr_core.costing import run_stages
+from ecr_core.costing import Costing
 from ecr_core.solvers.choice import solver_named
 from tests.core.random_months import HOURS, UNITS, awkward_month, each_hour, plain_month
 from tests.core.support import CASES, HOUR, THREE_UNITS, case_inputs, cost, outputs, plus, sales, sums, table
@@ -44,7 +44,7 @@ def test_stacked_no_dispatch_both_raises_one_source_and_lowers_another(seed, sol
         return solution
 
     monkeypatch.setattr(reconstruction, "solver_named", lambda name: watched)
-    stages = run_stages(replace(awkward_month(seed), method="stack"), solver)
+    stages = Costing(replace(awkward_month(seed), method="stack"), solver)
     rises, falls = (np.array(moves) > 1e-6).any(axis=1), (np.array(moves) < -1e-6).any(axis=1)
     assert rises.any() and falls.any() and not (rises & falls).any()
     assert stages.reconstruction.redispatch.empty

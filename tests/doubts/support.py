@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from ecr_core.costing import run_stages
+from ecr_core.costing import Costing
 from tests.core.support import THREE_UNITS
 
 
 def warnings(inputs=THREE_UNITS, solver="exact", **changes):
-    exceptions = run_stages(replace(inputs, **changes), solver).exceptions
+    exceptions = Costing(replace(inputs, **changes), solver).exceptions
     return exceptions[exceptions["at_stake_usd"].notna()]
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from ecr_core import MonthInputs
-from ecr_core.costing import run_stages
+from ecr_core.costing import Costing
 from tests.core.support import (
     CASES,
     HOUR,
@@ -168,14 +168,14 @@ def test_one_absurd_hour_is_found_in_a_large_month_and_every_hour_is_listed():
             "startups": table("unit fuel_usd; Cedar 1700; Cedar 1800", hour_start_utc=[HOUR, NEXT_HOUR]),
         }
     )
-    stages = run_stages(inputs, "exact")  # the month is $407,250, so this is under 1% of it
+    stages = Costing(inputs, "exact")  # the month is $407,250, so this is under 1% of it
     assert stakes(stages.exceptions) == {("high_cost_start_up", "A"): 3500}
     assert (
         "in 2 hours (the largest: 2025-07-01 17:00 UTC, 2025-07-01 16:00 UTC)"
         in stages.exceptions["message"].item()
     )
-    assert stages.doubted_hours["hour_start_utc"].tolist() == [HOUR, NEXT_HOUR]
-    assert stages.doubted_hours["at_stake_usd"].tolist() == pytest.approx([1700, 1800])
+    assert stages.doubts.hours["hour_start_utc"].tolist() == [HOUR, NEXT_HOUR]
+    assert stages.doubts.hours["at_stake_usd"].tolist() == pytest.approx([1700, 1800])
 
 
 @pytest.mark.parametrize(("pumped", "expected"), [(50, 1343.75 - 10 * 28), (1, 280 - 27.4875), (10, None)])

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from ecr_core import cost_month
-from ecr_core.costing import run_stages
+from ecr_core.costing import Costing
 from tests.core.support import HOUR, SPAN, THREE_UNITS, outputs, sales, table
 from tests.doubts.support import doubts, stakes, warnings
 
@@ -106,7 +106,7 @@ def test_what_is_at_stake_at_a_local_optimum_is_never_less_than_a_search_finds()
     best = np.where((rest >= 100) & (rest <= 400), cost_usd(rest, tried), np.inf).min(axis=0)
     charged = cost_month(inputs).allocations.groupby("hour_start_utc")["total_usd"].sum()
     missed = cost_usd(birch, cedars) - best - charged.reindex(hours).to_numpy()
-    doubted = run_stages(inputs, "exact").doubted_hours.query("code == 'local_optimum'")
+    doubted = Costing(inputs, "exact").doubts.hours.query("code == 'local_optimum'")
     at_stake = doubted.set_index("hour_start_utc")["at_stake_usd"].reindex(hours, fill_value=0)
     assert (missed > 50).any()
     assert (missed <= at_stake + 1e-6).all()

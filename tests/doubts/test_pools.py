@@ -8,7 +8,7 @@ import pytest
 from ecr_assets.inputs import open_pool, read_month
 from ecr_assets.samples.starter import write_starter_pool
 from ecr_core import cost_month, doubts
-from ecr_core.costing import run_stages
+from ecr_core.costing import Costing
 from ecr_core.doubts.charges import PricedMonth, QuantityRows
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.money.pricing import price
@@ -61,7 +61,7 @@ def test_the_starter_pool_draws_none(tmp_path):
 @pytest.mark.parametrize("case", ["all-rules", "all-additions"])
 def test_the_rules_price_every_row_as_the_ledger_does(case):
     inputs = case_inputs(CASES / case)
-    stages = run_stages(inputs, "exact")
+    stages = Costing(inputs, "exact")
     made = stages.reconstruction
     costed = CostedMonth(
         inputs, "exact", stages.sequence, made.quantities, made.redispatch, made.steps, stages.rates

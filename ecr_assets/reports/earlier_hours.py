@@ -6,21 +6,22 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.clock import month_hours
+from ecr_assets.replay import replay
 from ecr_assets.warehouse import billing_tables, tables
 from ecr_assets.warehouse.revisions import Revision
 from ecr_assets.warehouse.schema import bring_up_to_date
 from ecr_assets.warehouse.sqltext import identifier
-from ecr_core.costing import result_tables, run_stages
-from ecr_core.month import MonthInputs
+from ecr_core.costing import RESULT_TABLES
 
 _KEPT = (tables.REVISIONS, tables.REVISION_INPUTS, tables.STATEMENT_HISTORY, *billing_tables.TABLES)
 
 
-def replay(con: DuckDBPyConnection, revision: Revision, inputs: MonthInputs) -> None:
+def restore_hours(con: DuckDBPyConnection, revision: Revision) -> None:
     """Leaves `con` on a database in which `revision` is the published one. The file is not touched.
 
     Its statements are the stored ones, so the ledger that is worked out here can be held against them.
     """
+    again = replay(con, revision)
     [(file,)] = con.execute("SELECT current_database()").fetchall()
     stored, month = f"{identifier(file)}.main", revision.month
     con.execute("USE memory")
@@ -36,9 +37,10 @@ def replay(con: DuckDBPyConnection, revision: Revision, inputs: MonthInputs) -> 
     )
 
     hours = month_hours(month, revision.timezone)
-    costed = hours["hour_start_utc"].isin(inputs.generation["hour_start_utc"])
+    costed = hours["hour_start_utc"].isin(again.inputs.generation["hour_start_utc"])
     _insert(con, "hours", month, hours.assign(is_costed=costed))
-    for name, frame in result_tables(inputs, run_stages(inputs, revision.known_solver())).items():
+    for name, table_of in RESULT_TABLES.items():
+        frame = table_of(again)
         is_hourly = "hour_start_utc" in frame
         _insert(con, name, month, frame.merge(hours, on="hour_start_utc", how="left") if is_hourly else frame)
 
