@@ -108,7 +108,7 @@ def _turn(request: BillingRequest) -> Iterator[tuple[DuckDBPyConnection, Billing
 def _differs(con: DuckDBPyConnection, last: Billing, revision: Revision) -> bool:
     """Cost that only moved between members, or under a fixed price, counts too: the journal needs it."""
     values = [last.month, last.revision, last.basis, revision.revision, revision.basis]
-    return bool(con.execute(read_sql("unbilled"), values).fetchall())
+    return bool(con.execute(read_sql("warehouse/unbilled"), values).fetchall())
 
 
 def _refuse_errors(revision: Revision, despite_errors: bool) -> None:

@@ -6,9 +6,10 @@ from pathlib import Path
 import click
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.cli.output import dollars, money, plain, print_table
+from ecr_assets.cli.output import money, plain, print_table
 from ecr_assets.operating_system import quoted
 from ecr_assets.warehouse.closing import Billing, last_standing
+from ecr_core.money.cents import dollars
 
 
 def print_billing(con: DuckDBPyConnection, billing: Billing) -> None:

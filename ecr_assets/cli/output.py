@@ -30,11 +30,6 @@ def money(usd: float | Decimal | None, *, signed: bool = False) -> str:
     return f"{cents:{'+' if signed else ''},.2f}" if cents else "0.00"
 
 
-def dollars(usd: float | Decimal) -> str:
-    """To the cent, as $1,234.50 or -$1,234.50."""
-    return f"${money(usd)}".replace("$-", "-$")
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +12,7 @@ from duckdb import DuckDBPyRelation
 
 from ecr_assets.cli.output import csv_safe, print_table
 from ecr_assets.errors import UserError
+from ecr_assets.files import drafting
 from ecr_assets.inputs.pool import table_named
 from ecr_assets.inputs.settings import MONTH_PATTERN
 
@@ -46,12 +46,8 @@ def write_file(result: DuckDBPyRelation, form: str, output: Path) -> None:
         return
     target = output.resolve()
     _check_target(target)
-    draft = target.with_name(f".{target.name}.{os.getpid()}.draft")
-    try:
+    with drafting(target) as draft:
         _write(result, form, draft)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _check_target(target: Path) -> None:

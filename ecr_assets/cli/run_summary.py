@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +10,14 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.cli.billed import print_left_to_bill, print_market_note
 from ecr_assets.cli.exception_list import print_exceptions
-from ecr_assets.cli.output import counted, dollars, money, plain, print_table
+from ecr_assets.cli.output import counted, money, plain, print_table
 from ecr_assets.errors import UserError
 from ecr_assets.launch.months import MonthRun
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import Revision, find_revision
+from ecr_assets.warehouse.sqltext import read_sql
 from ecr_core.editions import NEWEST_EDITION
+from ecr_core.money.cents import dollars
 
 _STATUS = {
     "adjusted": "adjusted to actual fuel cost",
@@ -44,7 +45,7 @@ def _print_month(con: DuckDBPyConnection, run: MonthRun) -> None:
     click.secho(_heading(revision), bold=True)
     if not run.is_dispatched:
         click.echo("Nothing was dispatched again, since the inputs of the dispatch have not changed.")
-    rows = con.execute(_sql("deliveries"), [run.month]).fetchall()
+    rows = con.execute(read_sql("cli/run_deliveries"), [run.month]).fetchall()
     if rows:
         sums: list[Any] = [sum(row[n] for row in rows) if rows[0][n] is not None else None for n in (2, 3, 4)]
         print_table(
@@ -86,7 +87,7 @@ def _amounts(mwh: float, estimated: Decimal | None, actual: Decimal | None, is_s
 
 def _print_due(con: DuckDBPyConnection, month: str) -> None:
     """For an open month in which some buyer owes other than the cost."""
-    rows = con.execute(_sql("due"), [month]).fetchall()
+    rows = con.execute(read_sql("cli/run_due"), [month]).fetchall()
     if any(cost != due for _, cost, due in rows):
         print_table(
             ["Buyer", "Cost $", "Due $"],
@@ -94,7 +95,3 @@ def _print_due(con: DuckDBPyConnection, month: str) -> None:
             total=["Total", *(money(sum(row[n] for row in rows)) for n in (1, 2))],
         )
         print_market_note(con, [month])
-
-
-def _sql(name: str) -> str:
-    return files(__package__).joinpath(f"sql/run_{name}.sql").read_text(encoding="utf-8")

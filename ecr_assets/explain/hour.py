@@ -12,7 +12,7 @@ from ecr_assets.explain.emissions import Emission, emissions_of
 from ecr_assets.explain.hour_sources import HourSources
 from ecr_assets.explain.moves import Move, moves_of
 from ecr_assets.explain.replayed_step import ReplayedStep
-from ecr_assets.explain.rows import Row, query, rows_of
+from ecr_assets.explain.rows import Row, rows_of
 from ecr_assets.explain.step import DirectAllocation, Place, SourceLevel, Step
 from ecr_assets.explain.subject import Subject
 from ecr_assets.reports.stored_month import StoredMonth
@@ -61,7 +61,7 @@ def explain_hour(stored: StoredMonth, subject: Subject, hour: datetime) -> HourE
         direct_allocations=DirectAllocation.each_of(replay),
         sources=SourceLevel.each_of(replay),
         moves=moves,
-        exceptions=rows_of(query(stored, "hour_exceptions", hour=hour, group=group)),
+        exceptions=rows_of(stored.query("explain/hour_exceptions", hour=hour, group=group)),
         costs=[_charge(stored, basis, replay, moves) for basis in stored.bases],
         market=replay.hour.market,
         dated_prices=replay.hour.dated_prices({move.source_id for move in moves if move.fuel_mmbtu}),
@@ -71,10 +71,10 @@ def explain_hour(stored: StoredMonth, subject: Subject, hour: datetime) -> HourE
 
 
 def _charge(stored: StoredMonth, basis: str, replay: ReplayedStep, moves: list[Move]) -> HourCharge:
-    shares = stored.select("FROM source_shares WHERE month = $month ORDER BY member, source_id")
+    shares = stored.query("explain/source_shares")
     lines = price_lines(replay, moves, basis)
     hour = replay.hour.start
-    [ledger] = rows_of(query(stored, "hour_ledger", basis=basis, hour=hour, delivery=replay.delivery))
+    [ledger] = rows_of(stored.query("explain/hour_ledger", basis=basis, hour=hour, delivery=replay.delivery))
     return HourCharge(
         basis=basis,
         lines=lines,
@@ -87,7 +87,7 @@ def _charge(stored: StoredMonth, basis: str, replay: ReplayedStep, moves: list[M
 
 def _require_place(stored: StoredMonth, delivery: str, hour: datetime) -> None:
     month, zone = stored.revision.month, stored.revision.timezone
-    nearest = query(stored, "nearest_hour", delivery=delivery, hour=hour)["hour_start_utc"].tolist()
+    nearest = stored.query("explain/nearest_hour", delivery=delivery, hour=hour)["hour_start_utc"].tolist()
     if nearest == [hour]:
         return
     hint = f"Its nearest hour is {format_hour(nearest[0], zone)}." if nearest else f"It has none in {month}."

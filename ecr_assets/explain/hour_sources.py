@@ -9,7 +9,7 @@ import pandas as pd
 
 from ecr_assets.clock import format_hour
 from ecr_assets.explain.heat import SourceHeat
-from ecr_assets.explain.rows import Row, query, rows_of
+from ecr_assets.explain.rows import Row, rows_of
 from ecr_assets.reports.stored_month import StoredMonth
 from ecr_core.arrays import Floats
 from ecr_core.market import market_positions
@@ -43,7 +43,7 @@ class HourSources:
     @cached_property
     def rates(self) -> dict[str, dict[str, Row]]:
         """The published rates by basis and source, with any dated price that is in force."""
-        rows = rows_of(query(self.stored, "hour_rates", hour=self.start))
+        rows = rows_of(self.stored.query("explain/hour_rates", hour=self.start))
         return {b: {row["source_id"]: row for row in rows if row["basis"] == b} for b in self.stored.bases}
 
     @cached_property

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ecr_assets.explain.doubts import doubts_of
-from ecr_assets.explain.rows import Row, most_of, query, rows_of
+from ecr_assets.explain.rows import Row, most_of, rows_of
 from ecr_assets.explain.subject import Subject
-from ecr_assets.reports.cents import apportion, rounded
+from ecr_assets.reports.cents import apportion
 from ecr_assets.reports.stored_month import StoredMonth
+from ecr_core.money.cents import rounded
 from ecr_core.money.dues import amounts_due
 from ecr_core.tables.results import COMPONENTS, COST_ITEMS
 
@@ -61,10 +62,10 @@ class MonthExplanation:
 
 def explain_month(stored: StoredMonth, subject: Subject) -> MonthExplanation:
     delivery = subject.transaction_id
-    hours = query(stored, "month_hours", delivery=delivery)
+    hours = stored.query("explain/month_hours", delivery=delivery)
     hours = stored.calendar[["hour", "hour_start_utc"]].merge(hours, on="hour_start_utc")
     costs = [_costs(stored, basis, delivery) for basis in stored.bases]
-    margin = next(iter(rows_of(query(stored, "month_margin", delivery=delivery))), {})
+    margin = next(iter(rows_of(stored.query("explain/month_margin", delivery=delivery))), {})
 
     return MonthExplanation(
         subject=subject,
@@ -77,9 +78,9 @@ def explain_month(stored: StoredMonth, subject: Subject) -> MonthExplanation:
         hours_below_cost=margin.get("hours_below_cost", 0),
         most_expensive_hours=most_of(hours, hours["cost_usd"]),
         most_expensive_hours_per_mwh=most_of(hours, hours["cost_usd_per_mwh"]),
-        exceptions=rows_of(query(stored, "month_exceptions", delivery=delivery)),
+        exceptions=rows_of(stored.query("explain/month_exceptions", delivery=delivery)),
         costs=costs,
-        tons=dict(query(stored, "month_tons", delivery=delivery).itertuples(index=False)),
+        tons=dict(stored.query("explain/month_tons", delivery=delivery).itertuples(index=False)),
         doubts=doubts_of(stored, delivery),
         due_usd=_due_usd(stored, delivery, hours, costs[-1]),
         revenue_by_day=_revenue_by_day(hours),
@@ -101,10 +102,10 @@ def _revenue_by_day(hours: pd.DataFrame) -> list[Row]:
 
 
 def _costs(stored: StoredMonth, basis: str, delivery: str) -> MonthCharge:
-    ledger = query(stored, "month_ledger", basis=basis, delivery=delivery)
-    stated = stored.query("statements")
+    ledger = stored.query("explain/month_ledger", basis=basis, delivery=delivery)
+    stated = stored.query("reports/statements")
     stated = stated[(stated["basis"] == basis) & (stated["transaction_id"] == delivery)]
-    redispatch = stored.query("redispatch", basis=basis)
+    redispatch = stored.query("reports/redispatch", basis=basis)
     components = ledger.groupby("component")["total_usd"].sum().reindex(COMPONENTS).dropna()
     items = stated[[column.name for column in COST_ITEMS]]
     return MonthCharge(

@@ -1,20 +1,12 @@
 """Rows of the database and of the engine's frames, as plain values."""
 
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
 
-from ecr_assets.reports.stored_month import StoredMonth
-
 Row = dict[str, Any]
 
 _HOURS_LISTED = 5
-
-
-def query(stored: StoredMonth, name: str, **values: object) -> pd.DataFrame:
-    """The rows of `sql/<name>.sql`, in which `$month` is the month and `$basis` its best basis."""
-    return stored.select(files("ecr_assets.explain").joinpath(f"sql/{name}.sql").read_text("utf-8"), **values)
 
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:

@@ -14,7 +14,7 @@ from ecr_assets.explain.emissions import Emission, emissions_of
 from ecr_assets.explain.heat import HeatTerm
 from ecr_assets.explain.hour_sources import HourSources
 from ecr_assets.explain.moves import Move
-from ecr_assets.explain.rows import Row, most_of, query, rows_of
+from ecr_assets.explain.rows import Row, most_of, rows_of
 from ecr_assets.explain.subject import Subject
 from ecr_assets.reports.stored_month import StoredMonth
 from ecr_core.system.curves import UnitCurves, curve_rows
@@ -81,7 +81,7 @@ class StudyMonthExplanation:
 
 
 def explain_study_month(stored: StoredMonth, subject: Subject) -> StudyMonthExplanation:
-    published = query(stored, "study_hours", study=subject.kind, subject=subject.transaction_id)
+    published = stored.query("explain/study_hours", study=subject.kind, subject=subject.transaction_id)
     best = published[published["basis"] == stored.bases[-1]].drop(columns="basis")
     hours = stored.calendar[["hour", "hour_start_utc"]].merge(best, on="hour_start_utc")
     sums = published.groupby("basis")[_AMOUNTS].sum().reindex(stored.bases, fill_value=0.0)
@@ -95,7 +95,7 @@ def explain_study_hour(stored: StoredMonth, subject: Subject, hour: datetime) ->
     name, study, sources = subject.transaction_id, subject.kind, HourSources(stored, hour)
     published = _published(stored, study, name, hour)
     mwh, valued_mwh = (float(published[column].iloc[0]) for column in ("mwh", "valued_mwh"))
-    levels = query(stored, "study_levels", study=study, subject=name, hour=hour)
+    levels = stored.query("explain/study_levels", study=study, subject=name, hour=hour)
     moves = [
         Move.of("study", "others", source, (upper, lower), sources.heat(source).between(upper, lower), 1.0)
         for source, upper, lower in levels.itertuples(index=False)
@@ -122,7 +122,7 @@ def explain_study_hour(stored: StoredMonth, subject: Subject, hour: datetime) ->
         subject=subject,
         hour=format_hour(hour, stored.revision.timezone),
         hour_start_utc=hour,
-        order=rows_of(query(stored, "study_order", study=study, hour=hour)),
+        order=rows_of(stored.query("explain/study_order", study=study, hour=hour)),
         mwh=mwh,
         valued_mwh=valued_mwh,
         market=sources.market,
@@ -135,7 +135,7 @@ def explain_study_hour(stored: StoredMonth, subject: Subject, hour: datetime) ->
 
 
 def _published(stored: StoredMonth, study: str, name: str, hour: datetime) -> pd.DataFrame:
-    rows, zone = query(stored, "study_hours", study=study, subject=name), stored.revision.timezone
+    rows, zone = stored.query("explain/study_hours", study=study, subject=name), stored.revision.timezone
     if (rows["hour_start_utc"] == hour).any():
         return rows[rows["hour_start_utc"] == hour]
     lacks = "has no outage" if study == "outage" else "has no energy kept for the pool's own load"

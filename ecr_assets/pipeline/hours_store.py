@@ -15,9 +15,9 @@ import pandas as pd
 from filelock import FileLock
 
 from ecr_assets.errors import UserError
+from ecr_assets.files import read_record, write_record
 from ecr_assets.pipeline.lineage import ENGINE_HASH
 from ecr_assets.warehouse.connections import connect
-from ecr_assets.warehouse.json_files import read_record, write_record
 from ecr_assets.warehouse.paths import work_folder
 from ecr_assets.warehouse.sqltext import column_list
 from ecr_core.tables.declaration import Table

@@ -11,7 +11,7 @@ from ecr_assets.pipeline.loading import load_inputs
 from ecr_assets.warehouse.connections import writing
 from ecr_assets.warehouse.publishing import Draft, publish_month
 from ecr_assets.warehouse.waiting import BusyError
-from ecr_core.money.statements import round_cents
+from ecr_core.money.cents import round_cents
 from ecr_core.solvers import SolverName
 
 

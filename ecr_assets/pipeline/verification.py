@@ -18,8 +18,9 @@ from ecr_assets.warehouse.revisions import Revision, find_revision, latest_revis
 from ecr_assets.warehouse.sqltext import read_sql
 from ecr_assets.warehouse.tables import by_basis
 from ecr_core.costing import RESULT_TABLES
+from ecr_core.money.cents import round_cents
 from ecr_core.money.dues import DUES
-from ecr_core.money.statements import STATEMENTS, round_cents
+from ecr_core.money.statements import STATEMENTS
 from ecr_core.tables import results, studies
 from ecr_core.tables.declaration import Table, conform
 
@@ -55,11 +56,11 @@ class Verification:
 def verify(database: Path, month: str, number: int | None = None) -> Verification:
     """Check a revision, by default the latest. It needs nothing but the database, and writes nothing."""
     with reading(database) as con:
-        misbilled = [fault for (fault,) in con.execute(read_sql("misbilled"), [month]).fetchall()]
+        misbilled = [fault for (fault,) in con.execute(read_sql("warehouse/misbilled"), [month]).fetchall()]
         revision, is_billed = find_revision(con, month, number), bool(list_billings(con, month))
         again, stored = replay(con, revision), Amounts.stored(con, revision)
         has_ledger = revision.revision == latest_revision(con, month)
-        untied = con.execute(read_sql("untied_ledger"), [month]).fetchall() if has_ledger else []
+        untied = con.execute(read_sql("warehouse/untied_ledger"), [month]).fetchall() if has_ledger else []
         hourly = {
             table: con.execute(f"FROM {table.name} WHERE month = ?", [month]).df()
             for table in _HOURLY_TABLES

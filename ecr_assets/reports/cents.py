@@ -6,18 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecr_core.arrays import Floats
-from ecr_core.money.statements import round_cents
-
-
-def rounded(usd: float) -> float:
-    """To the cent, half away from zero, as the statements round."""
-    return round_cents(usd) / 100
-
-
-def dollars(usd: float) -> str:
-    """In running text, as $1,234.50 or −$1,234.50."""
-    cents = rounded(usd)
-    return f"{'−' if cents < 0 else ''}${abs(cents):,.2f}"
+from ecr_core.money.cents import round_cents
 
 
 def apportion(usd: ArrayLike, total_usd: float | None = None) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 import numpy as np
 import pandas as pd
 
-from ecr_assets.reports.cents import rounded
+from ecr_core.money.cents import rounded
 from ecr_core.tables import costs
 
 Kind = Literal[

@@ -6,13 +6,14 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ecr_assets.reports.cents import apportion, rounded
+from ecr_assets.reports.cents import apportion
 from ecr_assets.reports.invoices.issued import Issued
 from ecr_assets.reports.status_labels import Label, labels
 from ecr_assets.reports.stored_month import StoredMonth
 from ecr_assets.reports.terms import with_terms
 from ecr_assets.warehouse.closing import Billing
 from ecr_assets.warehouse.revisions import Revision
+from ecr_core.money.cents import rounded
 from ecr_core.tables.costs import ITEMS
 
 
@@ -57,22 +58,22 @@ class Figures:
             is_superseded=stored.is_superseded,
             labels=labels(stored, is_tied=not stored.untied_deliveries),
             calendar=stored.calendar,
-            statements=stored.query("statements"),
-            deliveries=stored.query("deliveries"),
-            hours=_hours_in_cents(stored.query("hours")),
-            corrections=stored.query("corrections"),
-            retained=_retained_in_cents(stored.query("retained")),
-            regulation=_in_cents(stored.query("regulation")),
-            redispatch=_in_cents(stored.query("redispatch")),
-            exceptions=stored.query("exceptions"),
-            input_files=stored.query("input_files"),
-            dues=with_terms(stored.query("dues" if stored.is_superseded else "amounts_due")),
-            tons=stored.query("tons"),
-            market=stored.query("market"),
-            fuel_clause=stored.query("fuel_clause"),
-            fuel_clause_totals=stored.query("fuel_clause_totals"),
-            purchase_savings=stored.query("purchase_savings"),
-            outage_costs=stored.query("outage_costs"),
+            statements=stored.query("reports/statements"),
+            deliveries=stored.query("reports/deliveries"),
+            hours=_hours_in_cents(stored.query("reports/hours")),
+            corrections=stored.query("reports/corrections"),
+            retained=_retained_in_cents(stored.query("reports/retained")),
+            regulation=_in_cents(stored.query("reports/regulation")),
+            redispatch=_in_cents(stored.query("reports/redispatch")),
+            exceptions=stored.query("reports/exceptions"),
+            input_files=stored.query("reports/input_files"),
+            dues=with_terms(stored.query("reports/dues" if stored.is_superseded else "reports/amounts_due")),
+            tons=stored.query("reports/tons"),
+            market=stored.query("reports/market"),
+            fuel_clause=stored.query("reports/fuel_clause"),
+            fuel_clause_totals=stored.query("reports/fuel_clause_totals"),
+            purchase_savings=stored.query("reports/purchase_savings"),
+            outage_costs=stored.query("reports/outage_costs"),
         )
 
     @property

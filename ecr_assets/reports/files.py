@@ -6,10 +6,11 @@ from datetime import datetime
 from itertools import chain
 from pathlib import Path
 
+from ecr_assets.files import write_file, write_files
 from ecr_assets.reports import papers
 from ecr_assets.reports.charts import chart_data
 from ecr_assets.reports.figures import Figures
-from ecr_assets.reports.folder import remove, sealed, stamp_of, write_all
+from ecr_assets.reports.folder import remove, sealed, stamp_of
 from ecr_assets.reports.index_page import index_page
 from ecr_assets.reports.invoices.account import Account
 from ecr_assets.reports.month_report import month_page, month_workbook
@@ -57,7 +58,9 @@ def write_reports(
 
     target = folder or work_folder(database) / "reports" / month
     report = _report_files(stored, figures, hour) if figures else ()
-    written = write_all(target, chain(report, _sealed_files(stored, chosen)))
+    contents = {target / name: content for name, content in chain(report, _sealed_files(stored, chosen))}
+    write_files(contents)
+    written = list(contents)
     is_whole = figures is not None and not stored.is_superseded
     standing = {f"{month}-{papers.invoice_name(account, each)}" for each in account.invoices}
     for path, stamp in _earlier_papers(target, month, written, folder is None):
@@ -136,4 +139,5 @@ def _write_index(database: Path, folder: Path | None, notify: Notify) -> list[Pa
         links = {month: page if folder else f"{month}/{page}" for month, page in pages.items()}
         links = {month: link for month, link in links.items() if (path.parent / link).exists()}
         page = index_page(con, links)
-    return write_all(path.parent, [(path.name, sealed(path.name, page.encode()))])
+    write_file(path, sealed(path.name, page.encode()))
+    return [path]

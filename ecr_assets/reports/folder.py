@@ -6,8 +6,6 @@ whole is ever removed, so a user's own files are safe, and so are copies that th
 
 import hashlib
 import re
-import uuid
-from collections.abc import Iterable
 from pathlib import Path
 
 from ecr_assets.errors import UserError
@@ -38,27 +36,6 @@ def stamp_of(path: Path) -> str | None:
 def _seal(name: str, content: bytes, stamp: str) -> bytes:
     digest = hashlib.sha256(name.encode() + content).hexdigest()[:32]
     return f"<!-- ECR ({stamp}) {digest} -->\n".encode()
-
-
-def write_all(folder: Path, contents: Iterable[tuple[str, bytes]]) -> list[Path]:
-    """No file takes its name until all are written, so a failure leaves the earlier set as it was."""
-    folder.mkdir(parents=True, exist_ok=True)
-    drafts: dict[Path, Path] = {}
-    try:
-        for name, content in contents:
-            drafts[folder / name] = draft = folder / f".{uuid.uuid4().hex}.draft"
-            draft.write_bytes(content)
-        for path, draft in drafts.items():
-            try:
-                draft.replace(path)
-            except PermissionError as error:
-                raise UserError(
-                    f"Could not replace {path}. If it is open, close it and try again."
-                ) from error
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
-    return list(drafts)
 
 
 def remove(path: Path) -> None:

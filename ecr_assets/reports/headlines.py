@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ecr_assets.reports.cents import dollars, rounded
 from ecr_assets.reports.figures import Figures
+from ecr_core.money.cents import dollars, rounded
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.reports import month_exhibits
 from ecr_assets.reports.billing_exhibits import DUE
-from ecr_assets.reports.cents import rounded
 from ecr_assets.reports.document import Cover
 from ecr_assets.reports.exhibit import BUYER, SCHEDULED, Exhibit, Field, usd
 from ecr_assets.reports.headlines import Headline, counted
 from ecr_assets.reports.page import render
 from ecr_assets.reports.status_labels import month_name
-from ecr_assets.reports.stored_month import report_sql
+from ecr_assets.warehouse.sqltext import read_sql
+from ecr_core.money.cents import rounded
 
 _SALES = (
     SCHEDULED,
@@ -39,7 +39,7 @@ class Bar(NamedTuple):
 def index_page(con: DuckDBPyConnection, links: Mapping[str, str]) -> str:
     """`links` has the address of each month's report, where one has been written."""
     months, buyers, members = (
-        con.execute(report_sql(f"index_{name}")).df() for name in ("months", "buyers", "members")
+        con.execute(read_sql(f"reports/index_{name}")).df() for name in ("months", "buyers", "members")
     )
     years: list[Exhibit] = []
     for year, own in reversed(list(months.groupby(months["month"].str[:4]))):

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from ecr_assets.reports.cents import rounded, settle
+from ecr_assets.reports.cents import settle
 from ecr_assets.reports.exhibit import CLOCK, ITEM_TITLES, MEMBER, PRICE, Exhibit, Field, summed, usd
 from ecr_assets.reports.figures import Figures
+from ecr_core.money.cents import rounded
 
 NOT_A_FILING = (
     "This is the support for a fuel-clause filing, and not the filing. 18 CFR 35.14 tests a purchase as a "

@@ -6,12 +6,12 @@ from functools import cached_property
 import pandas as pd
 
 from ecr_assets.reports import month_exhibits as exhibits
-from ecr_assets.reports.cents import rounded
 from ecr_assets.reports.document import Cover, Tie, Workbook, revision_cover
 from ecr_assets.reports.exhibit import BUYER, COST, DELIVERY, ITEM_TITLES, SUPPLIED, UNIT_COST, Exhibit, usd
 from ecr_assets.reports.figures import Figures
 from ecr_assets.reports.headlines import Headline, counted, true_up
 from ecr_assets.reports.page import render
+from ecr_core.money.cents import rounded
 from ecr_core.money.statements import PUMPING_COMPANY
 
 

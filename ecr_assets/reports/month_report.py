@@ -8,13 +8,13 @@ import pandas as pd
 from ecr_assets.reports import billing_exhibits as billing
 from ecr_assets.reports import load_exhibits as load
 from ecr_assets.reports import month_exhibits as exhibits
-from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.document import Cover, Tie, Workbook, revision_cover
 from ecr_assets.reports.exhibit import ITEM_TITLES, Exhibit, Field, summed, usd
 from ecr_assets.reports.figures import Figures
 from ecr_assets.reports.headlines import counted, month_headlines
 from ecr_assets.reports.page import chart_scripts, render
 from ecr_assets.reports.status_labels import METHOD_NAMES, Label, gravest_first
+from ecr_core.money.cents import dollars
 
 _WORST_HOURS_SHOWN = 10
 _EXCEPTIONS_SHOWN = 10  # of each code

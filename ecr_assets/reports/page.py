@@ -9,10 +9,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.exhibit import shown
 from ecr_assets.reports.headlines import Headline
 from ecr_assets.reports.status_labels import month_name
+from ecr_core.money.cents import dollars
 
 
 def render(template: str, **values: Any) -> str:
@@ -57,7 +57,7 @@ def _headline(headline: Headline) -> str:
         return "–"
     if headline.kind == "mwh":
         return f"{headline.value:,.0f} MWh"
-    return dollars(headline.value)
+    return dollars(headline.value).replace("-", "−")
 
 
 def _month_label(month: str) -> str:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.resources import files
 from typing import Self
 
 import pandas as pd
@@ -16,10 +15,6 @@ from ecr_assets.warehouse.revisions import Revision, find_revision, load_revisio
 from ecr_assets.warehouse.sqltext import read_sql
 from ecr_core.month import MonthInputs
 from ecr_core.solvers import SolverName
-
-
-def report_sql(name: str) -> str:
-    return (files(__package__) / "sql" / f"{name}.sql").read_text("utf-8")
 
 
 @dataclass(frozen=True)
@@ -72,13 +67,11 @@ class StoredMonth:
     @cached_property
     def untied_deliveries(self) -> list[str]:
         """The deliveries whose statements are not what the ledger adds up to. There should be none."""
-        rows = self.con.execute(read_sql("untied_ledger"), [self.revision.month]).fetchall()
+        rows = self.con.execute(read_sql("warehouse/untied_ledger"), [self.revision.month]).fetchall()
         return sorted({delivery for _, delivery, *_ in rows})
 
     def query(self, name: str, **values: object) -> pd.DataFrame:
-        return self.select(report_sql(name), **values)
-
-    def select(self, sql: str, **values: object) -> pd.DataFrame:
-        """The rows of a query, in which `$month` is the month and `$basis` its best basis."""
+        """The rows of a query of `read_sql`, in which `$month` is the month and `$basis` its best basis."""
+        sql = read_sql(name)
         known = {"month": self.revision.month, "basis": self.revision.basis, **values}
         return self.con.execute(sql, {key: value for key, value in known.items() if f"${key}" in sql}).df()

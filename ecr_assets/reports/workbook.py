@@ -9,9 +9,9 @@ import xlsxwriter
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from ecr_assets.errors import UserError
-from ecr_assets.reports.cents import rounded
 from ecr_assets.reports.document import Cover, Tie, Workbook
 from ecr_assets.reports.exhibit import Exhibit, Field, Kind, shown
+from ecr_core.money.cents import rounded
 
 _NUMBER_FORMATS: dict[Kind, str] = {
     "text": "General",

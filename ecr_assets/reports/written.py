@@ -6,7 +6,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.warehouse.json_files import read_record, write_record
+from ecr_assets.files import read_record, write_record
 from ecr_assets.warehouse.paths import work_folder
 from ecr_assets.warehouse.sqltext import read_sql
 
@@ -19,7 +19,7 @@ class WrittenReports:
 
 def report_versions(con: DuckDBPyConnection) -> dict[str, str]:
     """For each month, a hash of its revision, billings and exceptions."""
-    return dict(con.execute(read_sql("report_versions")).fetchall())
+    return dict(con.execute(read_sql("warehouse/report_versions")).fetchall())
 
 
 def record_reports(database: Path, month: str, version: str, files: Sequence[Path]) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ecr_assets.errors import UserError
+from ecr_assets.files import write_file
 
 
 def as_csv(frame: pd.DataFrame) -> bytes:
@@ -28,6 +29,4 @@ def write_new_files(folder: Path, files: Mapping[str, bytes]) -> None:
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         if not any(entry.stem.lower() == path.stem for entry in path.parent.iterdir()):
-            unfinished = path.with_name(f".{path.name}.unfinished")
-            unfinished.write_bytes(content)
-            unfinished.rename(path)
+            write_file(path, content)

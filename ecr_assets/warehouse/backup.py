@@ -1,16 +1,14 @@
 """A whole copy of the database, taken between two publications and checked before it gets its name."""
 
-import os
 import shutil
 from pathlib import Path
 
 import duckdb
 
-from ecr_assets.errors import UserError
-from ecr_assets.warehouse.connections import connect, holding_still, remove_database
+from ecr_assets.files import drafting
+from ecr_assets.warehouse.connections import connect, holding_still
 from ecr_assets.warehouse.damage import explained, read_every_table
-from ecr_assets.warehouse.paths import draft_file, log_file
-from ecr_assets.warehouse.replacing import rename_durably
+from ecr_assets.warehouse.paths import log_file
 from ecr_assets.warehouse.sqltext import literal
 
 
@@ -19,23 +17,18 @@ def back_up(database: Path, target: Path) -> tuple[int, int]:
 
     The copy is byte for byte, so it has the users' own tables and views, and keeps an older format.
     """
-    database, draft = database.resolve(), draft_file(target)
-    remove_database(draft)
-    try:
-        with holding_still(database):
-            if log_file(database).exists():  # the last write was cut short, and part of it is only there
-                shutil.copyfile(log_file(database), log_file(draft))
-            shutil.copyfile(database, draft)
-        counts = _check(draft, database)
-        with draft.open("r+b") as file:
-            os.fsync(file.fileno())
+    database = database.resolve()
+    with drafting(target, is_durable=True) as draft:
+        try:
+            with holding_still(database):
+                if log_file(database).exists():  # the last write was cut short, and part of it is only there
+                    shutil.copyfile(log_file(database), log_file(draft))
+                shutil.copyfile(database, draft)
+            counts = _check(draft, database)
+        finally:
+            log_file(draft).unlink(missing_ok=True)
         shutil.copymode(database, draft)
         log_file(target).unlink(missing_ok=True)
-        rename_durably(draft, target)
-    except OSError as error:
-        raise UserError(f"No backup was written to {target}: {error.strerror}.") from error
-    finally:
-        remove_database(draft)
     return counts
 
 

@@ -29,7 +29,7 @@ def price_restatement(con: DuckDBPyConnection, month: str) -> None:
     chosen, key = "WHERE month = $1 AND code = $2", [month, RESTATED]
     if not con.execute(f"FROM exceptions {chosen}", key).fetchall():
         return
-    [moved] = con.execute(read_sql("moved_since_billing"), [month]).fetchall()
+    [moved] = con.execute(read_sql("warehouse/moved_since_billing"), [month]).fetchall()
     phrases = (
         "buyers owe ${:,} more",
         "buyers are owed ${:,}",

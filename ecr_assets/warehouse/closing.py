@@ -115,7 +115,7 @@ def _add(
     """`after` is the revision that stands billed from now on."""
     key = {"month": month, "billing": len(list_billings(con, month)) + 1}
     insert_row(con, BILLING_LOG, key | entry | {"previous_billing": last and last.billing})
-    con.execute(read_sql("bill_lines"), key | {"before": last and last.revision, "after": after})
+    con.execute(read_sql("warehouse/bill_lines"), key | {"before": last and last.revision, "after": after})
     con.execute("DELETE FROM exceptions WHERE month = ? AND code = ?", [month, RESTATED])
     note_missing_actuals(con, month)
     return list_billings(con, month)[-1]

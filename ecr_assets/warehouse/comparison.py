@@ -74,7 +74,7 @@ def changed_inputs(
 def _changed_rows_query(table: Table) -> str:
     key = [column for name in table.key for column in table.columns if column.name == name]
     return read_sql(
-        "changed_rows",
+        "warehouse/changed_rows",
         stored=STORED_INPUTS[table.name].name,
         columns=column_list(table.columns),
         key=column_list(key),

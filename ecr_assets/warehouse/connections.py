@@ -17,11 +17,12 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
+from ecr_assets.files import rename_durably
 from ecr_assets.warehouse import schema
 from ecr_assets.warehouse.damage import explained, is_damage
 from ecr_assets.warehouse.damage import first_line as first_line
 from ecr_assets.warehouse.paths import draft_file, lock_file, log_file
-from ecr_assets.warehouse.replacing import rename_durably, replace_with_copy
+from ecr_assets.warehouse.replacing import replace_with_copy
 from ecr_assets.warehouse.sqltext import identifier, literal
 from ecr_assets.warehouse.waiting import Notify, Wait, taking_turns, to_stderr, wait_seconds
 
@@ -63,15 +64,22 @@ def check_database(database: Path, beside: DuckDBPyConnection | None = None) -> 
 
 
 @contextmanager
-def reading(database: Path, notify: Notify | None = None) -> Iterator[DuckDBPyConnection]:
-    """A read-only connection that sees one state of the database throughout. The file is not changed."""
+def reading(
+    database: Path, notify: Notify | None = None, *, waits: bool = True
+) -> Iterator[DuckDBPyConnection]:
+    """A read-only connection that sees one state of the database throughout. The file is not changed.
+
+    Unless it `waits`, it raises BusyError once a writer has been in its way for a second.
+    """
     database = database.resolve()
     _require(database)
     # The name that other clients give the file, so that queries and views written there work here.
     alias = database.name.split(".")[0]
     alias = _ALIAS if alias.lower() in _RESERVED_NAMES else alias
     with ExitStack() as scratch, connect() as con:
-        _attach_for_reading(con, database, alias, notify)
+        _attach_for_reading(
+            con, database, alias, Wait(str(database), wait_seconds() if waits else None, notify)
+        )
         try:
             version = schema.stored_version(con, database)
             if version is None:
@@ -91,7 +99,7 @@ def holding_still(database: Path) -> Iterator[None]:
     """Keeps out every writer, ours or anyone's, so that the database's file can be copied."""
     _require(database)
     with taking_turns(lock_file(database, "publish"), str(database), None), connect() as con:
-        _attach_for_reading(con, database, _ALIAS, None)
+        _attach_for_reading(con, database, _ALIAS, Wait(str(database), wait_seconds(), None))
         _stored_version(con, database)
         yield
 
@@ -101,8 +109,7 @@ def _require(database: Path) -> None:
         raise NoDatabaseError(f"There is no database at {database}. Make it with `ecr run`, or give --db.")
 
 
-def _attach_for_reading(con: DuckDBPyConnection, database: Path, alias: str, notify: Notify | None) -> None:
-    wait = Wait(str(database), wait_seconds(), notify)
+def _attach_for_reading(con: DuckDBPyConnection, database: Path, alias: str, wait: Wait) -> None:
     while True:
         try:
             return _attach(con, database, alias, "READ_ONLY")

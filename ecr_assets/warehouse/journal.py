@@ -16,7 +16,7 @@ from ecr_assets.errors import UserError
 from ecr_assets.warehouse.billing_tables import JOURNAL_ENTRIES
 from ecr_assets.warehouse.inserting import insert_frame
 from ecr_assets.warehouse.revisions import Revision, load_dues, load_statements
-from ecr_core.money.statements import round_cents
+from ecr_core.money.cents import round_cents
 from ecr_core.tables.costs import ITEMS
 
 OTHER_UNITS = "other_generation_units"

@@ -16,7 +16,7 @@ from ecr_assets.warehouse.sqltext import read_sql
 
 def _bill_the_closings(con: DuckDBPyConnection) -> None:
     """Format 1 knew no terms, so every sale was due at cost, and a closing was the month's only billing."""
-    con.execute(read_sql("dues_at_cost"))
+    con.execute(read_sql("warehouse/dues_at_cost"))
     for month, number, closed_at in con.execute(
         "SELECT month, revision, closed_at_utc FROM closings"
     ).fetchall():

@@ -124,12 +124,14 @@ def _differs_from_last(con: DuckDBPyConnection, draft: Draft, *, is_closed: bool
     if any(getattr(last, name) != getattr(draft, name) for name in compared):
         return True
     changed = " OR ".join(f"old.{column.name} IS DISTINCT FROM new.{column.name}" for column in CENTS)
-    query = read_sql("changed_statements", any_change=changed)
+    query = read_sql("warehouse/changed_statements", any_change=changed)
     return bool(con.execute(query, [last.month, last.revision]).fetchall())
 
 
 def _has_same_dispatch(con: DuckDBPyConnection, draft: Draft) -> bool:
-    return bool(con.execute(read_sql("same_dispatch"), [draft.month, draft.dispatch_hash]).fetchall())
+    return bool(
+        con.execute(read_sql("warehouse/same_dispatch"), [draft.month, draft.dispatch_hash]).fetchall()
+    )
 
 
 def _replace(con: DuckDBPyConnection, table: Table, month: str, source: str) -> None:
@@ -170,6 +172,6 @@ def _add_dues(con: DuckDBPyConnection, draft: Draft, revision: int) -> None:
     transactions = conform(TRANSACTIONS, con.execute(f"FROM {STAGED}.input_transactions").df())
     statements = con.execute(f"FROM {STAGED}.statements WHERE basis = ?", chosen[1:]).df()
     sequence = con.execute(f"FROM {STAGED}.hourly_sequence").df()
-    ledger_usd = dict(con.execute(read_sql("ledger_totals"), chosen).fetchall())
+    ledger_usd = dict(con.execute(read_sql("warehouse/ledger_totals"), chosen).fetchall())
     dues = amounts_due(transactions, sequence, statements, ledger_usd)
     insert_frame(con, DUE_HISTORY, dues.assign(month=draft.month, revision=revision))

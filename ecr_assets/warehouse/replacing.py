@@ -9,6 +9,7 @@ import shutil
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from ecr_assets.files import rename_durably
 from ecr_assets.operating_system import can_replace_open_file, try_lock
 from ecr_assets.warehouse.paths import draft_file
 
@@ -38,13 +39,3 @@ def replace_with_copy(database: Path, held: ExitStack) -> bool:
     os.fsync(copy.fileno())
     rename_durably(draft, database)
     return True
-
-
-def rename_durably(draft: Path, database: Path) -> None:
-    draft.replace(database)
-    with suppress(OSError):  # not every system can sync a folder
-        folder = os.open(database.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)

@@ -66,13 +66,13 @@ def bring_up_to_date(con: DuckDBPyConnection, database: Path) -> None:
 
 
 def _present(con: DuckDBPyConnection) -> set[str]:
-    return {name for name, _ in con.execute(read_sql("table_names")).fetchall()}
+    return {name for name, _ in con.execute(read_sql("warehouse/table_names")).fetchall()}
 
 
 def _move_aside_namesakes(con: DuckDBPyConnection, found: int) -> None:
     """A user may have given her own table or view a name that a later format needs. It is kept, renamed."""
     needed = {table.name for table in (*TABLES, *VIEWS) if table.since > found}
-    kinds = dict(con.execute(read_sql("table_names")).fetchall())
+    kinds = dict(con.execute(read_sql("warehouse/table_names")).fetchall())
     for name in (name for name in kinds if name.lower() in needed):
         free = name
         while free in kinds:

@@ -1,4 +1,4 @@
-"""SQL text: quoting, declared columns, and the statements kept in `sql/`."""
+"""SQL text: quoting, declared columns, and the queries kept in each package's `sql/`."""
 
 from collections.abc import Iterable
 from importlib.resources import files
@@ -32,6 +32,10 @@ def column_list(columns: Iterable[Column], pattern: str = "{name}") -> str:
 
 
 def read_sql(name: str, /, **fragments: str) -> str:
-    """The file `sql/<name>.sql`, with each `${fragment}` filled in. Fragments are our SQL, never values."""
-    text = files("ecr_assets.warehouse").joinpath(f"sql/{name}.sql").read_text(encoding="utf-8")
+    """The query `reports/hours` is the file `reports/sql/hours.sql`, and so for any package.
+
+    Each `${fragment}` in it is filled in. Fragments are our SQL, never values.
+    """
+    package, _, file = name.partition("/")
+    text = files("ecr_assets").joinpath(package, "sql", f"{file}.sql").read_text(encoding="utf-8")
     return Template(text).safe_substitute(fragments)

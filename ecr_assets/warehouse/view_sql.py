@@ -17,10 +17,12 @@ from ecr_core.tables.results import COST_ITEMS, ENERGY, TOTAL
 def view_query(view: Table) -> str:
     columns, input_name = column_list(view.columns), view.name.removeprefix("input_")
     if input_name not in INPUT_VIEWS:
-        return read_sql(f"views/{view.name}", columns=columns, **_fragments())
+        return read_sql(f"warehouse/views/{view.name}", columns=columns, **_fragments())
     clock = "LEFT JOIN hours USING (month, hour_start_utc)" if "hour_start_utc" in view.names else ""
     stored = STORED_INPUTS[input_name].name
-    return read_sql("views/input", columns=columns, stored=stored, name=literal(input_name), clock=clock)
+    return read_sql(
+        "warehouse/views/input", columns=columns, stored=stored, name=literal(input_name), clock=clock
+    )
 
 
 @cache
@@ -37,13 +39,15 @@ def _fragments() -> dict[str, str]:
         "any_amount": " OR ".join(f"{column.name} <> 0" for column in (ENERGY[0], *CENTS)),
     }
     fragments |= {f"priced_{table.name}": _priced(table) for table in TABLES if "is_taxed" in table.names}
-    return fragments | {"priced_turns": read_sql("priced_turns", **fragments)}
+    return fragments | {"priced_turns": read_sql("warehouse/priced_turns", **fragments)}
 
 
 def _priced(quantities: Table) -> str:
     items = [item.name for item in ITEMS]
     kept = column_list(column for column in quantities.columns if column.name not in items)
-    return read_sql("priced", table=quantities.name, kept=kept, cost_items=", ".join(map(_cost_item, ITEMS)))
+    return read_sql(
+        "warehouse/priced", table=quantities.name, kept=kept, cost_items=", ".join(map(_cost_item, ITEMS))
+    )
 
 
 def _cost_item(item: CostItem) -> str:

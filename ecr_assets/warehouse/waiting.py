@@ -40,9 +40,12 @@ def wait_seconds() -> float:
 
 
 class Wait:
-    """One wait for `subject`. A short one is silent, a longer one is announced once, and none is endless."""
+    """One wait for `subject`. A short one is silent, a longer one is announced once, and none is endless.
 
-    def __init__(self, subject: str, seconds: float, notify: Notify | None) -> None:
+    With `seconds` of None, only the short one is allowed.
+    """
+
+    def __init__(self, subject: str, seconds: float | None, notify: Notify | None) -> None:
         self._subject, self._seconds = subject, seconds
         self._notify = notify or to_stderr
         self._started = time.monotonic()
@@ -51,13 +54,16 @@ class Wait:
     def pause(self, holder: int | None) -> None:
         """Sleep before the next try, or raise BusyError. `holder` is the process in the way, if known."""
         waited = time.monotonic() - self._started
-        if waited >= self._seconds:
+        if self._seconds is None:
+            if waited >= _QUIET_SECONDS:
+                raise BusyError(f"{self._subject} is held by {_describe(holder)}.")
+        elif waited >= self._seconds:
             raise BusyError(
                 f"{self._subject} is held by {_describe(holder)}, and still was after {self._seconds:g} s. "
                 "Close it there (a read-only connection would not be in the way) and try again, "
                 f"or set {WAIT_VARIABLE} to wait longer."
             )
-        if waited >= _QUIET_SECONDS and not self._is_announced:
+        elif waited >= _QUIET_SECONDS and not self._is_announced:
             self._is_announced = True
             self._notify(
                 f"{self._subject} is held by {_describe(holder)}. Waiting up to {self._seconds:g} s."

@@ -14,12 +14,12 @@ from pathlib import Path
 
 from ecr_assets.billing.changes import changed_since
 from ecr_assets.billing.freezing import HELD_BACK
+from ecr_assets.files import read_record, write_record
 from ecr_assets.inputs import MonthReading, Pool
 from ecr_assets.pipeline.lineage import ENGINE_HASH
 from ecr_assets.pipeline.loading import month_inputs
 from ecr_assets.reports.written import report_versions
 from ecr_assets.warehouse.connections import NoDatabaseError, reading
-from ecr_assets.warehouse.json_files import read_record, write_record
 from ecr_assets.warehouse.paths import log_file, work_folder
 from ecr_assets.warehouse.revisions import Revision, find_revision
 from ecr_assets.warehouse.waiting import BusyError, Notify

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ecr_assets.warehouse.json_files import read_record, write_record
+from ecr_assets.files import read_record, write_record
 from ecr_assets.warehouse.paths import work_folder
 
 WHOLE_POOL = "pool"  # remembered like a month, for a fault that stops them all

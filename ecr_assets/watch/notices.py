@@ -13,7 +13,7 @@ from typing import Literal
 
 import requests
 
-from ecr_assets.warehouse.json_files import read_record, write_record
+from ecr_assets.files import read_record, write_record
 from ecr_assets.warehouse.paths import work_folder
 
 UI_URL, WEBHOOK_URL, SMTP_HOST = "ECR_UI_URL", "ECR_WEBHOOK_URL", "ECR_SMTP_HOST"

@@ -10,8 +10,9 @@ import numpy as np
 
 from ecr_core.arrays import AT_LIMIT_MW, Flags, Floats
 from ecr_core.doubts.charges import PricedMonth
-from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, dollars, material
+from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, material
 from ecr_core.doubts.redispatch import MUCH, STACKING, mostly_redispatch
+from ecr_core.money.cents import dollars
 from ecr_core.steps.journal import DIRECT, INCREMENTAL, MINIMUM_CREDIT, SPINNING, STARTUP
 from ecr_core.tables.results import COMPONENTS
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ecr_core.arrays import Floats
 from ecr_core.doubts.charges import PricedMonth
 from ecr_core.exceptions import Notice
+from ecr_core.money.cents import dollars
 
 # docs/doubts.md gives the reason for each threshold in this package.
 LEAST_USD = 10.0
@@ -71,7 +72,3 @@ def material(
     """The deliveries for which these dollars [hour, delivery] are `share` of the month, or `always_usd`."""
     enough = np.maximum(np.minimum(share * charges.month_usd, always_usd), LEAST_USD)
     yield from np.flatnonzero(np.abs(usd.sum(axis=0)) >= enough).tolist()
-
-
-def dollars(usd: float) -> str:
-    return f"{'-' if usd <= -_HALF_A_CENT else ''}${abs(usd):,.2f}"

@@ -8,7 +8,8 @@ import pandas as pd
 from ecr_core.arrays import Floats, between, ratio
 from ecr_core.doubts.charges import PricedMonth, QuantityRows
 from ecr_core.doubts.costed import CostedMonth
-from ecr_core.doubts.doubt import Doubt, dollars, material
+from ecr_core.doubts.doubt import Doubt, material
+from ecr_core.money.cents import dollars
 from ecr_core.reconstruction import Observer, Reconstruction, reconstruct
 from ecr_core.regulation import regulate
 from ecr_core.solvers.crossing import falling_boundaries

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ecr_core.doubts.charges import PricedMonth
-from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, dollars, material
+from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, material
+from ecr_core.money.cents import dollars
 
 FAR = 1.5
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ecr_core.money.statements import round_cents
+from ecr_core.money.cents import round_cents
 from ecr_core.tables.declaration import Column, Table, conform, optional
 
 DUES = Table(

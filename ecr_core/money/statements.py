@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ecr_core.money.cents import TICKS_PER_CENT, TICKS_PER_USD, round_cents
 from ecr_core.money.rates import Rates, dated_from
 from ecr_core.money.shares import allocate, source_shares
 from ecr_core.month import MonthInputs
@@ -42,10 +43,6 @@ MONTHLY_QUANTITIES = Table(
     ("transaction_id", "component", "source_id", "is_taxed", "hour_start_utc"),
     (*(column for column in QUANTITIES.columns if column.name not in ("hour_start_utc", "step")), DATED_HOUR),
 )
-
-# Amounts are read to a millionth of a dollar, so that 1.005 is a half cent although its float is just under.
-_TICKS_PER_CENT = 10_000
-_TICKS_PER_USD = 100 * _TICKS_PER_CENT
 
 
 def sum_over_hours(inputs: MonthInputs, quantities: pd.DataFrame) -> pd.DataFrame:
@@ -86,13 +83,6 @@ def round_ledger(ledger: pd.DataFrame) -> pd.DataFrame:
     return rounded.assign(mwh=summed["mwh"].round(9) + 0.0, total_usd=cents.sum(axis=1) / 100).reset_index()
 
 
-def round_cents(usd: float) -> int:
-    """Dollars as whole cents, half away from zero."""
-    ticks = round(usd * _TICKS_PER_USD)
-    cents = (abs(ticks) + _TICKS_PER_CENT // 2) // _TICKS_PER_CENT
-    return cents if ticks >= 0 else -cents
-
-
 def round_parts(usd: NDArray[np.float64]) -> NDArray[np.int64]:
     """One delivery's dollars, a row a member and a column a cost item, as cents that make its rounded total.
 
@@ -104,10 +94,10 @@ def round_parts(usd: NDArray[np.float64]) -> NDArray[np.int64]:
     if not np.all(np.abs(usd) < 1e12):
         raise OverflowError("an amount is not a number, or is beyond a million million dollars")
     total = round_cents(math.fsum(usd.flat))
-    ticks = np.rint(usd * _TICKS_PER_USD).astype(np.int64)
+    ticks = np.rint(usd * TICKS_PER_USD).astype(np.int64)
     if (total or next((tick for tick in ticks.flat if tick), 0)) < 0:
         return -round_parts(-usd)
-    cents, remainders = np.divmod(ticks, _TICKS_PER_CENT)
+    cents, remainders = np.divmod(ticks, TICKS_PER_CENT)
     for row, column in _parts_to_round_up(remainders, total - int(cents.sum())):
         cents[row, column] += 1
     return cents
@@ -129,13 +119,13 @@ def _parts_to_round_up(remainders: NDArray[np.int64], spare_cents: int) -> list[
     """
     rows, columns = remainders.shape
     source, sink = rows + columns, rows + columns + 1
-    rank = _TICKS_PER_CENT * (remainders.size + 1)  # a gain of one rank outweighs all those of the next
+    rank = TICKS_PER_CENT * (remainders.size + 1)  # a gain of one rank outweighs all those of the next
     parts = [(int(row), int(column)) for row, column in np.argwhere(remainders)]
     links = [_Link(row, rows + column, int(remainders[row, column]), 1) for row, column in parts]
     sums = [(source, row, rank**2, ticks) for row, ticks in enumerate(remainders.sum(axis=1))]
     sums += [(rows + column, sink, rank, ticks) for column, ticks in enumerate(remainders.sum(axis=0))]
     for start, end, weight, ticks in sums:
-        owed, remainder = divmod(int(ticks), _TICKS_PER_CENT)
+        owed, remainder = divmod(int(ticks), TICKS_PER_CENT)
         links += [_Link(start, end, rank**3, owed), _Link(start, end, weight * remainder, int(remainder > 0))]
     flow = [0] * len(links)
     for _ in range(spare_cents):

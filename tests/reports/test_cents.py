@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from ecr_assets.reports.cents import apportion, dollars
-from ecr_core.money.statements import round_cents
+from ecr_assets.reports.cents import apportion
+from ecr_core.money.cents import dollars, round_cents
 
 
 def test_the_spare_cent_goes_to_the_largest_remainder():
@@ -22,4 +22,4 @@ def test_amounts_of_any_sign_make_their_rounded_sum(seed):
 
 
 def test_a_credit_has_its_sign_before_the_dollar():
-    assert [dollars(usd) for usd in (-1234.505, -0.001)] == ["−$1,234.51", "$0.00"]
+    assert [dollars(usd) for usd in (-1234.505, -0.001)] == ["-$1,234.51", "$0.00"]

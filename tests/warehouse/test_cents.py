@@ -7,7 +7,8 @@ from decimal import ROUND_HALF_UP, Decimal
 import numpy as np
 import pytest
 
-from ecr_core.money.statements import round_cents, round_parts
+from ecr_core.money.cents import round_cents
+from ecr_core.money.statements import round_parts
 
 
 @pytest.mark.parametrize(

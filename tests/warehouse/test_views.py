@@ -6,9 +6,10 @@ import pytest
 
 from ecr_assets.inputs import open_pool, read_month
 from ecr_core.money.adjustment import adjust
+from ecr_core.money.cents import round_cents
 from ecr_core.money.rates import estimated_rates
 from ecr_core.money.shares import allocate, source_shares
-from ecr_core.money.statements import CENTS, round_cents
+from ecr_core.money.statements import CENTS
 from ecr_core.reconstruction import reconstruct
 from ecr_core.regulation import regulate
 from ecr_core.sequencing import sequence_hours

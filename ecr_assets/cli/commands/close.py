@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import click
 
 from ecr_assets.cli.options import choose_month, month_option, pool_and_database_options, revision_option
-from ecr_assets.cli.output import counted, dollars, plain
+from ecr_assets.cli.output import counted, plain
 from ecr_assets.errors import UserError
+from ecr_core.money.cents import dollars
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

@@ -43,7 +43,7 @@ def command(words: tuple[str, ...], db: Path | None, form: str | None, output: P
     form = _choose_format(form, output)
     with reading(database) as con:
         try:
-            result = run_read_only(con, read_sql("contents") if query is None else query)
+            result = run_read_only(con, read_sql("warehouse/contents") if query is None else query)
             if result is None:
                 click.echo("The query ran, and gave no table.", err=True)
             elif output:

@@ -44,7 +44,7 @@ def command(database: Path, pool: "Pool | None", months: tuple[str, ...]) -> Non
         rows = [dict(zip(names, row, strict=True)) for row in result.fetchall()]
         _print_months(rows)
         print_market_note(con, chosen)
-        for (month,) in con.execute(read_sql("unsettled_months"), [chosen]).fetchall():
+        for (month,) in con.execute(read_sql("warehouse/unsettled_months"), [chosen]).fetchall():
             click.echo()
             print_left_to_bill(con, month)
         for month in chosen if months else ():

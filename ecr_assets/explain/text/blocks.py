@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
-from ecr_assets.reports.cents import rounded
+from ecr_core.money.cents import rounded
 
 Cells = Mapping[str, object]
 

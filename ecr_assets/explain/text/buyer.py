@@ -14,8 +14,8 @@ from ecr_assets.explain.terms import Terms
 from ecr_assets.explain.text import energy, money, rates, summary
 from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, TextTable, figure, given
 from ecr_assets.explain.text.framing import hour_opening, month_opening, numbered
-from ecr_assets.reports.cents import dollars, rounded
 from ecr_assets.reports.headlines import counted
+from ecr_core.money.cents import dollars, rounded
 
 _ABOUT_COST = ("Estimated", "Adjustment withheld", "Actuals missing")
 _PARTS = {

@@ -6,8 +6,8 @@ from datetime import datetime
 from ecr_assets.explain.rows import Row
 from ecr_assets.explain.subject import Subject
 from ecr_assets.explain.text.blocks import Blocks, Bold, Heading
-from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.status_labels import METHOD_NAMES, month_name
+from ecr_core.money.cents import dollars
 
 
 def month_opening(subject: Subject) -> Blocks:

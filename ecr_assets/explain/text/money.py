@@ -8,7 +8,7 @@ from ecr_assets.explain.charges import HourCharge
 from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.text import rates
 from ecr_assets.explain.text.blocks import Blocks, Bold, TextTable, figure, given, percent, spaced
-from ecr_assets.reports.cents import dollars, rounded
+from ecr_core.money.cents import dollars, rounded
 from ecr_core.tables.results import COMPONENTS
 
 

@@ -8,8 +8,8 @@ from ecr_assets.explain.study import StudyHourExplanation, StudyMonthExplanation
 from ecr_assets.explain.text import energy, market, rates
 from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, TextTable, Verbatim, cents, figure, given
 from ecr_assets.explain.text.framing import hour_opening, month_opening, numbered
-from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.headlines import counted
+from ecr_core.money.cents import dollars
 
 
 class _Words(NamedTuple):

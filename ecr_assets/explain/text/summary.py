@@ -16,9 +16,9 @@ from ecr_assets.explain.text.blocks import (
     spaced,
 )
 from ecr_assets.explain.text.framing import doubts, month_opening
-from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.exhibit import ITEM_TITLES
 from ecr_assets.reports.headlines import counted
+from ecr_core.money.cents import dollars
 
 _BREAKDOWNS: dict[str, tuple[str, Callable[[str], str]]] = {
     "Part": ("components", spaced),

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from ecr_assets.reports.cents import dollars
 from ecr_assets.reports.headlines import counted
 from ecr_assets.reports.invoices.charges import BuyerCharges
 from ecr_assets.reports.status_labels import METHOD_NAMES
 from ecr_assets.warehouse.revisions import Revision
+from ecr_core.money.cents import dollars
 from ecr_core.month import MonthInputs
 
 _CORRECTED = {

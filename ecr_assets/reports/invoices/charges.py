@@ -78,20 +78,20 @@ class BuyerCharges:
 
     @classmethod
     def read(cls, stored: StoredMonth) -> Self:
-        dues = with_terms(stored.query("dues").query("is_invoiced"))
+        dues = with_terms(stored.query("reports/dues").query("is_invoiced"))
         at_cost = dues[dues["billed_at"] == "cost"]
-        stated = stored.query("statements")
+        stated = stored.query("reports/statements")
         stated = stated[stated["basis"] == stored.revision.basis].merge(at_cost[_KEY])
         deliveries = dues.rename(columns={"scheduled_mwh": "mwh", "due_usd": "usd"})
         untied = set(stored.untied_deliveries) & set(at_cost["transaction_id"])
         deliveries["is_untied"] = deliveries["transaction_id"].isin(untied)
         return cls(
             deliveries=deliveries[[*_KEY, "billed_at", "terms", "is_untied", "mwh", "usd"]],
-            lines=_lines(dues, stored.query("cost_parts").merge(at_cost)),
-            hours=_hours(stored.query("hours"), dues),
+            lines=_lines(dues, stored.query("reports/cost_parts").merge(at_cost)),
+            hours=_hours(stored.query("reports/hours"), dues),
             items=stated.rename(columns=ITEM_TITLES).melt(_KEY, list(ITEM_TITLES.values()), "item", "usd"),
             members=stated[[*_KEY, "member", "mwh"]].assign(usd=stated["total_usd"]),
-            tons=stored.query("tons").merge(at_cost[_KEY]),
+            tons=stored.query("reports/tons").merge(at_cost[_KEY]),
         )
 
     def of(self, buyer: str | None) -> Self:

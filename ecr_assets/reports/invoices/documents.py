@@ -10,7 +10,6 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from ecr_assets.reports.cents import rounded
 from ecr_assets.reports.document import Cover
 from ecr_assets.reports.exhibit import Exhibit, Field, usd
 from ecr_assets.reports.headlines import Headline, counted
@@ -20,6 +19,7 @@ from ecr_assets.reports.invoices.layout import BuyerDocument
 from ecr_assets.reports.invoices.tables import BuyerTables
 from ecr_assets.reports.status_labels import METHOD_NAMES, UNTIED, Label, gravest_first, month_name
 from ecr_assets.warehouse.revisions import Revision
+from ecr_core.money.cents import rounded
 
 _DRAFT = Label("warning", "Draft", "This has not been billed, and may change. Please do not pay it.")
 _NO_INVOICE = Label("note", "Not an invoice", "All that is shown here has been invoiced.")

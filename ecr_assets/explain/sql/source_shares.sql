@@ -1,0 +1,1 @@
+SELECT * FROM source_shares WHERE month = $month ORDER BY member, source_id
