@@ -1,26 +1,24 @@
 """Notices of what someone should know: `ecr ui` prints each, and it goes once to each channel that is set."""
 
-import html
 import os
-import smtplib
-import ssl
 import time
-from dataclasses import dataclass, replace
-from email.message import EmailMessage
-from email.utils import formatdate
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
-import requests
+from filelock import FileLock
 
+from ecr_assets.errors import UserError
 from ecr_assets.files import read_record, write_record
 from ecr_assets.warehouse.paths import work_folder
+from ecr_assets.watch import mail, webhook
 
-UI_URL, WEBHOOK_URL, SMTP_HOST = "ECR_UI_URL", "ECR_WEBHOOK_URL", "ECR_SMTP_HOST"
+UI_URL = "ECR_UI_URL"
 RETRY_SECONDS = 60
-_TIMEOUT_SECONDS = 10
+_FRESH_SECONDS = 600
+_LOCK_SECONDS = 20
 _NOTICES_KEPT = 200
-_IMPLICIT_TLS_PORT = 465
 
 NoticeKind = Literal["failing", "refused", "left_to_bill", "stopped"]
 _HEADLINES: dict[NoticeKind, str] = {
@@ -33,7 +31,10 @@ _HEADLINES: dict[NoticeKind, str] = {
 
 @dataclass(frozen=True)
 class PostedNotice:
-    """`unsent` has each channel that has yet to take it, with the reason once a try has failed."""
+    """`unsent` has each channel that has yet to take it, with the reason once a try has failed.
+
+    `sent` has the channels that took it, and `mailed_to` the recipients who have it while others are refused.
+    """
 
     database: str
     month: str | None
@@ -42,10 +43,18 @@ class PostedNotice:
     link: str
     unsent: dict[str, str | None]
     next_try: float = 0.0
+    made_at: float = 0.0
+    sent: list[str] = field(default_factory=list)
+    mailed_to: list[str] = field(default_factory=list)
 
     @property
     def headline(self) -> str:
         return _HEADLINES[self.kind].format(self.month)
+
+    def is_owed_to(self, channel: str) -> bool:
+        """A fresh one also goes where its poster had no channel, as `ecr run` beside `ecr ui` may not."""
+        is_fresh = time.time() - self.made_at < _FRESH_SECONDS
+        return channel in self.unsent or (is_fresh and channel not in self.sent)
 
     def __str__(self) -> str:
         return f"{self.headline}.\n{self.cause}\n{self.link}"
@@ -54,9 +63,11 @@ class PostedNotice:
 def notice_of(
     database: Path, month: str | None, kind: NoticeKind, cause: str, run_id: str | None = None
 ) -> PostedNotice:
-    home = os.environ.get(UI_URL, "http://127.0.0.1:3000").rstrip("/")
+    home = _ui_address(database).rstrip("/")
     link = f"{home}/runs/{run_id}" if run_id else f"{home}/automation"
-    return PostedNotice(str(database), month, kind, cause, link, dict.fromkeys(channels()))
+    return PostedNotice(
+        str(database), month, kind, cause, link, dict.fromkeys(channels()), made_at=time.time()
+    )
 
 
 def post(database: Path, month: str | None, kind: NoticeKind, cause: str, run_id: str | None = None) -> None:
@@ -74,73 +85,60 @@ def posted(database: Path) -> dict[Path, PostedNotice]:
 
 
 def channels() -> list[str]:
-    return [name for name, variable in (("webhook", WEBHOOK_URL), ("mail", SMTP_HOST)) if os.getenv(variable)]
+    return [name for name, variable in (("webhook", webhook.URL), ("mail", mail.HOST)) if os.getenv(variable)]
 
 
 def deliver(database: Path) -> list[str]:
-    """Sends what is due, and returns why each channel that is behind could not be reached."""
+    """Sends what is due, and returns the reasons for whatever is still unsent. Processes take turns at it."""
+    if not (channels() and _folder(database).is_dir()):
+        return []
+    reasons: list[str | None] = []
     down: dict[str, str] = {}
-    for path, notice in posted(database).items():
-        waiting = {name: reason for name, reason in notice.unsent.items() if name in channels()}
-        if waiting and time.time() >= notice.next_try:
-            reasons = {name: down.get(name) or send(name, notice) for name in waiting}
-            waiting = {name: reason for name, reason in reasons.items() if reason}
-            write_record(path, replace(notice, unsent=waiting, next_try=time.time() + RETRY_SECONDS))
-        down |= {name: reason for name, reason in waiting.items() if reason}
-    return list(down.values())
+    try:
+        with FileLock(_folder(database) / "sending.lock", timeout=_LOCK_SECONDS):
+            for path, notice in posted(database).items():
+                owed = [channel for channel in channels() if notice.is_owed_to(channel)]
+                if owed and time.time() >= notice.next_try:
+                    for channel in owed:
+                        notice = _try(channel, notice, down)
+                    write_record(path, replace(notice, next_try=time.time() + RETRY_SECONDS))
+                reasons += [notice.unsent.get(channel) for channel in owed]
+    except OSError as error:
+        reasons.append(f"The notices could not be sent: {error}")
+    return [reason for reason in dict.fromkeys(reasons) if reason]
 
 
 def send(channel: str, notice: PostedNotice) -> str | None:
-    """None once it is sent. The reason for a failure never has the webhook's address, which is a secret."""
+    """Sends a notice that is not kept. Returns the reason if that fails."""
+    return _try(channel, notice, {}).unsent.get(channel)
+
+
+def _try(channel: str, notice: PostedNotice, down: dict[str, str]) -> PostedNotice:
+    """The notice after one try. A channel that fails is put in `down`, so that it is waited for only once."""
+    if channel in down:
+        return replace(notice, unsent=notice.unsent | {channel: down[channel]})
     try:
-        (_call_webhook if channel == "webhook" else _send_mail)(notice)
-    except requests.RequestException as error:
-        answer = type(error).__name__ if error.response is None else f"status {error.response.status_code}"
-        return f"The webhook in {WEBHOOK_URL} did not take a notice: {answer}."
-    except KeyError as error:
-        return f"A notice could not be mailed: set {error.args[0]}."
-    except UnicodeError:  # whose message would quote the password
-        return "A notice could not be mailed: its settings must be ASCII."
-    except (OSError, ValueError) as error:
-        return f"A notice could not be sent by {channel}: {error}"
-    return None
+        if channel == "webhook":
+            facts = {name: getattr(notice, name) for name in ("database", "month", "kind", "cause", "link")}
+            webhook.send(notice.headline, facts)
+        else:
+            details = f"{notice.cause}\nThe database is {notice.database}"
+            mail.send(notice.headline, details, notice.link, already_to=notice.mailed_to)
+    except mail.RefusedError as error:  # the server is up, and the others must get the later notices too
+        mailed_to = notice.mailed_to + error.accepted
+        return replace(notice, unsent=notice.unsent | {channel: str(error)}, mailed_to=mailed_to)
+    except UserError as error:
+        down[channel] = str(error)
+        return replace(notice, unsent=notice.unsent | {channel: str(error)})
+    unsent = {other: reason for other, reason in notice.unsent.items() if other != channel}
+    return replace(notice, unsent=unsent, sent=[*notice.sent, channel])
 
 
-def _call_webhook(notice: PostedNotice) -> None:
-    """Chat services show `text`, in which angle brackets would be markup."""
-    facts = {name: getattr(notice, name) for name in ("database", "month", "kind", "cause", "link")}
-    body = facts | {"text": html.escape(str(notice), quote=False)}
-    answer = requests.post(
-        os.environ[WEBHOOK_URL], json=body, timeout=_TIMEOUT_SECONDS, allow_redirects=False
-    )
-    if answer.status_code >= 300:  # a redirection would be followed without the body
-        raise requests.HTTPError(response=answer)
-
-
-def _send_mail(notice: PostedNotice) -> None:
-    message = EmailMessage()
-    message["To"] = os.environ["ECR_MAIL_TO"]
-    message["From"] = os.getenv("ECR_MAIL_FROM") or os.environ["ECR_MAIL_TO"].split(",")[0]
-    message["Subject"], message["Date"] = f"ECR: {notice.headline}", formatdate(localtime=True)
-    message.set_content(f"{notice}\n\nThe database is {notice.database}")
-    host, port, user = (
-        os.environ[SMTP_HOST],
-        int(os.getenv("ECR_SMTP_PORT", "25")),
-        os.getenv("ECR_SMTP_USER"),
-    )
-    trusted = ssl.create_default_context()
-    if port == _IMPLICIT_TLS_PORT:
-        server: smtplib.SMTP = smtplib.SMTP_SSL(host, port, timeout=_TIMEOUT_SECONDS, context=trusted)
-    else:
-        server = smtplib.SMTP(host, port, timeout=_TIMEOUT_SECONDS)
-    with server:
-        if user:
-            server.ehlo()
-            is_local = host in ("localhost", "127.0.0.1", "::1") and not server.has_extn("starttls")
-            if port != _IMPLICIT_TLS_PORT and not is_local:  # a password never crosses a network in the clear
-                server.starttls(context=trusted)
-            server.login(user, os.environ["ECR_SMTP_PASSWORD"])
-        server.send_message(message)
+def _ui_address(database: Path) -> str:
+    """The user's setting, or else where `ecr ui` last listened, or else its default."""
+    with suppress(OSError):
+        return os.getenv(UI_URL) or (work_folder(database) / "ui.address").read_text()
+    return "http://127.0.0.1:3000"
 
 
 def _folder(database: Path) -> Path:
