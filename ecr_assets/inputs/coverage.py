@@ -1,6 +1,5 @@
 """Rules on a month as a whole: which hours are there or there twice, and whether it is too large."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
@@ -77,8 +76,7 @@ def explain_duplicate(finding: Finding, frame: pd.DataFrame, timezone: str) -> F
         )
     elif hour is not None and "mwh" in frame:
         remedy = f"If the rows are intervals of the hour, number them in a column Interval. {remedy}"
-    message = re.sub(r"(?<=Row )\d{8,}", lambda row: str(int(row[0]) % ROWS_OF_A_FILE), finding.message)
-    return replace(finding, message=message, remedy=remedy)
+    return replace(finding, other_row=(finding.other_row or 0) % ROWS_OF_A_FILE, remedy=remedy)
 
 
 def sizes_are_within_limits(

@@ -1,6 +1,5 @@
 """What a rule reports, and how repeats of one fault are grouped."""
 
-import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -22,6 +21,7 @@ class Finding:
     """One fault or doubt. It stands for `count` rows, of which `rows` are the first few.
 
     `path` is the file within the pool and `hour` the hour on the pool's clock, where they are known.
+    `other_row` is the row that the first one clashes with, and `other_path` its file, if that is another.
     """
 
     severity: Severity = "error"
@@ -38,6 +38,8 @@ class Finding:
     hour: str | None = None
     source_id: str | None = None
     transaction_id: str | None = None
+    other_row: int | None = None
+    other_path: str | None = None
 
     @property
     def row(self) -> int | None:
@@ -53,8 +55,13 @@ class Finding:
             self.value is not None and f"value {self.value!r}",
             hour and f"hour {hour}",
         ]
-        text = f"{', '.join(part for part in place if part)}: {self.message} {self.remedy}{self._repeats()}"
+        said = f"{self.message}{self._clash()} {self.remedy}{self._repeats()}"
+        text = f"{', '.join(part for part in place if part)}: {said}"
         return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+    def _clash(self) -> str:
+        file = f" of {self.other_path}" if self.other_path else ""
+        return "" if self.other_row is None else f" See row {self.other_row}{file}."
 
     def _repeats(self) -> str:
         if len(self.rows) < 2:
@@ -94,8 +101,9 @@ def report(
 ) -> Iterator[Finding]:
     """A finding for each group of `faulty` rows that agree in the columns `by`.
 
-    `message` and `remedy` are templates, filled from the group's first row. With `lacking`, the fault is
-    a row that `table` lacks, and `faulty` holds the rows of another table that need it.
+    `message` and `remedy` are templates, filled from the group's first row. A column `other_row` gives the
+    row that each clashes with. With `lacking`, the fault is a row that `table` lacks, and `faulty` holds
+    the rows of another table that need it.
     """
     if faulty.empty:
         return
@@ -108,20 +116,22 @@ def report(
         words = {name: show(value) for name, value in first.items()}
         others = f" There are {groups - number - 1:,} more like it." if rest and groups > number + 1 else ""
         labels = rows.index[:0] if lacking else rows.index.unique()
-        hour = first.get("hour_start_utc")
+        hour, other_row = first.get("hour_start_utc"), first.get("other_row")
+        is_numbered = pd.api.types.is_integer_dtype(labels)
         yield Finding(
             severity=severity,
             code=code,
             table=table,
             message=message.format_map(words) + others,
             remedy=remedy.format_map(words),
-            rows=tuple(map(int, labels[:MAX_ROWS])) if pd.api.types.is_integer_dtype(labels) else (),
+            rows=tuple(map(int, labels[:MAX_ROWS])) if is_numbered else (),
             count=max(len(labels), 1),
             column=column,
             value=words.get(column or ""),
             hour_start_utc=hour.to_pydatetime() if isinstance(hour, pd.Timestamp) else None,
             source_id=words.get("unit") or words.get("source") or None,
             transaction_id=words.get("transaction") or None,
+            other_row=int(other_row) if is_numbered and other_row is not None else None,
         )
 
 
@@ -131,10 +141,3 @@ def show(value: Any) -> str:
         return ""
     text = f"{value:.12g}" if isinstance(value, float) else str(value)
     return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]}…"
-
-
-def nearest(name: str, known: Iterable[str], *, cutoff: float = 0.65) -> str | None:
-    """The known name that `name` is most like, if it is like any."""
-    by_folded = {candidate[:_MAX_TEXT].casefold(): candidate for candidate in known}
-    matches = difflib.get_close_matches(name[:_MAX_TEXT].casefold(), by_folded, n=1, cutoff=cutoff)
-    return by_folded[matches[0]] if matches else None

@@ -62,11 +62,11 @@ def keys_are_unique(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
     ]
     first_rows = repeated.assign(row=repeated.index).groupby(key, dropna=False)["row"].transform("first")
     yield from report(
-        only(repeated.assign(first_row=first_rows.to_numpy()), repeated.duplicated(key).to_numpy()),
+        only(repeated.assign(other_row=first_rows.to_numpy()), repeated.duplicated(key).to_numpy()),
         table.name,
         (names or key)[0],
         "duplicate_key",
-        f"Row {{first_row}} has the same {' and '.join(words)}.",
+        f"Another row has the same {' and '.join(words)}.",
         f"{_REMEDIES.get(table.name, '')} {_COPY}".lstrip(),
         by=names,
     )

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ecr_core.checks.facts import Facts, look_up, rule
-from ecr_core.checks.finding import MAX_GROUPS, Finding, nearest, only, report
+from ecr_core.checks.finding import MAX_GROUPS, Finding, only, report
+from ecr_core.spelling import did_you_mean
 from ecr_core.tables.inputs import PUMPING_PREFIX
 
 _NAMING_DELIVERIES = ("exclusions", "direct_allocations", "spinning_requests")
@@ -41,8 +42,7 @@ def _hint(name: str, known: "pd.Index[Any]") -> str:
     for candidate in known:
         if candidate.lstrip("0") == name.lstrip("0"):
             return f"Did you mean {candidate}? Excel drops leading zeros unless a cell is text. "
-    guess = nearest(name, known)
-    return f"Did you mean {guess}? " if guess else ""
+    return did_you_mean(name, known)
 
 
 @rule("units.unit")

@@ -96,11 +96,11 @@ def allocations_of_a_source_agree(facts: Facts) -> Iterator[Finding]:
     for column, compared in (("basis", "basis"), ("amount_mwh", "stated")):
         differs = rows[compared].to_numpy() != first[compared].to_numpy()
         yield from report(
-            only(rows.assign(other=first["row"].to_numpy()), differs),
+            only(rows.assign(other_row=first["row"].to_numpy()), differs),
             _DIRECT,
             column,
             "allocations_disagree",
-            f"Row {{other}} allocates {{source}} in the same hour with another {column}.",
+            f"Another row allocates {{source}} in the same hour with another {column}.",
             "Give them one basis and amount, and divide it with percent.",
             by=["source"],
         )

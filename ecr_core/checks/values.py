@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, TypeAdapter, ValidationError
 
-from ecr_core.checks.finding import MAX_GROUPS, Finding, nearest, only, report, show
+from ecr_core.checks.finding import MAX_GROUPS, Finding, only, report, show
+from ecr_core.spelling import did_you_mean
 from ecr_core.tables.declaration import Column, Table
 
 LARGEST = 1e9  # no quantity or rate comes near it, and sums of such numbers stay exact to the cent
@@ -81,8 +82,7 @@ def _validator(column: Column) -> TypeAdapter[list[Any]]:
 
 def _report_misfits(table: Table, column: Column, rows: pd.DataFrame, wrong: list[Any]) -> Iterator[Finding]:
     if column.choices:
-        guesses = {word: nearest(word, column.choices) for word in wrong[: MAX_GROUPS + 1]}
-        hints = {word: f"Did you mean {guess}? " for word, guess in guesses.items() if guess}
+        hints = {word: did_you_mean(word, column.choices) for word in wrong[: MAX_GROUPS + 1]}
         rows = rows.assign(hint=rows[column.name].map(hints))
         code, message = "unknown_word", f"This is not a known {column.name}."
         remedy = f"{{hint}}Use one of: {', '.join(column.choices)}."

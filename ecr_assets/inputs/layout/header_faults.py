@@ -4,9 +4,10 @@ import re
 
 from ecr_assets.inputs.cells.numbers import parse_number
 from ecr_assets.inputs.layout.headers import HeaderLayout, is_clock, is_total
-from ecr_assets.inputs.spelling import is_slip, squash, words
+from ecr_assets.inputs.spelling import squash, words
 from ecr_assets.inputs.table_file import TableFile
 from ecr_core.checks.finding import show
+from ecr_core.spelling import is_slip
 from ecr_core.tables.inputs import LOSS_COEFFICIENTS
 from ecr_core.tables.price_inputs import FUEL_ACTUAL
 

@@ -9,8 +9,8 @@ from ecr_assets.inputs.formats.text_file import read_text
 from ecr_assets.inputs.layout.header_faults import OR_IGNORE
 from ecr_assets.inputs.sources.catalog import Catalog
 from ecr_assets.inputs.sources.entries import Entry, read_name
-from ecr_assets.inputs.spelling import is_slip, squash, words
-from ecr_core.checks.finding import nearest
+from ecr_assets.inputs.spelling import squash, words
+from ecr_core.spelling import is_slip, nearest
 from ecr_core.tables.inputs import INPUT_TABLES
 
 _OTHER_FORMATS = ("", ".numbers", ".json", ".parquet", ".xml", ".zip", ".gz", ".dat", ".xltx")
