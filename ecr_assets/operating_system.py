@@ -15,6 +15,8 @@ import psutil
 
 IS_WINDOWS = sys.platform == "win32"
 _CREATE_NEW_PROCESS_GROUP = 0x200  # `subprocess` has the name only on Windows
+_GENERIC_READ, _GENERIC_WRITE, _SHARE_READ, _OPEN_EXISTING = 0x80000000, 0x40000000, 1, 3  # for CreateFileW
+_SHARING_VIOLATION = 32
 
 
 def quoted(word: object) -> str:
@@ -44,9 +46,9 @@ def own_process_group() -> dict[str, Any]:
 
 def kill_process_group(leader: int) -> None:
     """Kills a process that was started with `own_process_group`, and all that it has started."""
-    with suppress(psutil.Error):
+    with suppress(psutil.Error, OSError):
         for child in psutil.Process(leader).children(recursive=True):
-            with suppress(psutil.Error):
+            with suppress(psutil.Error, OSError):
                 child.kill()
     with suppress(OSError, psutil.Error):
         if IS_WINDOWS:
@@ -77,6 +79,39 @@ def try_lock(file: IO[bytes], *, is_shared: bool) -> bool:
     except OSError:
         return False
     return True
+
+
+def is_locked(path: Path, *, to_write: bool) -> bool:
+    """Whether another program's hold on a file keeps us from reading it, or from writing it.
+
+    The system is asked, since the words of its errors vary with its language. Raises PermissionError if the
+    file is not ours to open at all.
+    """
+    if sys.platform == "win32":
+        import ctypes
+        from ctypes.wintypes import DWORD, HANDLE
+
+        # Python's `open` gives one error for a file that is in use and for one that is forbidden.
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        kernel.CreateFileW.restype = HANDLE
+        access, shared = (_GENERIC_READ | _GENERIC_WRITE, 0) if to_write else (_GENERIC_READ, _SHARE_READ)
+        handle = HANDLE(kernel.CreateFileW(str(path), DWORD(access), shared, None, _OPEN_EXISTING, 0, None))
+        if handle.value != HANDLE(-1).value:
+            kernel.CloseHandle(handle)
+            return False
+        if (code := ctypes.get_last_error()) == _SHARING_VIOLATION:
+            return True
+        raise ctypes.WinError(code)
+    with path.open("r+b" if to_write else "rb") as file:
+        return not try_lock(file, is_shared=not to_write)
+
+
+def describe_process(pid: int) -> str:
+    """With its program and its user, if the system will say."""
+    with suppress(psutil.Error, OSError):
+        process = psutil.Process(pid)
+        return f"{process.name()} (process {pid}, user {process.username()})"
+    return f"process {pid}"
 
 
 def is_being_copied(paths: Iterable[Path]) -> bool:

@@ -18,6 +18,7 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
 from ecr_assets.files import rename_durably
+from ecr_assets.operating_system import is_locked
 from ecr_assets.warehouse import schema
 from ecr_assets.warehouse.damage import explained, is_damage
 from ecr_assets.warehouse.damage import first_line as first_line
@@ -31,7 +32,7 @@ STORAGE_VERSION = "v1.4.0"  # the last long-term-support release, which analysts
 _NEW_FILE = f"STORAGE_VERSION '{STORAGE_VERSION}'"
 _ALIAS = "ecr"
 _RESERVED_NAMES = ("", "main", "memory", "system", "temp", "information_schema", "pg_catalog")
-_LOCK_CONFLICT = re.compile("Could not set lock|already open in|used by another process")
+_TRIES_TO_ATTACH = 3
 
 
 class NoDatabaseError(UserError):
@@ -207,21 +208,34 @@ def _has_content(database: Path) -> bool:
 
 
 def _attach(con: DuckDBPyConnection, path: Path, alias: str, option: str) -> None:
-    try:
-        con.execute(f"ATTACH {literal(path)} AS {identifier(alias)} (TYPE duckdb, {option})")
-    except duckdb.Error as error:
-        if "Unique file handle conflict" in str(error):
+    """DuckDB has one error for a file that is held and for one that is unfit, so the system is asked which.
+
+    A holder may have let go in between, so a file that is not held gets more than one try.
+    """
+    for tries_left in reversed(range(_TRIES_TO_ATTACH)):
+        try:
+            con.execute(f"ATTACH {literal(path)} AS {identifier(alias)} (TYPE duckdb, {option})")
+            break
+        except duckdb.ResourceInUseException as error:
             raise _HeldError(os.getpid()) from error
-        if _LOCK_CONFLICT.search(str(error)):
-            pid = re.search(r"\(PID (\d+)\)", str(error))
-            raise _HeldError(int(pid[1]) if pid else None) from error
-        if "Permission denied" in str(error):
-            wanted = "read" if option == "READ_ONLY" else "write to"
-            raise UserError(f"You lack the permission to {wanted} {path}. It was left untouched.") from error
-        raise explained(
-            f"{path} cannot be opened as an ECR database, and was left untouched", error
-        ) from error
+        except duckdb.Error as error:
+            if _is_held(path, to_write=option != "READ_ONLY"):
+                pid = re.search(r"\(PID (\d+)\)", str(error))  # only to name the holder
+                raise _HeldError(int(pid[1]) if pid else None) from error
+            if not tries_left:
+                what = f"{path} cannot be opened as an ECR database, and was left untouched"
+                raise explained(what, error) from error
     con.execute(f"USE {identifier(alias)}.main")
+
+
+def _is_held(path: Path, *, to_write: bool) -> bool:
+    try:
+        return is_locked(path, to_write=to_write)
+    except PermissionError as error:
+        wanted = "write to" if to_write else "read"
+        raise UserError(f"You lack the permission to {wanted} {path}. It was left untouched.") from error
+    except OSError:  # DuckDB's own error says more
+        return False
 
 
 def _detach(con: DuckDBPyConnection) -> None:

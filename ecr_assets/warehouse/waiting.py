@@ -11,6 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ecr_assets.errors import UserError
+from ecr_assets.operating_system import can_replace_open_file, describe_process
 
 Notify = Callable[[str], object]
 
@@ -58,10 +59,10 @@ class Wait:
             if waited >= _QUIET_SECONDS:
                 raise BusyError(f"{self._subject} is held by {_describe(holder)}.")
         elif waited >= self._seconds:
+            remark = " (a read-only connection would not be in the way)" if can_replace_open_file() else ""
             raise BusyError(
                 f"{self._subject} is held by {_describe(holder)}, and still was after {self._seconds:g} s. "
-                "Close it there (a read-only connection would not be in the way) and try again, "
-                f"or set {WAIT_VARIABLE} to wait longer."
+                f"Close it there{remark} and try again, or set {WAIT_VARIABLE} to wait longer."
             )
         elif waited >= _QUIET_SECONDS and not self._is_announced:
             self._is_announced = True
@@ -99,14 +100,8 @@ def _read_pid(path: Path) -> int | None:
 
 
 def _describe(pid: int | None) -> str:
-    import psutil
-
     if not pid:
         return "another program"
     if pid == os.getpid():
         return f"another connection in this same process ({pid})"
-    try:
-        process = psutil.Process(pid)
-        return f"{process.name()} (process {pid}, user {process.username()})"
-    except psutil.Error:
-        return f"process {pid}"
+    return describe_process(pid)

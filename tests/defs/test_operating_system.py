@@ -1,15 +1,18 @@
 """The Windows branches, taken on whatever system runs the tests."""
 
+import os
 import signal
 import socket
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
 import pytest
 
 from ecr_assets import operating_system
+from ecr_assets.warehouse import connections
 from ecr_assets.warehouse.waiting import BusyError
 from tests.defs.support import ROOT, eventually, living
 
@@ -52,13 +55,55 @@ def test_windows_kills_a_family_with_no_process_group(windows):
         eventually(lambda: not living(family))
 
 
-def test_on_windows_a_run_waits_for_a_reader_and_leaves_its_file(windows, published, monkeypatch):
+@contextmanager
+def holding(database, *, read_only):
+    """Another program, which has the database open."""
+    script = f"import duckdb, sys; c = duckdb.connect(sys.argv[1], {read_only}); print(flush=True); input()"
+    with subprocess.Popen([sys.executable, "-c", script, database], stdin=-1, stdout=-1) as holder:
+        holder.stdout.readline()
+        try:
+            yield holder
+        finally:
+            holder.kill()
+
+
+@pytest.mark.slow
+def test_on_windows_a_run_waits_for_a_reader_and_leaves_its_file(windows, published_case, monkeypatch):
     monkeypatch.setenv("ECR_WAIT_SECONDS", "0")
-    read = "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input()"
-    file = published.database.stat().st_ino
-    with subprocess.Popen([sys.executable, "-c", read, published.database], stdin=-1, stdout=-1) as reader:
-        reader.stdout.readline()
-        with pytest.raises(BusyError, match=f"process {reader.pid}"):
-            published.publish()
-        reader.kill()
-    assert published.database.stat().st_ino == file
+    site = published_case("example")
+    file = site.database.stat().st_ino
+    with holding(site.database, read_only=True) as reader:
+        with pytest.raises(BusyError, match=f"process {reader.pid}.* Close it there and try again"):
+            site.run()
+        assert site.database.stat().st_ino == file
+
+
+@pytest.mark.parametrize("is_reader", [True, False])
+def test_the_system_says_whether_a_database_is_held(published_case, is_reader):
+    database = published_case("example").database
+    with holding(database, read_only=is_reader):
+        assert operating_system.is_locked(database, to_write=True)
+        assert operating_system.is_locked(database, to_write=False) != is_reader
+    assert not operating_system.is_locked(database, to_write=True)
+
+
+def test_a_holder_that_lets_go_just_before_the_system_is_asked_is_no_fault(published_case, monkeypatch):
+    database = published_case("example").database
+    with holding(database, read_only=False) as holder:
+
+        def ask_late(path, to_write):
+            holder.communicate(b"\n")
+            return operating_system.is_locked(path, to_write=to_write)
+
+        monkeypatch.setattr(connections, "is_locked", ask_late)
+        with connections.reading(database) as con:
+            assert con.execute("SELECT revision FROM months").fetchall() == [(1,)]
+        assert holder.returncode == 0
+
+
+def test_a_process_that_the_system_will_not_name_goes_by_its_number(monkeypatch):
+    def refuse(_):
+        raise OSError(22, "Invalid parameter")  # as under Wine
+
+    monkeypatch.setattr(psutil.Process, "name", refuse)
+    assert operating_system.describe_process(os.getpid()) == f"process {os.getpid()}"
