@@ -19,7 +19,10 @@ FILES = Path(os.environ.get("ECR_EPA_FILES", Path(__file__).parents[3] / "shared
 LGE_AND_KU = [1355, 1356, 1363, 1364, 1366, 6071]
 WEST_VIRGINIA = [3935, 3943, 3944, 3948, 3954, 6004, 6264, 55276, 55349, 56671]
 
-pytestmark = pytest.mark.skipif(not FILES.is_dir(), reason="EPA's files are not here; set ECR_EPA_FILES")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not FILES.is_dir(), reason="EPA's files are not here; set ECR_EPA_FILES"),
+]
 
 
 def august_from_july(folder, state, plants):

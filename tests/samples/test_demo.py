@@ -27,6 +27,8 @@ from ecr_core.sequencing import sequence_hours
 from ecr_core.tables.inputs import INPUT_TABLES, UNIT_KINDS
 from ecr_core.tables.results import COMPONENTS, COST_ITEMS, LOW_LOAD_TIERS, SEQUENCE_RULES
 
+pytestmark = pytest.mark.slow
+
 MONTHS = ["2025-10", "2025-11"]
 
 
