@@ -46,7 +46,7 @@ def _files() -> Iterator[str]:
         rows = [
             (f"`{c.name}`", c.kind, "yes" if c.required else "", _meaning(c)) for c in file_columns(table)
         ]
-        yield _grid(("Column", "Type", "Required", "Meaning"), rows)
+        yield grid(("Column", "Type", "Required", "Meaning"), rows)
 
 
 def _database() -> Iterator[str]:
@@ -54,7 +54,7 @@ def _database() -> Iterator[str]:
     uses = Counter(_described(column) for table in tables for column in table.columns)
     shared = {row[0]: row for row, count in reversed(uses.most_common()) if count >= _SHARED_BY}
     heading = ("Column", "Type", "Meaning")
-    yield _grid(heading, sorted(shared.values()))
+    yield grid(heading, sorted(shared.values()))
     for table in tables:
         rows = [_described(column) for column in table.columns]
         common = [row for row in rows if shared.get(row[0]) == row]
@@ -64,7 +64,7 @@ def _database() -> Iterator[str]:
             cents = " Its dollars are in cents." if CENTS[-1] in table.columns else ""
             yield f"Shared columns: {', '.join(name for name, _, _ in common)}.{cents}\n"
         if own := [row for row in rows if row not in common]:
-            yield _grid(heading, own)
+            yield grid(heading, own)
 
 
 def _described(column: Column) -> tuple[str, str, str]:
@@ -82,7 +82,7 @@ def _meaning(column: Column) -> str:
     return " ".join(parts)
 
 
-def _grid(heading: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
+def grid(heading: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [heading, ("---",) * len(heading), *rows])
 
 

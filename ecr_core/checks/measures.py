@@ -3,8 +3,8 @@
 Shares, taxes, loads and the heat of whole curves have rules of their own, with their subjects.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,26 +35,53 @@ MONTHLY_RATES = {
 }
 
 
-def _running(*kinds: str) -> ByRow:
-    return lambda facts, rows: rows["unit"].isin(facts.running_of(*kinds)).to_numpy()
+@dataclass(frozen=True)
+class Rows:
+    """The rows that a measure is about, with the words that the page on the checks has for them."""
+
+    words: str
+    pick: ByRow
+
+    def __call__(self, facts: Facts, rows: pd.DataFrame) -> np.ndarray:
+        return self.pick(facts, rows)
 
 
+def _rows(words: str) -> Callable[[ByRow], Rows]:
+    return lambda pick: Rows(words, pick)
+
+
+def _running(*kinds: str) -> Rows:
+    words = f"Running {' or '.join(kinds).replace('_', ' ')} units"
+    return Rows(words, lambda facts, rows: rows["unit"].isin(facts.running_of(*kinds)).to_numpy())
+
+
+def _pollutant(name: str) -> Rows:
+    return Rows(
+        name, lambda _, rows: np.array([name.lower() in letters(str(one)) for one in rows["pollutant"]])
+    )
+
+
+@_rows("Units that burn fuel at the monthly rate")
 def _burns_at_the_monthly_rate(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     return _running(*FUELLED_KINDS)(facts, rows) & ~rows["unit"].isin(facts.priced_by_date).to_numpy()
 
 
+@_rows("Units that burn oil")
 def _burns_oil(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     return rows["unit"].isin(facts.oil_burners).to_numpy()
 
 
+@_rows("Units that can earn minimum credits")
 def _earns_minimum_credits(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     return np.asarray(look_up(facts.running["oil_point_gallons_per_hour"], rows["unit"]) > 0)
 
 
+@_rows("Hours with energy")
 def _has_energy(_: Facts, rows: pd.DataFrame) -> np.ndarray:
     return rows["mwh"].to_numpy() > 0
 
 
+@_rows("Deliveries")
 def _is_sold(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     """At cost a price gives only the margin, and an export may well fill the column with zeros."""
     has_prices = (np.abs(rows["price_usd_per_mwh"].to_numpy()) > 0).any()
@@ -62,31 +89,42 @@ def _is_sold(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     return _has_energy(facts, rows) & facts.schedules["is_delivery"].to_numpy() & matters
 
 
+@_rows("Receipts")
 def _is_bought(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     return _has_energy(facts, rows) & facts.schedules["is_receipt"].to_numpy()
 
 
+@_rows("Units with no limits")
 def _has_no_high(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     """Any other unit's output is held against its limits."""
     unlimited = facts.units.index[facts.units["normal_high_mw"].isna()]
     return _has_energy(facts, rows) & rows["unit"].isin(unlimited).to_numpy()
 
 
+@_rows("Thermal units, in hours with output")
 def _is_thermal_and_on(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     return _has_energy(facts, rows) & _running("thermal")(facts, rows)
 
 
-def _pollutant(name: str) -> ByRow:
-    return lambda _, rows: np.array([name in letters(str(one)) for one in rows["pollutant"]])
-
-
+@_rows("Running thermal units, except for SO2")
 def _is_not_sulfur(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
     """Gas has a thousandth of the sulfur of coal, and nuclear fuel emits nothing."""
-    return ~_pollutant("so2")(facts, rows) & _running("thermal")(facts, rows)
+    return ~_pollutant("SO2")(facts, rows) & _running("thermal")(facts, rows)
 
 
+@_rows("All, if any has a price")
 def _has_any_price(_: Facts, rows: pd.DataFrame) -> np.ndarray:
     return np.full(len(rows), (rows["usd_per_ton"] > 0).any())
+
+
+@_rows("The diagonal")
+def _is_on_the_diagonal(_: Facts, rows: pd.DataFrame) -> np.ndarray:
+    return (rows["axis"] == rows["term"]).to_numpy()
+
+
+@_rows("The column `B0`")
+def _is_linear_term(_: Facts, rows: pd.DataFrame) -> np.ndarray:
+    return ((rows["axis"] != "B00") & (rows["term"] == "B0")).to_numpy()
 
 
 def _fuel() -> Iterator[Measure]:
@@ -122,13 +160,13 @@ def _fuel() -> Iterator[Measure]:
 
 def _allowances() -> Iterator[Measure]:
     rate = Measure("emission_rates", "lb_per_mmbtu", usual=(0, 300), among=("pollutant",))
-    for name, usual in (("so2", (0, 10)), ("nox", (0.001, 3)), ("co2", (50, 300))):
+    for name, usual in (("SO2", (0, 10)), ("NOx", (0.001, 3)), ("CO2", (50, 300))):
         yield replace(rate, where=_pollutant(name), usual=usual)
     yield rate
     yield replace(rate, where=_is_not_sulfur, gap=(100, 100), zero="if rare")
     yield Measure("allowance_prices", "usd_per_ton", _has_any_price, zero="doubted")
     for column in ("usd_per_ton", "actual_usd_per_ton"):
-        yield Measure("allowance_prices", column, _pollutant("co2"), usual=(2, 500))
+        yield Measure("allowance_prices", column, _pollutant("CO2"), usual=(2, 500))
         yield Measure("allowance_prices", column, usual=(2, 60_000))
     yield Measure(
         "allowance_prices",
@@ -196,14 +234,8 @@ def _coefficients() -> Iterator[Measure]:
     for column in ("a", "c"):  # against the curves for other water temperatures
         yield Measure("heat_rates", column, among=("unit", "from_mw"), gap=(8, 8), zero="if rare")
     losses = Measure("loss_coefficients", "coefficient")
-    yield replace(
-        losses, where=lambda _, rows: (rows["axis"] == rows["term"]).to_numpy(), among=(), gap=(50, 30)
-    )
-    yield replace(
-        losses,
-        where=lambda _, rows: ((rows["axis"] != "B00") & (rows["term"] == "B0")).to_numpy(),
-        usual=(0, 0.15),
-    )
+    yield replace(losses, where=_is_on_the_diagonal, among=(), gap=(50, 30))
+    yield replace(losses, where=_is_linear_term, usual=(0, 0.15))
 
 
 MEASURES = (*_fuel(), *_allowances(), *_prices(), *_energy(), *_limits(), *_coefficients())

@@ -4,15 +4,12 @@ import ast
 import re
 from pathlib import Path
 
-import numpy as np
-
-from ecr_core.checks import limits, losses, lost_rows, market, neighbors, terms
-from ecr_core.checks.measures import MEASURES
+from docs.checks import checks_page
 from ecr_core.tables.inputs import INPUT_TABLES
 
 ROOT = Path(__file__).parents[2]
-PAGE = " ".join((ROOT / "docs" / "checks.md").read_text("utf-8").replace("|\n", "|¶").split())
-NAMES = {*INPUT_TABLES, "transaction_id", "first_row", "check_month"} | {
+PAGE = (ROOT / "docs" / "checks.md").read_text("utf-8")
+NAMES = {*INPUT_TABLES, "transaction_id", "first_row", "other_row", "check_month"} | {
     name
     for table in INPUT_TABLES.values()
     for column in table.columns
@@ -33,31 +30,5 @@ def test_the_page_and_the_rules_have_the_same_codes():
     assert codes(texts) == codes(re.findall(r"`(\w+)`", PAGE))
 
 
-def test_each_measure_is_in_its_columns_row():
-    for measure in MEASURES:
-        rows = " ".join(row for row in PAGE.split("¶") if f"`{measure.column}`" in row.split(" | ")[0])
-        figures = [f"{one:,}" for one in (*measure.usual, *measure.gap) if 0 < one < np.inf]
-        for multiple in measure.yardstick.multiples if measure.yardstick else ():
-            figures += [f"1/{1 / multiple:.0f}" if multiple < 1 else f"{multiple:,}"] if multiple else []
-        assert rows and set(figures) <= set(re.findall(r"\d(?:[\d,./]*\d)?", rows)), measure
-
-
-def test_the_other_thresholds_are_on_the_page():
-    stated = [
-        f"more than {limits.METER_MW} MW above",
-        f"more than {limits.LONGEST_START_HOURS} hours on end",
-        f"never passes {limits.SHARE_MWH} MWh",
-        f"up to {limits.STATION_SERVICE_MW} MW or {limits.STATION_SERVICE_PART:.0%}",
-        f"a load above {market.KWH_FACTOR} times",
-        f"A load {market.HOURLY_LOAD_FACTOR} times above",
-        f"{market.MONTHLY_LOAD_FACTOR} times if the whole month",
-        "an adder outside {}% to {}%".format(*terms.USUAL_ADDER_PERCENT),
-        f"{lost_rows.HABITUAL_GAPS} or more gaps",
-        f"less than 1/{lost_rows.DROPOUT_FACTOR} of the hours",
-        f"{lost_rows.SILENCE_FACTOR} times as long as any other, plus {lost_rows.SILENCE_HOURS} hours",
-        f"under {lost_rows.HABITUAL_HOURS} hours, or a unit with under {lost_rows.HABITUAL_PRICES} prices",
-        f"{losses.MIRROR_FACTOR} times its mirror",
-        f"at most {neighbors.RARE_ZEROS:.0%}",
-        f"half of {neighbors.FREE_HOURS} or more hours",
-    ]
-    assert [words for words in stated if words not in PAGE] == []
+def test_the_page_is_up_to_date():
+    assert checks_page() == PAGE, "run `python -m docs.checks`"
