@@ -46,12 +46,11 @@ def checks_page() -> str:
 
 def _measure_table(table: str) -> str:
     """An input file's columns and their tests. Those with the same tests share a row."""
-    measures = defaultdict(list)
+    measures: dict[tuple[str, str], list[Measure]] = defaultdict(list)
     for measure in MEASURES:
         if measure.table == table:
-            measures[measure.column, measure.where.words if isinstance(measure.where, Rows) else "All"] += [
-                measure
-            ]
+            rows = measure.where.words if isinstance(measure.where, Rows) else "All"
+            measures[measure.column, rows].append(measure)
     columns = defaultdict(list)
     for (column, rows), own in measures.items():
         columns[rows, *_tests(own)].append(f"`{column}`")
