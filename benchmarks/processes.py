@@ -12,10 +12,10 @@ from typing import TypeVar
 import psutil
 
 from benchmarks.runs import Usage
-from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline import loading, stages
+from ecr_assets.inputs import Pool, open_pool
+from ecr_assets.pipeline.chain import work_month
 from ecr_assets.pipeline.intermediates import open_intermediates
-from ecr_assets.pipeline.publication import publish, run_month
+from ecr_assets.pipeline.publication import publish
 
 Result = TypeVar("Result")
 
@@ -30,7 +30,7 @@ def one_month(pool: Path) -> Usage:
     """The first month, from its files to its published tables, and the memory that this adds."""
     opened, before = open_pool(pool), psutil.Process().memory_info().rss
     with tempfile.TemporaryDirectory() as scratch:
-        seconds = _timed(lambda: run_month(Path(scratch, "ecr.duckdb"), opened, opened.months()[0]))
+        seconds = _timed(lambda: _publish_month(Path(scratch, "ecr.duckdb"), opened, opened.months()[0]))
     return Usage(seconds, peak_bytes=_peak_bytes() - before)
 
 
@@ -42,9 +42,9 @@ def costing_then_repricing(pool: Path) -> tuple[float, float]:
         actual = opened.files(month)["fuel_actual"]
         actual.parent.chmod(0o700)
         held_back = actual.rename(Path(scratch, actual.name))
-        whole = _timed(lambda: run_month(database, opened, month))
+        whole = _timed(lambda: _publish_month(database, opened, month))
         held_back.rename(actual)
-        return whole, _timed(lambda: run_month(database, opened, month))
+        return whole, _timed(lambda: _publish_month(database, opened, month))
 
 
 def publishing(pool: Path) -> list[float]:
@@ -53,13 +53,15 @@ def publishing(pool: Path) -> list[float]:
     with tempfile.TemporaryDirectory() as scratch:
         for month in opened.months():
             with open_intermediates(Path(scratch, "ecr.duckdb"), month) as work:
-                loading.load_inputs(work, opened)
-                for stage in (stages.sequence, stages.regulate, stages.reconstruct, stages.adjust):
-                    stage(work)
-                stages.make_statements(work)
-                stages.study(work)
+                work_month(work, opened)
                 times.append(_timed(lambda: publish(work)))
     return times
+
+
+def _publish_month(database: Path, pool: Pool, month: str) -> None:
+    with open_intermediates(database, month) as work:
+        work_month(work, pool)
+        publish(work)
 
 
 def _timed(work: Callable[[], object]) -> float:

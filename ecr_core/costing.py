@@ -14,7 +14,7 @@ from ecr_core.market import market_positions
 from ecr_core.methods import Method
 from ecr_core.money.adjustment import Adjustment, adjust
 from ecr_core.money.pricing import emissions
-from ecr_core.money.rates import Rates, estimated_rates, rate_tables
+from ecr_core.money.rates import Rates, rate_tables
 from ecr_core.money.shares import allocate, source_shares
 from ecr_core.money.statements import sum_over_hours
 from ecr_core.month import MonthInputs
@@ -77,11 +77,9 @@ class Costing:
     def adjustment(self) -> Adjustment:
         return adjust(self.inputs, self.monthly_quantities)
 
-    @cached_property
+    @property
     def rates(self) -> dict[str, Rates]:
-        """Each basis that the month has, with the best last."""
-        estimated, actual = estimated_rates(self.inputs), self.adjustment.rates
-        return {"estimated": estimated} if actual is None else {"estimated": estimated, "actual": actual}
+        return self.adjustment.bases
 
     @cached_property
     def doubts(self) -> MonthDoubts:

@@ -12,7 +12,7 @@ from ecr_assets.cli.billed import print_left_to_bill, print_market_note
 from ecr_assets.cli.exception_list import print_exceptions
 from ecr_assets.cli.output import counted, money, plain, print_table
 from ecr_assets.errors import UserError
-from ecr_assets.launch.months import MonthRun
+from ecr_assets.launch.month_run import MonthRun
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import Revision, find_revision
 from ecr_assets.warehouse.sqltext import read_sql

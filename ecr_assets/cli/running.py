@@ -12,7 +12,8 @@ from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
 from ecr_assets.cli.output import plain
 from ecr_assets.errors import UserError
-from ecr_assets.launch.months import MonthRun, RunOptions, cost_months
+from ecr_assets.launch.month_run import MonthRun, RunOptions
+from ecr_assets.launch.months import cost_months
 from ecr_assets.pipeline.pool_paths import PoolPaths
 
 
@@ -21,6 +22,7 @@ def run_months(options: RunOptions, months: Sequence[str]) -> tuple[int, list[Mo
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     runs = sorted(_with_progress(options, months), key=lambda run: run.month)
     from ecr_assets.cli.run_summary import print_summary  # pandas is loaded only now, to hold up no month
+    from ecr_assets.watch import notices
 
     for text in folder_warnings(options.paths):
         click.echo(text, err=True)
@@ -40,6 +42,8 @@ def run_months(options: RunOptions, months: Sequence[str]) -> tuple[int, list[Mo
         )
     if untouched := [run.month for run in runs if not run.is_published]:
         click.echo(f"\nNot published: {', '.join(untouched)}. What was stored is untouched.", err=True)
+    for reason in notices.deliver(options.paths.database):
+        click.echo(plain(reason), err=True)
     if any(run.failure for run in runs):
         return 1, runs
     return 3 if any(run.errors or run.failed_checks for run in runs) else 0, runs

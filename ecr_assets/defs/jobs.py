@@ -6,7 +6,7 @@ HOURS = "hour_reconstruction"
 
 cost_month = dg.define_asset_job(
     "cost_month",
-    dg.AssetSelection.assets("reports", "studies").upstream(),
+    dg.AssetSelection.assets("reports").upstream(),
     description="Reads a month's files, costs it, publishes it and writes its reports.",
 )
 reprice_month = dg.define_asset_job(

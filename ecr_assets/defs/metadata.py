@@ -1,7 +1,7 @@
 """Results and refusals as Dagster shows them."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,13 @@ from urllib.parse import quote
 import dagster as dg
 import pandas as pd
 
+from ecr_assets.dagster_internals import IS_REFUSAL
 from ecr_assets.errors import UserError
+from ecr_assets.inputs import MonthRefused
 from ecr_assets.pipeline.audits import Audit, plain_rows
 from ecr_assets.pipeline.intermediates import Intermediates
-from ecr_assets.pipeline.lineage import INTERMEDIATES, Summary
-from ecr_assets.pipeline.loading import InputFile
+from ecr_assets.pipeline.lineage import Summary
+from ecr_assets.pipeline.loading import INPUT_EXCEPTIONS, INPUT_FILES
 from ecr_assets.pipeline.pool_paths import REPORTS_URL, PoolPaths
 from ecr_assets.warehouse.sqltext import SQL_TYPES
 from ecr_core.tables.declaration import Table
@@ -29,11 +31,11 @@ _STATUS_NOTES = {
 
 
 def described(
-    work: Intermediates, summary: Summary, shown: str, version: str | None = None, **more: Any
+    work: Intermediates, summary: Summary, shown: Table, version: str | None = None, **more: Any
 ) -> dg.MaterializeResult:
     """A stage's totals, with the columns and the first rows of the table `shown`."""
     facts = {
-        ROWS: summary.rows.get(shown),
+        ROWS: summary.rows.get(shown.name),
         "mwh": None if summary.mwh is None else round(summary.mwh, 3),
         "total_usd": None if summary.total_usd is None else round(summary.total_usd, 2),
         "status": summary.status,
@@ -44,30 +46,29 @@ def described(
         "warnings": summary.warnings,
         "errors": summary.errors,
         "is_reused": summary.is_reused,
-        **_preview(INTERMEDIATES[shown], work.query(f"FROM {shown} LIMIT {_PREVIEW_ROWS}")),
+        **_preview(shown, work.query(f"FROM {shown.name} LIMIT {_PREVIEW_ROWS}")),
     }
     return _result(version or summary.version, facts | more)
 
 
-def described_file(
-    work: Intermediates, asset: dg.AssetKey, files: Mapping[str, InputFile]
-) -> dg.MaterializeResult:
+def described_file(work: Intermediates, asset: dg.AssetKey) -> dg.MaterializeResult:
     """The table of a raw asset, and the file that it came from."""
-    name = asset.to_user_string().removeprefix("raw_")
-    file = files.get(name)
-    if file is None or file.path is None:
-        return _result(file.content_hash if file else "none", {ROWS: 0, "file": "none"}, asset)
-    declared, warnings = INPUT_TABLES[name], work.frame("input_exceptions")["message"]
+    name = asset.path[0].removeprefix("raw_")
+    version, files = work.loaded().hashes.get(name, "none"), work.frame(INPUT_FILES).dropna(subset="file")
+    if name not in set(files["table_name"]):
+        return _result(version, {ROWS: 0, "file": "none"}, asset)
+    file = files[files["table_name"] == name].iloc[0]
+    declared, warnings = INPUT_TABLES[name], work.frame(INPUT_EXCEPTIONS)["message"]
     total = f"SELECT round(coalesce(sum(mwh), 0), 3) AS mwh FROM input_{name}"
     facts = {
-        ROWS: file.rows,
-        "file": file.path,
-        "file_sha256": file.sha256,
+        ROWS: int(file["row_count"]),
+        "file": file["file"],
+        "file_sha256": file["file_sha256"],
         "mwh": float(work.query(total)["mwh"].item()) if "mwh" in declared.names else None,
-        "warnings": "\n".join(text for text in warnings if text.startswith(file.path)) or None,
+        "warnings": "\n".join(text for text in warnings if text.startswith(file["file"])) or None,
         **_preview(declared, work.query(f"FROM input_{name} LIMIT {_PREVIEW_ROWS}")),
     }
-    return _result(file.content_hash, facts, asset)
+    return _result(version, facts, asset)
 
 
 def nothing_made(
@@ -122,9 +123,9 @@ def plain_failure(context: dg.AssetExecutionContext) -> Iterator[None]:
         yield
         return
     except (UserError, OSError) as error:
-        message = str(error)
+        message, facts = str(error), {IS_REFUSAL: True} if isinstance(error, MonthRefused) else {}
     context.log.error(message)
-    raise dg.Failure(message, allow_retries=False)
+    raise dg.Failure(message, facts, allow_retries=False)
 
 
 def _preview(declared: Table, rows: pd.DataFrame) -> dict[str, Any]:

@@ -5,33 +5,36 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import partial, wraps
 from inspect import getdoc
-from itertools import takewhile
 from typing import Any
 
 import dagster as dg
 
 from ecr_assets import __version__
-from ecr_assets.defs.metadata import check_result, nothing_made, plain_failure
+from ecr_assets.defs.metadata import check_result, described, nothing_made, plain_failure
 from ecr_assets.defs.resource import PoolResource
-from ecr_assets.pipeline.audits import Audit
-from ecr_assets.pipeline.intermediates import Intermediates
-from ecr_assets.pipeline.lineage import STAGES, Stage
+from ecr_assets.pipeline.stage import Check, Stage
 from ecr_core.tables.inputs import INPUT_TABLES
 
 CODE_VERSION = __version__
 NO_FOLDER = "{} is skipped: the pool has no folder of that name."
 
-Check = Callable[[Intermediates], Audit]
+Body = Callable[..., dg.MaterializeResult]
 # The partitions depend on the pool, so an asset is a function of them until `definitions` has the pool.
 MonthAsset = Callable[[dg.PartitionsDefinition], dg.AssetsDefinition]
 
 
 def month_asset(
-    *, deps: Sequence[MonthAsset | str], checks: Sequence[Check] = (), group: str, kind: str = "duckdb"
-) -> Callable[[Callable[..., dg.MaterializeResult]], MonthAsset]:
+    *,
+    deps: Sequence[str],
+    group: str,
+    name: str | None = None,
+    description: str | None = None,
+    checks: Sequence[Check] = (),
+    kind: str = "duckdb",
+) -> Callable[[Body], MonthAsset]:
     """Like `dagster.asset`, for a body that takes `context` and `pool`. The checks are made after it."""
 
-    def decorate(body: Callable[..., dg.MaterializeResult]) -> MonthAsset:
+    def decorate(body: Body) -> MonthAsset:
         @wraps(body)
         def compute(
             context: dg.AssetExecutionContext, pool: PoolResource, **settings: Any
@@ -47,11 +50,12 @@ def month_asset(
                     data_version=made.data_version,
                 )
 
-        @wraps(body, assigned=["__name__"])
         def define(months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
             return dg.asset(
-                deps=[dep if isinstance(dep, str) else dep.__name__ for dep in deps],
-                check_specs=[_check_spec(check, body.__name__, months) for check in checks],
+                name=name or body.__name__,
+                description=description,
+                deps=deps,
+                check_specs=[_check_spec(check, name or body.__name__, months) for check in checks],
                 partitions_def=months,
                 group_name=group,
                 kinds={kind},
@@ -63,10 +67,22 @@ def month_asset(
     return decorate
 
 
-def tables_first_used_by(stage: Stage) -> list[str]:
-    """The raw assets that the stage depends on, and that no stage before it does."""
-    known = {name for other in takewhile(lambda other: other != stage, STAGES) for name in STAGES[other]}
-    return [f"raw_{name}" for name in STAGES[stage] if name in INPUT_TABLES and name not in known]
+def stage_asset(stage: Stage, body: Body | None = None) -> MonthAsset:
+    """The asset of a stage, from its declaration. It needs a `body` only to do more than run the stage."""
+
+    def run(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
+        work = pool.month(context.partition_key)
+        return described(work, stage.run(work), stage.stores[0])
+
+    used_before = {name for before in stage.after for name in before.sources}
+    tables = [f"raw_{name}" for name in stage.uses if name in INPUT_TABLES and name not in used_before]
+    return month_asset(
+        name=stage.name,
+        description=getdoc(stage.function),
+        deps=[*(before.name for before in stage.after), *tables],
+        checks=stage.checks,
+        group=stage.group,
+    )(body or run)
 
 
 def _check_spec(check: Check, asset: str, months: dg.PartitionsDefinition) -> dg.AssetCheckSpec:

@@ -1,4 +1,7 @@
-"""The assets that are partitioned by month: the path from the files to the reports."""
+"""The assets that are partitioned by month: the path from the files to the reports.
+
+Those between the raw tables and `published_month` are declared in `pipeline/stages.py`.
+"""
 
 from collections.abc import Iterator
 from typing import Literal
@@ -7,13 +10,20 @@ import dagster as dg
 from pydantic import Field
 
 from ecr_assets.defs.metadata import described, described_file, nothing_made, plain_failure, report_links
-from ecr_assets.defs.month_asset import CODE_VERSION, NO_FOLDER, month_asset, tables_first_used_by
+from ecr_assets.defs.month_asset import CODE_VERSION, NO_FOLDER, Body, month_asset, stage_asset
 from ecr_assets.defs.resource import PoolResource
-from ecr_assets.pipeline import audits, hours, publication, stages
+from ecr_assets.pipeline import hours, publication, stages
+from ecr_assets.pipeline.loading import choose_solver, load_inputs
+from ecr_assets.pipeline.stage import Stage
 from ecr_assets.reports.written import report_versions
+from ecr_assets.run_history import STAMP_TAG
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import find_revision
+from ecr_assets.watch import left_to_bill
+from ecr_assets.watch.stamps import wait_until_settled
+from ecr_core.money.statements import STATEMENTS
 from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.results import QUANTITIES, REGULATION_COSTS
 
 
 class ReadingSettings(dg.Config):
@@ -47,76 +57,41 @@ def raw_tables(months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
             if month not in pool.paths.pool().months():
                 yield from (nothing_made(context, NO_FOLDER.format(month), key) for key in selected)
                 return
-            files = pool.load_inputs(month, restate=config.restate)
-            yield from (described_file(pool.month(month), key, files) for key in selected)
+            if stamp := context.run.tags.get(STAMP_TAG):
+                wait_until_settled(pool.paths.pool(), month, stamp)
+            work = pool.month(month)
+            load_inputs(work, pool.paths.pool(), restate=config.restate)
+            yield from (described_file(work, key) for key in selected)
 
     return raw
 
 
-@month_asset(deps=tables_first_used_by("hourly_sequence"), group="costing")
-def hourly_sequence(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
-    """The order in which each hour's deliveries are taken off the top."""
-    work = pool.month(context.partition_key)
-    return described(work, stages.sequence(work), "hourly_sequence")
-
-
-@month_asset(deps=[hourly_sequence, *tables_first_used_by("regulation_cost")], group="costing")
 def regulation_cost(
     context: dg.AssetExecutionContext, pool: PoolResource, config: RegulationSettings
 ) -> dg.MaterializeResult:
-    """The cost of keeping room for regulation. The month's solver is chosen here."""
     work = pool.month(context.partition_key)
-    solver = None if config.solver == "unchanged" else config.solver
-    return described(work, stages.regulate(work, solver), "regulation_costs")
+    choose_solver(work, None if config.solver == "unchanged" else config.solver)
+    return described(work, stages.regulation_cost.run(work), REGULATION_COSTS)
 
 
-@month_asset(
-    deps=[regulation_cost, *tables_first_used_by("reconstruction")],
-    checks=[audits.energy_balances, audits.shares_add_up, audits.nothing_uncovered],
-    group="costing",
-)
 def reconstruction(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
-    """Each hour dispatched again without each sale, and the cost that disappears, at estimated rates."""
     work = pool.month(context.partition_key)
-    summary = stages.reconstruct(work)
+    summary = stages.reconstruction.run(work)
     hours.clear_outdated(work, summary)
-    return described(work, summary, "quantities")
+    return described(work, summary, QUANTITIES)
 
 
-@month_asset(deps=[reconstruction, "raw_fuel_actual"], checks=[audits.quantities_unchanged], group="costing")
-def actual_cost_adjustment(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
-    """The same quantities at actual fuel costs, with no dispatch. Until those arrive, the month waits."""
-    work = pool.month(context.partition_key)
-    return described(work, stages.adjust(work), "rates")
-
-
-@month_asset(deps=[reconstruction, "raw_outages"], group="costing")
-def studies(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
-    """What each purchase saved and each outage cost. The statements do not depend on it."""
-    work = pool.month(context.partition_key)
-    return described(work, stages.study(work), "study_turns")
-
-
-@month_asset(
-    deps=[actual_cost_adjustment, *tables_first_used_by("statements")],
-    checks=[audits.nothing_in_doubt],
-    group="closing",
-)
-def statements(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
-    """Each delivery's cost by basis and member, in whole cents that add up."""
-    work = pool.month(context.partition_key)
-    return described(work, stages.make_statements(work), "statements")
-
-
-@month_asset(deps=[statements], group="closing")
+@month_asset(deps=[stage.name for stage in stages.LAST_STAGES], group="closing")
 def published_month(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
-    """The month in the database, written in one transaction from one set of inputs."""
+    """The month and its studies in the database, written in one transaction from one set of inputs."""
     work = pool.month(context.partition_key)
     published = publication.publish(work)
+    if published.is_new_revision and published.closed_revision:
+        left_to_bill.post_if_changed(work.database, work.month, context.run.run_id)
     return described(
         work,
-        stages.make_statements(work),
-        "statements",
+        stages.statements.run(work),
+        STATEMENTS,
         version=f"{published.version}-{published.revision}",
         revision=published.revision,
         is_new_revision=published.is_new_revision,
@@ -129,7 +104,7 @@ def published_month(context: dg.AssetExecutionContext, pool: PoolResource) -> dg
     )
 
 
-@month_asset(deps=[published_month], group="closing", kind="excel")
+@month_asset(deps=["published_month"], group="closing", kind="excel")
 def reports(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.MaterializeResult:
     """The month's report, its workbook and the buyers' statements."""
     from ecr_assets.reports.files import write_reports  # slow to import, and `ecr run` has no use for it
@@ -144,14 +119,12 @@ def reports(context: dg.AssetExecutionContext, pool: PoolResource) -> dg.Materia
     )
 
 
+# The stages whose assets do more than run them.
+_BODIES: dict[Stage, Body] = {stages.regulation_cost: regulation_cost, stages.reconstruction: reconstruction}
+
 MONTH_ASSETS = (
     raw_tables,
-    hourly_sequence,
-    regulation_cost,
-    reconstruction,
-    actual_cost_adjustment,
-    studies,
-    statements,
+    *(stage_asset(stage, _BODIES.get(stage)) for stage in stages.STAGES),
     published_month,
     reports,
 )

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 import dagster as dg
 
+from ecr_assets.dagster_internals import partition_at, start_of_partition
 from ecr_assets.inputs import Pool
 
 _HOUR = timedelta(hours=1)
@@ -48,10 +49,10 @@ class PoolPartitions:
         )
 
     def hour_key(self, hour_start_utc: datetime) -> str:
-        return self.hours.get_partition_key_for_timestamp(hour_start_utc.replace(tzinfo=UTC).timestamp())
+        return partition_at(self.hours, hour_start_utc.replace(tzinfo=UTC))
 
     def hour_start_utc(self, key: str) -> datetime:
-        return self.hours.time_window_for_partition_key(key).start.astimezone(UTC).replace(tzinfo=None)
+        return start_of_partition(self.hours, key).astimezone(UTC).replace(tzinfo=None)
 
     def _end(self, now: datetime) -> datetime:
         if self.last_ahead is None:

@@ -9,7 +9,6 @@ import dagster as dg
 from pydantic import Field, PrivateAttr
 
 from ecr_assets.pipeline.intermediates import Intermediates, open_intermediates
-from ecr_assets.pipeline.loading import InputFile, load_inputs
 from ecr_assets.pipeline.pool_paths import PoolPaths
 from ecr_assets.run_history import claim_run
 from ecr_assets.warehouse.waiting import to_stderr
@@ -40,13 +39,11 @@ class PoolResource(dg.ConfigurableResource["PoolResource"]):
     def month(self, month: str) -> Intermediates:
         """The month's intermediates. They stay open, and locked against other runs, until this run ends."""
         if month not in self._months:
-            opening = open_intermediates(self.paths.database, month, warn)
-            self._months[month] = self._held.enter_context(opening)
+            self._months[month] = self.open_month(month)
         return self._months[month]
 
-    def load_inputs(self, month: str, *, restate: bool) -> dict[str, InputFile]:
-        """Reads the month's files into its intermediates."""
-        return load_inputs(self.month(month), self.paths.pool(), restate=restate)
+    def open_month(self, month: str) -> Intermediates:
+        return self._held.enter_context(open_intermediates(self.paths.database, month, warn))
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:

@@ -1,7 +1,7 @@
 """The sensors: one keeps the months up with their files, one fills the hourly workings, and one tidies up."""
 
 import time
-from datetime import UTC, datetime, timedelta
+from collections.abc import Sequence
 
 import dagster as dg
 
@@ -23,7 +23,6 @@ from ecr_assets.watch.catching_up import Tick
 
 HOURS_DELAYS_SECONDS = (0, 30, 300, 3_600, 36_000)  # before each try at one reconstruction's hours
 _INTERVAL_SECONDS = 4  # the daemon comes round every five
-_PAUSE_SECONDS = 15
 _ON = dg.DefaultSensorStatus.RUNNING
 
 
@@ -37,9 +36,7 @@ def files_sensor(paths: PoolPaths, partitions: PoolPartitions) -> dg.SensorDefin
         """Costs, reprices or reports each month that is behind its files, until it has caught up."""
         tick = Tick(paths, context.instance, partitions.months.get_partition_keys(), partitions.timezone)
         tick.look()
-        if tick.requests:  # such a tick can have no reason, but it shows its cursor
-            return dg.SensorResult(run_requests=tick.requests, cursor=tick.summary())
-        return dg.SensorResult(skip_reason=tick.summary(), cursor="No run was asked for.")
+        return _result(tick.summary(), tick.requests)
 
     return pool_files
 
@@ -49,39 +46,38 @@ def hours_sensor(paths: PoolPaths, partitions: PoolPartitions) -> dg.SensorDefin
     def reconstructed_months(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Fills the hourly workings of one month at a time, the newest first, while no month is being run."""
         unfinished = run_history.unfinished_runs(context.instance)
-        is_busy = any(MONTH_TAG in run.tags or HOURS_TAG in run.tags for run in unfinished)
-        if is_busy or _is_catching_up(context.instance):
-            return dg.SensorResult(run_requests=[], skip_reason="The hours wait for the runs under way.")
+        if any(MONTH_TAG in run.tags or HOURS_TAG in run.tags for run in unfinished):
+            return _result("The hours wait for the runs under way.")
         for month in reversed(partitions.months.get_partition_keys()):
-            filling = HourStore(paths.database, month).filling()
-            if filling is None or not filling.is_due:
+            workings = HourStore(paths.database, month).record()
+            if workings is None or not workings.is_due:
                 continue
-            tries = context.instance.get_run_records(dg.RunsFilter(tags={REQUEST_TAG: filling.id}))
-            waited = time.time() - (tries[0].end_time or 0 if tries else 0)
-            if len(tries) < len(HOURS_DELAYS_SECONDS) and waited >= HOURS_DELAYS_SECONDS[len(tries)]:
-                first, last = map(partitions.hour_key, filling.span)
+            tries = context.instance.get_run_records(dg.RunsFilter(tags={REQUEST_TAG: workings.id}))
+            last_ended = (tries[0].end_time or 0) if tries else 0
+            delays_left = HOURS_DELAYS_SECONDS[len(tries) :]
+            if delays_left and time.time() >= last_ended + delays_left[0]:
+                first, last = map(partitions.hour_key, workings.span)
                 tags = {FIRST_HOUR_TAG: first, LAST_HOUR_TAG: last, PRIORITY_TAG: "-1"}
-                tags |= {HOURS_TAG: month, REQUEST_TAG: filling.id}
-                key = f"{month}-{filling.id}-{len(tries)}"
-                return dg.SensorResult([dg.RunRequest(key, run_history.QUIET, tags=tags)])
-        return dg.SensorResult(run_requests=[], skip_reason="No month's hours are due.")
+                tags |= {HOURS_TAG: month, REQUEST_TAG: workings.id}
+                request = dg.RunRequest(f"{month}-{workings.id}-{len(tries)}", run_history.QUIET, tags=tags)
+                return _result(f"{month}: Its hours are due.", [request])
+        return _result("No month's hours are due.")
 
     return reconstructed_months
 
 
-def _is_catching_up(instance: dg.DagsterInstance) -> bool:
-    """Whether a run of the file sensor has only just ended, so that the next month's may be about to come."""
-    lately = dg.RunsFilter(updated_after=datetime.now(UTC) - timedelta(seconds=_PAUSE_SECONDS))
-    return any({MONTH_TAG, REQUEST_TAG} <= set(r.dagster_run.tags) for r in instance.get_run_records(lately))
-
-
 def upkeep_sensor(paths: PoolPaths) -> dg.SensorDefinition:
     @dg.sensor(minimum_interval_seconds=3 * _INTERVAL_SECONDS, default_status=_ON)
-    def upkeep(context: dg.SensorEvaluationContext) -> dg.SkipReason:
+    def upkeep(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Sends the notices, prunes the run history, and lets the runs of `ecr run` be re-executed."""
         undelivered = notices.deliver(paths.database)
         run_history.prune(context.instance, paths.database, [job.name for job in jobs.JOBS])
         run_history.adopt_command_line_runs(context.instance, LOCATION, str(context.repository_name))
-        return dg.SkipReason(" ".join(undelivered) or "No notice is waiting.")
+        return _result(" ".join(undelivered) or "No notice is waiting.")
 
     return upkeep
+
+
+def _result(reason: str, requests: Sequence[dg.RunRequest] = ()) -> dg.SensorResult:
+    """The reason is also the cursor, which the table of ticks shows. It shows a skip reason only on hover."""
+    return dg.SensorResult(list(requests), skip_reason=None if requests else reason, cursor=reason)

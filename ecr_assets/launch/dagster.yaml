@@ -20,7 +20,9 @@ concurrency:
         limit: 1
         value:
           applyLimitPerUniqueValue: true
-      # Backfills and the hourly workings never take the room that today's work needs.
+      # Older months, backfills and the hourly workings each leave room for the newest month.
+      - key: ecr/older_month
+        limit: 2
       - key: dagster/backfill
         limit: 2
       - key: ecr/hours_of

@@ -8,16 +8,11 @@ import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from contextlib import contextmanager, suppress
+from typing import TypeVar
 
+from ecr_assets.launch.month_run import MonthRun, RunOptions
 from ecr_assets.operating_system import usable_cores
-from ecr_assets.pipeline.pool_paths import PoolPaths
-
-if TYPE_CHECKING:
-    from ecr_assets.pipeline.loading import InputFile
-    from ecr_core.solvers import SolverName
 
 _MOST_PROCESSES = 4
 _ENVIRONMENT = {
@@ -31,47 +26,14 @@ _ENVIRONMENT = {
 _Value = TypeVar("_Value")
 
 
-@dataclass(frozen=True)
-class RunOptions:
-    paths: PoolPaths
-    solver: "SolverName" = "exact"
-    restate: bool = False
-    with_reports: bool = False
-    is_verbose: bool = False
-
-
-@dataclass(frozen=True)
-class MonthRun:
-    """How a month's run ended. A failure can also come after publishing, from the reports."""
-
-    month: str
-    is_published: bool = False
-    is_dispatched: bool = False
-    errors: int = 0
-    failure: str | None = None
-    failed_checks: Sequence[str] = ()
-    report: str | None = None
-
-
-@dataclass(frozen=True)
-class HeadStart:
-    """A month whose stages are all stored, short of publishing."""
-
-    files: "dict[str, InputFile]"
-    is_dispatched: bool
-
-
 def cost_months(options: RunOptions, months: Sequence[str]) -> Generator[MonthRun, None, None]:
-    """One Dagster run for each month, whatever becomes of the others, in the order in which they end.
-
-    A single month would leave a core idle, so its stages are worked there while Dagster loads here. The run
-    then finds them current, and only has to check and publish.
-    """
+    """Runs each month, whatever becomes of the others, and yields them in the order in which they end."""
     if len(months) == 1:
-        with _in_processes(_work_ahead, options, months) as (ahead,):
-            yield _run(options, months[0], ahead)
+        yield _run_with_head_start(options, months[0])
         return
-    with _in_processes(_run, options, months) as runs:
+    with _processes(len(months)) as executor:
+        runs = [_submit(executor, _run, options, month) for month in months]
+        executor.shutdown(wait=False)  # each process ends, and frees its memory, when no month is left
         for future in as_completed(runs):
             try:
                 yield future.result()
@@ -85,44 +47,59 @@ def prepare_environment() -> None:
     os.environ.update(_ENVIRONMENT | dict(os.environ))
 
 
-def _run(options: RunOptions, month: str, ahead: Future[HeadStart] | None = None) -> MonthRun:
+def _run(options: RunOptions, month: str) -> MonthRun:
+    return _publish_if_unchanged(options, month) or _materialize(options, month)
+
+
+def _run_with_head_start(options: RunOptions, month: str) -> MonthRun:
+    """A single month would leave a core idle, so its stages are worked there while Dagster loads here."""
+    with _processes(1) as executor:
+        unchanged = _submit(executor, _publish_if_unchanged, options, month)
+        with _quick_imports():  # while the other process does the same
+            from ecr_assets.launch.without_dagster import work_ahead
+        if not unchanged.exception() and (run := unchanged.result()):
+            return run
+        ahead = None
+        with suppress(BrokenProcessPool):  # the run then works the stages itself
+            ahead = _submit(executor, work_ahead, options, month)
+        executor.shutdown(wait=False)
+        return _materialize(options, month, ahead)
+
+
+def _publish_if_unchanged(options: RunOptions, month: str) -> MonthRun | None:
+    with _quick_imports():
+        from ecr_assets.launch.without_dagster import publish_if_unchanged
+    return publish_if_unchanged(options, month)
+
+
+def _materialize(options: RunOptions, month: str, ahead: Future[bool] | None = None) -> MonthRun:
     with _quick_imports():
         from ecr_assets.launch.runs import materialize_month
     return materialize_month(options, month, ahead)
 
 
-def _work_ahead(options: RunOptions, month: str) -> HeadStart:
-    with _quick_imports():
-        from ecr_assets.pipeline import loading, stages
-        from ecr_assets.pipeline.intermediates import open_intermediates
-    with open_intermediates(options.paths.database, month) as work:
-        files = loading.load_inputs(work, options.paths.pool(), restate=options.restate)
-        stages.sequence(work)
-        stages.regulate(work, options.solver)
-        is_dispatched = not stages.reconstruct(work).is_reused
-        for stage in (stages.adjust, stages.make_statements, stages.study):
-            stage(work)
-    return HeadStart(files, is_dispatched)
-
-
 @contextmanager
-def _in_processes(
-    task: Callable[[RunOptions, str], _Value], options: RunOptions, months: Sequence[str]
-) -> Iterator[list[Future[_Value]]]:
+def _processes(count: int) -> Iterator[ProcessPoolExecutor]:
     """The processes are killed on leaving, which is safe: intermediates and publishing are transactions."""
     prepare_environment()
-    count, others = min(len(months), usable_cores(), _MOST_PROCESSES), set(multiprocessing.active_children())
+    count, others = min(count, usable_cores(), _MOST_PROCESSES), set(multiprocessing.active_children())
     with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _end_with_parent) as executor:
-        # The processes inherit this, so Ctrl-C reaches only their parent, even while they are starting.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
-            futures = [executor.submit(task, options, month) for month in months]
-            signal.signal(signal.SIGINT, handler)
-            executor.shutdown(wait=False)  # each process ends, and frees its memory, when no month is left
-            yield futures
+            yield executor
         finally:
             for process in set(multiprocessing.active_children()) - others:
                 process.kill()
+
+
+def _submit(
+    executor: ProcessPoolExecutor, task: Callable[[RunOptions, str], _Value], options: RunOptions, month: str
+) -> Future[_Value]:
+    """A process that this starts inherits the ignoring of Ctrl-C, which so reaches only its parent."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        return executor.submit(task, options, month)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _end_with_parent() -> None:

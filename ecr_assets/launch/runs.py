@@ -1,6 +1,7 @@
 """A month's Dagster run in this process, kept in the history that `ecr ui` shows."""
 
-from concurrent.futures import Future
+import uuid
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,30 +10,21 @@ from typing import Any
 import dagster as dg
 import duckdb
 
-from ecr_assets import run_history
+from ecr_assets import dagster_internals, run_history
 from ecr_assets.defs import jobs
 from ecr_assets.defs.monthly import MONTH_ASSETS, reports
 from ecr_assets.defs.partitions import PoolPartitions
 from ecr_assets.defs.resource import PoolResource
 from ecr_assets.errors import UserError
 from ecr_assets.launch.instance import open_instance
-from ecr_assets.launch.months import HeadStart, MonthRun, RunOptions
-from ecr_assets.pipeline.loading import InputFile
+from ecr_assets.launch.month_run import MonthRun, RunOptions
+from ecr_assets.pipeline.intermediates import Intermediates
 from ecr_assets.warehouse.connections import make_blank
 
-_INTERRUPTED = dg.DagsterExecutionInterruptedError.__name__
 
-
-def materialize_month(options: RunOptions, month: str, ahead: Future[HeadStart] | None) -> MonthRun:
-    """`ahead` is the work of another process, which has the month while this one gets Dagster ready."""
+def materialize_month(options: RunOptions, month: str, ahead: Future[bool] | None = None) -> MonthRun:
+    """`ahead` is `work_ahead` in another process, which has the month while this one gets Dagster ready."""
     options.paths.prepare()
-    scratch = TemporaryDirectory(prefix="ecr-")
-    months = PoolPartitions.of(options.paths.pool()).months
-    job = dg.Definitions(
-        assets=[asset(months) for asset in MONTH_ASSETS if options.with_reports or asset is not reports],
-        jobs=[dg.define_asset_job(jobs.cost_month.name)],
-        resources={"pool": _pool(options, ahead, Path(scratch.name))},
-    ).resolve_job_def(jobs.cost_month.name)
     settings = {
         "ops": {
             "raw": {"config": {"restate": options.restate}},
@@ -40,48 +32,61 @@ def materialize_month(options: RunOptions, month: str, ahead: Future[HeadStart] 
         },
         "loggers": {"console": {"config": {"log_level": "DEBUG" if options.is_verbose else "CRITICAL"}}},
     }
-    with scratch, open_instance(options.paths.database) as instance:
-        result = job.execute_in_process(
+    with TemporaryDirectory(prefix="ecr-") as scratch, open_instance(options.paths.database) as instance:
+        pool = _pool_after(ahead, options, Path(scratch)) if ahead else PoolResource.at(options.paths)
+        run_id = str(uuid.uuid4())
+        run_history.claim_run(options.paths.database, run_id)  # first, so that a kill at any moment is seen
+        result = _job(options, pool).execute_in_process(
             settings,
             instance,
+            run_id=run_id,
             partition_key=month,
             tags=run_history.FROM_COMMAND_LINE,
             raise_on_error=False,
         )
+        failures = dagster_internals.step_failures(instance, run_id)
         run_history.prune(instance, options.paths.database, [])
-    errors = [event.step_failure_data for event in result.get_step_failure_events()]
-    if any(data.error and data.error.cls_name == _INTERRUPTED for data in errors):
+    if any(failure.is_interrupted for failure in failures):
         raise KeyboardInterrupt
-    failures = [run_history.failure_message(event) for event in result.get_step_failure_events()]
     published = _facts(result, "published_month")
-    if not failures and not published:
-        failures = ["Its run ended early. `ecr ui` shows the run's log."]
-    is_dispatched_ahead = bool(published and ahead and not ahead.exception() and ahead.result().is_dispatched)
+    ended_early = None if published else "Its run ended early. `ecr ui` shows the run's log."
+    is_dispatched_ahead = bool(published and ahead and not ahead.exception() and ahead.result())
     return MonthRun(
         month,
         is_published=bool(published),
         is_dispatched=is_dispatched_ahead or not _facts(result, "reconstruction").get("is_reused"),
         report=_facts(result, "reports").get("file"),
         errors=published.get("errors", 0),
-        failure="\n".join(failures) or None,
-        failed_checks=[
-            f"{check.check_name}: {check.description}"
-            for check in result.get_asset_check_evaluations()
-            if not check.passed and check.severity == dg.AssetCheckSeverity.ERROR
-        ],
+        failure="\n".join(failure.message for failure in failures) or ended_early,
+        failed_checks=dagster_internals.failed_checks(result),
     )
 
 
-def _pool(options: RunOptions, ahead: Future[HeadStart] | None, scratch: Path) -> PoolResource:
-    class ReadAhead(PoolResource):
-        def load_inputs(self, month: str, *, restate: bool) -> dict[str, InputFile]:
-            blank = _blank_database(self.paths.database, scratch) if ahead else None
-            files = ahead.result().files if ahead and not ahead.exception() else None
-            self.month(month).blank = blank
-            # If the other process failed, the run meets the fault itself, and reports it.
-            return files or super().load_inputs(month, restate=restate)
+def _job(options: RunOptions, pool: PoolResource) -> dg.JobDefinition:
+    months = PoolPartitions.of(options.paths.pool()).months
+    definitions = dg.Definitions(
+        assets=[asset(months) for asset in MONTH_ASSETS if options.with_reports or asset is not reports],
+        jobs=[dg.define_asset_job(jobs.cost_month.name)],
+        resources={"pool": pool},
+    )
+    return dagster_internals.resolved_job(definitions, jobs.cost_month.name)
 
-    return ReadAhead.at(options.paths)
+
+def _pool_after(ahead: Future[bool], options: RunOptions, scratch: Path) -> PoolResource:
+    """A resource that opens the month only once the other process is done with it.
+
+    If that one has failed, the run meets the same fault, and reports it.
+    """
+
+    class PoolAfterHeadStart(PoolResource):
+        def open_month(self, month: str) -> Intermediates:
+            blank = _blank_database(self.paths.database, scratch)
+            wait([ahead])
+            work = super().open_month(month)
+            work.blank = blank
+            return work
+
+    return PoolAfterHeadStart.at(options.paths)
 
 
 def _blank_database(database: Path, scratch: Path) -> Path | None:
@@ -92,7 +97,7 @@ def _blank_database(database: Path, scratch: Path) -> Path | None:
 
 
 def _facts(result: dg.ExecuteInProcessResult, asset: str) -> dict[str, Any]:
-    for event in result.get_asset_materialization_events():
-        if event.asset_key == dg.AssetKey(asset):
-            return {name: entry.value for name, entry in event.materialization.metadata.items()}
+    for made in dagster_internals.materializations(result):
+        if made.asset_key == dg.AssetKey(asset):
+            return {name: entry.value for name, entry in made.metadata.items()}
     return {}

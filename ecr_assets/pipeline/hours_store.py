@@ -15,8 +15,8 @@ import pandas as pd
 from filelock import FileLock
 
 from ecr_assets.errors import UserError
-from ecr_assets.files import read_record, write_record
-from ecr_assets.pipeline.lineage import ENGINE_HASH
+from ecr_assets.files import drafting, read_record, write_record
+from ecr_assets.pipeline.lineage import CODE_HASH
 from ecr_assets.warehouse.connections import connect
 from ecr_assets.warehouse.paths import work_folder
 from ecr_assets.warehouse.sqltext import column_list
@@ -24,20 +24,20 @@ from ecr_core.tables.declaration import Table
 
 
 @dataclass(frozen=True)
-class Filling:
-    """The workings of one reconstruction. `id` is new even when an earlier version comes back."""
+class WorkingsRecord:
+    """Which reconstruction the workings are of. `id` is new even when an earlier version comes back."""
 
     id: str
     version: str
     first_hour: str
     last_hour: str
     is_complete: bool = False
-    engine: str = ENGINE_HASH
+    engine: str = CODE_HASH
 
     @property
     def is_due(self) -> bool:
         """Another release's reconstruction cannot be read, so its hours wait for the month's next run."""
-        return not self.is_complete and self.engine == ENGINE_HASH
+        return not self.is_complete and self.engine == CODE_HASH
 
     @property
     def span(self) -> tuple[datetime, datetime]:
@@ -51,31 +51,28 @@ class HourStore:
         self.folder = work_folder(database) / "workings" / month
         self._record_file = self.folder / "workings.json"
 
-    def filling(self) -> Filling | None:
-        return read_record(self._record_file, Filling)
+    def record(self) -> WorkingsRecord | None:
+        return read_record(self._record_file, WorkingsRecord)
 
-    def follow(self, version: str, first_hour: datetime, last_hour: datetime) -> Filling:
-        """The filling for this version of the reconstruction. The workings of any other are cleared."""
+    def follow(self, version: str, first_hour: datetime, last_hour: datetime) -> WorkingsRecord:
+        """The record for this version of the reconstruction. The workings of any other are cleared."""
         with self._lock():
-            filling = self.filling()
-            if filling is None or filling.version != version:
+            record = self.record()
+            if record is None or record.version != version:
                 self._record_file.unlink(missing_ok=True)
-                for path in [
-                    *self.folder.glob("*.parquet"),
-                    *self.folder.glob("*.part"),
-                    *self.folder.glob("*.json"),
-                ]:
+                for path in [*self.folder.glob("*.parquet"), *self.folder.glob("*.json")]:
                     path.unlink()
-                filling = Filling(uuid.uuid4().hex, version, first_hour.isoformat(), last_hour.isoformat())
-                write_record(self._record_file, filling)
-            return filling
+                record = WorkingsRecord(
+                    uuid.uuid4().hex, version, first_hour.isoformat(), last_hour.isoformat()
+                )
+                write_record(self._record_file, record)
+            return record
 
-    def write(self, filling: Filling, day: str, table: Table, workings: pd.DataFrame) -> bool:
-        """Adds or replaces some of a day's hours. False, with nothing written, if the filling is outdated."""
+    def write(self, record: WorkingsRecord, day: str, table: Table, workings: pd.DataFrame) -> bool:
+        """Adds or replaces some of a day's hours. False, with nothing written, if the record is outdated."""
         path = self.folder / f"{day}.parquet"
-        part = path.with_suffix(".part")
         with self._lock(), connect() as con:
-            if not self._is_current(filling):
+            if not self._is_current(record):
                 return False
             con.register("fresh", workings)
             rows, parameters = (
@@ -91,23 +88,22 @@ class HourStore:
                 ordered = con.sql(
                     f"from ({rows}) order by hour_start_utc, step, source_id", params=parameters
                 )
-                ordered.write_parquet(str(part), compression="zstd")
+                with drafting(path) as draft:
+                    ordered.write_parquet(str(draft), compression="zstd")
             except duckdb.Error as error:
-                part.unlink(missing_ok=True)
                 raise UserError(
                     f"The workings cannot be written: {error}\n"
                     f"Make room on the disk or delete {self.folder}, and materialize the hours again."
                 ) from error
-            part.replace(path)
         return True
 
-    def mark_complete(self, filling: Filling) -> None:
+    def mark_complete(self, record: WorkingsRecord) -> None:
         with self._lock():
-            if self._is_current(filling):
-                write_record(self._record_file, replace(filling, is_complete=True))
+            if self._is_current(record):
+                write_record(self._record_file, replace(record, is_complete=True))
 
-    def _is_current(self, filling: Filling) -> bool:
-        return (stored := self.filling()) is not None and stored.id == filling.id
+    def _is_current(self, record: WorkingsRecord) -> bool:
+        return (stored := self.record()) is not None and stored.id == record.id
 
     def _lock(self) -> FileLock:
         self.folder.mkdir(parents=True, exist_ok=True)

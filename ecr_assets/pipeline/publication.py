@@ -1,18 +1,15 @@
-"""The last stage, which puts a month into the users' database, and the whole chain that leads to it."""
+"""Putting a month into the users' database, once all its stages are current."""
 
 from dataclasses import dataclass
 from decimal import Decimal
-from pathlib import Path
 
-from ecr_assets.inputs import Pool
-from ecr_assets.pipeline import stages
-from ecr_assets.pipeline.intermediates import Intermediates, open_intermediates
-from ecr_assets.pipeline.loading import load_inputs
+from ecr_assets.pipeline.intermediates import Intermediates
+from ecr_assets.pipeline.stage import require_current
+from ecr_assets.pipeline.stages import STAGES, reconstruction, regulation_cost, statements, studies
 from ecr_assets.warehouse.connections import writing
 from ecr_assets.warehouse.publishing import Draft, publish_month
 from ecr_assets.warehouse.waiting import BusyError
 from ecr_core.money.cents import round_cents
-from ecr_core.solvers import SolverName
 
 
 @dataclass(frozen=True)
@@ -29,39 +26,27 @@ class Publication:
     version: str
 
 
-def run_month(
-    database: Path, pool: Pool, month: str, solver: SolverName | None = None, *, restate: bool = False
-) -> Publication:
-    """Every stage, in order."""
-    with open_intermediates(database, month) as work:
-        load_inputs(work, pool, restate=restate)
-        stages.sequence(work)
-        stages.regulate(work, solver)
-        stages.reconstruct(work)
-        stages.adjust(work)
-        stages.make_statements(work)
-        stages.study(work)
-        return publish(work)
-
-
 def publish(work: Intermediates) -> Publication:
     """Replace the month in the users' database, in one transaction."""
-    loaded, made = work.loaded(), stages.upstream_of(work, "published_month")
-    made["studies"] = stages.study(work)  # a run that was launched without them must not publish stale ones
+    loaded = work.loaded()
+    require_current(work, [*statements.upstream, statements], "published_month")
+    # The first release had no studies, so a run that was written for it does not select them.
+    studies.run(work)
+    made = require_current(work, STAGES, "published_month")
     draft = Draft(
         month=work.month,
-        status=str(made["statements"].status),
+        status=str(made[statements].status),
         is_partial=loaded.is_partial,
         hours=loaded.hours,
         errors=sum(stage.errors for stage in made.values()),
-        regulation_usd=Decimal(round_cents(made["regulation_cost"].total_usd or 0.0)).scaleb(-2),
+        regulation_usd=Decimal(round_cents(made[regulation_cost].total_usd or 0.0)).scaleb(-2),
         pool_name=loaded.pool_name,
         timezone=loaded.timezone,
-        solver=str(made["reconstruction"].solver),
+        solver=work.solver,
         method=loaded.method,
         edition=loaded.edition,
         hashes=loaded.hashes,
-        dispatch_hash=made["reconstruction"].version,
+        dispatch_hash=made[reconstruction].version,
         was_closed=loaded.was_closed,
         is_restated=loaded.is_restated,
     )
@@ -71,6 +56,7 @@ def publish(work: Intermediates) -> Publication:
     except BusyError as error:
         kept = f"{work.month} is computed and kept: the next run only has to publish it."
         raise BusyError(f"{error} {kept}") from error
+    work.note_publication()
     return Publication(
         month=work.month,
         revision=outcome.revision,
@@ -81,5 +67,5 @@ def publish(work: Intermediates) -> Publication:
         warnings=outcome.warnings,
         errors=draft.errors,
         rows={name: rows for stage in made.values() for name, rows in stage.rows.items()},
-        version=made["statements"].version,
+        version=made[statements].version,
     )

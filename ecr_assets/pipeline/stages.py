@@ -1,223 +1,200 @@
-"""One function for each asset. Each reads what is stored upstream, and refuses it unless it is current.
+"""The stages from a month's inputs to its statements. Each is declared here, and nowhere else.
 
-A stage whose own stored result is current does no work, so running the whole chain is always right: when
-only the actual fuel costs have changed, nothing is dispatched.
+A stage whose stored result is current does no work, so running the whole chain is always right: when only the
+actual fuel costs have changed, nothing is dispatched.
 """
 
 import math
-from contextlib import suppress
-from dataclasses import replace
-from itertools import takewhile
-from typing import cast
 
 import pandas as pd
 
 from ecr_assets.clock import format_hour
 from ecr_assets.errors import UserError
-from ecr_assets.pipeline.intermediates import Intermediates, StaleError
-from ecr_assets.pipeline.lineage import STAGES, STUDIED_FROM, Stage, Summary
-from ecr_assets.warehouse.connections import NoDatabaseError, reading
-from ecr_core import reconstruction, regulation, studies
+from ecr_assets.pipeline import audits
+from ecr_assets.pipeline.intermediates import Intermediates
+from ecr_assets.pipeline.stage import Made, Stage, exceptions_named, stage
+from ecr_assets.warehouse.tables import by_basis
 from ecr_core.doubts import doubt_month
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.market import market_positions
-from ecr_core.money import adjustment, statements
+from ecr_core.money.adjustment import adjust
 from ecr_core.money.pricing import price
-from ecr_core.money.rates import estimated_rates, rate_tables
+from ecr_core.money.rates import Rates, estimated_rates, rate_tables
 from ecr_core.money.shares import source_shares
+from ecr_core.money.statements import MONTHLY_QUANTITIES, STATEMENTS, make_statements, sum_over_hours
+from ecr_core.reconstruction import reconstruct
+from ecr_core.regulation import Regulation, regulate
 from ecr_core.sequencing import sequence_hours
-from ecr_core.solvers import SOLVERS, SolverName
+from ecr_core.studies import study_month
+from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.results import (
+    DISPATCH_STEPS,
+    DOUBTED_HOURS,
+    HOURLY_RATES,
+    HOURLY_SEQUENCE,
+    MARKET_POSITIONS,
+    OUTPUT_QUANTITIES,
+    QUANTITIES,
+    RATES,
+    REDISPATCH_QUANTITIES,
+    REGULATION_CAPS,
+    REGULATION_COSTS,
+    REGULATION_LAMBDAS,
+    SOURCE_SHARES,
+)
+from ecr_core.tables.studies import FINAL_LEVELS, STUDY_QUANTITIES, STUDY_TURNS
 from ecr_core.total_output import output_quantities
 
+RATES_BY_BASIS, HOURLY_RATES_BY_BASIS = by_basis(RATES), by_basis(HOURLY_RATES)
+REGULATION_EXCEPTIONS = exceptions_named("regulation")
+RECONSTRUCTION_EXCEPTIONS = exceptions_named("reconstruction")
+ADJUSTMENT_EXCEPTIONS = exceptions_named("adjustment")
+STUDY_EXCEPTIONS = exceptions_named("study")
+DOUBT_EXCEPTIONS = exceptions_named("doubt")
 
-def sequence(work: Intermediates) -> Summary:
-    made_from = _sources(work, "hourly_sequence")
-    if reused := _reusable(work, "hourly_sequence", made_from):
-        return reused
+_ESTIMATED_RATES = ["fuel_estimated", "fuel_prices", "emission_rates", "allowance_prices"]
+# A new input table counts as part of the dispatch until it is named here, which is the safe side.
+_ALL_DISPATCHED = [name for name in INPUT_TABLES if name not in ("fuel_actual", "buyers", "outages")]
+
+
+@stage(
+    uses=["transactions", "mho_schedules", "direct_allocations", "pumping", "generation", "native_load"],
+    stores=[HOURLY_SEQUENCE, MARKET_POSITIONS],
+)
+def hourly_sequence(work: Intermediates) -> Made:
+    """The order in which each hour's deliveries are taken off the top."""
     order = sequence_hours(work.inputs())
-    summary = Summary(made_from, mwh=float(order["scheduled_mwh"].sum()))
-    return _store(
-        work,
-        "hourly_sequence",
-        summary,
-        hourly_sequence=order,
-        market_positions=market_positions(work.inputs()),
-    )
+    frames = {HOURLY_SEQUENCE: order, MARKET_POSITIONS: market_positions(work.inputs())}
+    return Made(frames, mwh=float(order["scheduled_mwh"].sum()))
 
 
-def regulate(work: Intermediates, solver: SolverName | None = None) -> Summary:
-    """The first dispatch, whose solver the later stages follow. None keeps the month's last solver."""
-    solver = solver or _last_solver(work)
-    made_from = _sources(work, "regulation_cost", solver)
-    if reused := _reusable(work, "regulation_cost", made_from):
-        return reused
-    result = regulation.regulate(work.inputs(), solver=solver)
-    return _store(
-        work,
-        "regulation_cost",
-        _totals(made_from, result.costs),
-        regulation_costs=result.costs,
-        regulation_caps=result.caps,
-        regulation_lambdas=result.lambdas,
-        regulation_exceptions=result.exceptions,
-    )
+@stage(
+    after=[hourly_sequence],
+    uses=["units", "heat_rates", "loss_coefficients", *_ESTIMATED_RATES, "solver", "edition"],
+    stores=[REGULATION_COSTS, REGULATION_CAPS, REGULATION_LAMBDAS, REGULATION_EXCEPTIONS],
+)
+def regulation_cost(work: Intermediates) -> Made:
+    """The cost of keeping room for regulation. The month's solver is chosen here."""
+    result = regulate(work.inputs(), solver=work.solver)
+    frames = {
+        REGULATION_COSTS: result.costs,
+        REGULATION_CAPS: result.caps,
+        REGULATION_LAMBDAS: result.lambdas,
+        REGULATION_EXCEPTIONS: result.exceptions,
+    }
+    return Made(frames, *_totals(result.costs))
 
 
-def reconstruct(work: Intermediates) -> Summary:
-    upstream_of(work, "reconstruction")
-    made_from = _sources(work, "reconstruction")
-    if reused := _reusable(work, "reconstruction", made_from):
-        return reused
-    inputs, solver = work.inputs(), cast(SolverName, made_from["solver"])
-    regulated = regulation.Regulation(
-        costs=work.frame("regulation_costs"),
-        caps=work.frame("regulation_caps"),
-        lambdas=work.frame("regulation_lambdas"),
-        exceptions=work.frame("regulation_exceptions"),
-    )
-    order = work.frame("hourly_sequence")
-    result = reconstruction.reconstruct(inputs, order, regulated, solver=solver)
-    monthly, rates = statements.sum_over_hours(inputs, result.quantities), estimated_rates(inputs)
-    return _store(
-        work,
-        "reconstruction",
-        _totals(made_from, price(monthly, rates)),
-        quantities=result.quantities,
-        monthly_quantities=monthly,
-        dispatch_steps=result.steps,
-        redispatch_quantities=result.redispatch,
-        output_quantities=output_quantities(inputs),
-        source_shares=source_shares(inputs),
-        final_levels=result.final_levels,
-        reconstruction_exceptions=result.exceptions,
-    )
+@stage(
+    after=[regulation_cost],
+    uses=[*_ALL_DISPATCHED, "method", "timezone"],
+    stores=[
+        QUANTITIES,
+        MONTHLY_QUANTITIES,
+        DISPATCH_STEPS,
+        REDISPATCH_QUANTITIES,
+        OUTPUT_QUANTITIES,
+        SOURCE_SHARES,
+        FINAL_LEVELS,
+        RECONSTRUCTION_EXCEPTIONS,
+    ],
+    checks=[audits.energy_balances, audits.shares_add_up, audits.nothing_uncovered],
+)
+def reconstruction(work: Intermediates) -> Made:
+    """Each hour dispatched again without each sale, and the cost that disappears, at estimated rates."""
+    inputs, regulation = work.inputs(), Regulation(*map(work.frame, regulation_cost.stores))
+    result = reconstruct(inputs, work.frame(HOURLY_SEQUENCE), regulation, solver=work.solver)
+    monthly = sum_over_hours(inputs, result.quantities)
+    frames = {
+        QUANTITIES: result.quantities,
+        MONTHLY_QUANTITIES: monthly,
+        DISPATCH_STEPS: result.steps,
+        REDISPATCH_QUANTITIES: result.redispatch,
+        OUTPUT_QUANTITIES: output_quantities(inputs),
+        SOURCE_SHARES: source_shares(inputs),
+        FINAL_LEVELS: result.final_levels,
+        RECONSTRUCTION_EXCEPTIONS: result.exceptions,
+    }
+    return Made(frames, *_totals(price(monthly, estimated_rates(inputs))))
 
 
-def adjust(work: Intermediates) -> Summary:
-    upstream_of(work, "actual_cost_adjustment")
-    made_from = _sources(work, "actual_cost_adjustment")
-    if reused := _reusable(work, "actual_cost_adjustment", made_from):
-        return reused
-    inputs, monthly = work.inputs(), work.frame("monthly_quantities")
-    result = adjustment.adjust(inputs, monthly)
-    rates = {"estimated": estimated_rates(inputs)}
+@stage(
+    after=[reconstruction],
+    uses=["fuel_actual"],
+    stores=[RATES_BY_BASIS, HOURLY_RATES_BY_BASIS, ADJUSTMENT_EXCEPTIONS],
+    checks=[audits.quantities_unchanged],
+)
+def actual_cost_adjustment(work: Intermediates) -> Made:
+    """The same quantities at actual fuel costs, with no dispatch. Until those arrive, the month waits."""
+    inputs, monthly = work.inputs(), work.frame(MONTHLY_QUANTITIES)
+    result = adjust(inputs, monthly)
+    tables = rate_tables(result.bases)
+    frames = {
+        RATES_BY_BASIS: tables["rates"],
+        HOURLY_RATES_BY_BASIS: tables["hourly_rates"],
+        ADJUSTMENT_EXCEPTIONS: result.exceptions,
+    }
     if result.rates is None:
-        summary = Summary(made_from, status="waiting" if inputs.fuel_actual is None else "withheld")
-    else:
-        rates["actual"] = result.rates
-        summary = replace(_totals(made_from, price(monthly, result.rates)), status="adjusted")
-    return _store(
-        work,
-        "actual_cost_adjustment",
-        summary,
-        **rate_tables(rates),
-        adjustment_exceptions=result.exceptions,
-    )
+        return Made(frames, status="waiting" if inputs.fuel_actual is None else "withheld")
+    return Made(frames, *_totals(price(monthly, result.rates)), status="adjusted")
 
 
-def make_statements(work: Intermediates) -> Summary:
-    """The statements, and the doubts about them. The summary's totals are those of the best basis."""
-    adjusted = upstream_of(work, "statements")["actual_cost_adjustment"]
-    made_from = _sources(work, "statements")
-    if reused := _reusable(work, "statements", made_from):
-        return reused
-    inputs, rates = work.inputs(), work.rates()
+@stage(after=[reconstruction], uses=["outages"], stores=[STUDY_TURNS, STUDY_QUANTITIES, STUDY_EXCEPTIONS])
+def studies(work: Intermediates) -> Made:
+    """What each purchase saved and each outage cost. A study that fails only leaves a warning."""
+    result = study_month(work.inputs(), work.frame(FINAL_LEVELS))
+    frames = {
+        STUDY_TURNS: result.turns,
+        STUDY_QUANTITIES: result.quantities,
+        STUDY_EXCEPTIONS: result.exceptions,
+    }
+    return Made(frames, mwh=float(result.turns["valued_mwh"].sum()))
+
+
+@stage(
+    after=[actual_cost_adjustment],
+    uses=["buyers"],
+    stores=[STATEMENTS, DOUBTED_HOURS, DOUBT_EXCEPTIONS],
+    checks=[audits.nothing_in_doubt],
+    group="closing",
+)
+def statements(work: Intermediates) -> Made:
+    """Each delivery's cost by basis and member, in whole cents that add up, and the doubts about it."""
+    inputs, rates = work.inputs(), _stored_rates(work)
     try:
-        made = statements.make_statements(inputs, work.frame("monthly_quantities"), rates)
+        made = make_statements(inputs, work.frame(MONTHLY_QUANTITIES), rates)
     except OverflowError as error:
         raise UserError(f"{work.month} has no statements: {error}. Check the sizes of the inputs.") from error
     costed = CostedMonth(
         inputs=inputs,
-        solver=cast(SolverName, made_from["solver"]),
-        sequence=work.frame("hourly_sequence"),
-        quantities=work.frame("quantities"),
-        redispatch=work.frame("redispatch_quantities"),
-        steps=work.frame("dispatch_steps"),
+        solver=work.solver,
+        sequence=work.frame(HOURLY_SEQUENCE),
+        quantities=work.frame(QUANTITIES),
+        redispatch=work.frame(REDISPATCH_QUANTITIES),
+        steps=work.frame(DISPATCH_STEPS),
         rates=rates,
         hour_name=lambda hour: format_hour(hour, work.loaded().timezone),
     )
-    summary = _totals(made_from, made[made["basis"] == list(rates)[-1]])
-    summary = replace(summary, status=adjusted.status, total_usd=round(summary.total_usd or 0.0, 2))
-    warnings, hours = doubt_month(costed)
-    return _store(
-        work, "statements", summary, statements=made, doubt_exceptions=warnings, doubted_hours=hours
-    )
+    doubts = doubt_month(costed)
+    frames = {STATEMENTS: made, DOUBTED_HOURS: doubts.hours, DOUBT_EXCEPTIONS: doubts.exceptions}
+    mwh, total_usd = _totals(made[made["basis"] == list(rates)[-1]])
+    return Made(frames, mwh, round(total_usd, 2), actual_cost_adjustment.run(work).status)
 
 
-def study(work: Intermediates) -> Summary:
-    """What purchases saved and outages cost. A study that fails leaves a warning, and holds nothing up."""
-    upstream_of(work, "actual_cost_adjustment")
-    made_from = _sources(work, "studies")
-    if reused := _reusable(work, "studies", made_from):
-        return reused
-    result = studies.study_month(work.inputs(), work.frame("final_levels"))
-    summary = Summary(made_from, mwh=float(result.turns["valued_mwh"].sum()))
-    return _store(
-        work,
-        "studies",
-        summary,
-        study_turns=result.turns,
-        study_quantities=result.quantities,
-        study_exceptions=result.exceptions,
-    )
-
-
-def _sources(work: Intermediates, stage: Stage, solver: str | None = None) -> dict[str, str]:
-    """What `stage` would be made from now. The solver is by default that of the stored regulation."""
-    loaded, regulated = work.loaded(), work.summary("regulation_cost")
-    solver = solver or (regulated.solver if regulated else None)
-    known = loaded.hashes | {
-        "timezone": loaded.timezone,
-        "solver": solver or "",
-        "method": loaded.method,
-        "edition": str(loaded.edition),
+def _stored_rates(work: Intermediates) -> dict[str, Rates]:
+    """Each basis that the adjustment left the month with, the best last."""
+    monthly, hourly = work.frame(RATES_BY_BASIS), work.frame(HOURLY_RATES_BY_BASIS)
+    return {
+        basis: Rates(*(rows[rows["basis"] == basis].drop(columns="basis") for rows in (monthly, hourly)))
+        for basis in monthly["basis"].unique()
     }
-    names = STUDIED_FROM if stage == "studies" else STAGES[stage]
-    if "fuel_actual" not in names:  # nor do any other actual prices bear on it
-        known |= loaded.estimate_hashes
-    return {name: known[name] for name in names if name in known}
 
 
-def upstream_of(work: Intermediates, asset: str) -> dict[Stage, Summary]:
-    """The records of the stages before `asset`, which must all be of the stored inputs and of one solver."""
-    current: dict[Stage, Summary] = {}
-    for stage in takewhile(lambda stage: stage != asset, STAGES):
-        expected, stored = _sources(work, stage), work.summary(stage)
-        remedy = f"Materialize {stage} and what follows it, or use `ecr run`."
-        if stored is None:
-            raise StaleError(f"{asset} needs {stage}, which is not stored for {work.month}. {remedy}")
-        if changed := ", ".join(sorted({name for name, _ in expected.items() ^ stored.made_from.items()})):
-            raise StaleError(f"{asset} needs {stage}, but {changed} of {work.month} changed since. {remedy}")
-        current[stage] = stored
-    return current
+def _totals(priced: pd.DataFrame) -> tuple[float, float]:
+    """MWh and dollars."""
+    return math.fsum(priced["mwh"].to_numpy()), math.fsum(priced["total_usd"].to_numpy())
 
 
-def _reusable(work: Intermediates, stage: Stage, made_from: dict[str, str]) -> Summary | None:
-    stored = work.summary(stage)
-    return replace(stored, is_reused=True) if stored and stored.made_from == made_from else None
-
-
-def _last_solver(work: Intermediates) -> SolverName:
-    stored = work.summary("regulation_cost")
-    used = [stored.solver] if stored else []
-    if not used:  # the work folder may have been cleared since the month was published
-        with suppress(NoDatabaseError), reading(work.database, work.notify) as con:
-            rows = con.execute("SELECT solver FROM months WHERE month = ?", [work.month]).fetchall()
-            used = [name for (name,) in rows]
-    return next((solver for solver in SOLVERS if solver in used), "exact")
-
-
-def _totals(made_from: dict[str, str], priced: pd.DataFrame) -> Summary:
-    return Summary(made_from, mwh=math.fsum(priced["mwh"]), total_usd=math.fsum(priced["total_usd"]))
-
-
-def _store(work: Intermediates, stage: Stage, summary: Summary, **frames: pd.DataFrame) -> Summary:
-    severities = [frame["severity"] for name, frame in frames.items() if name.endswith("_exceptions")]
-    summary = replace(
-        summary,
-        rows={name: len(frame) for name, frame in frames.items()},
-        warnings=sum(int((severity == "warning").sum()) for severity in severities),
-        errors=sum(int((severity == "error").sum()) for severity in severities),
-    )
-    work.store(stage, summary, frames)
-    return summary
+# The chain: every stage above, in the order in which it is written.
+STAGES = tuple(value for value in globals().values() if isinstance(value, Stage))
+LAST_STAGES = tuple(one for one in STAGES if not any(one in other.after for other in STAGES))

@@ -73,11 +73,11 @@ class Wait:
 
 
 @contextmanager
-def taking_turns(path: Path, subject: str, notify: Notify | None) -> Iterator[None]:
+def taking_turns(path: Path, subject: str, notify: Notify | None, *, waits: bool = True) -> Iterator[None]:
     """Hold the lock file `path` against other ECR processes. The system frees it if its holder is killed."""
     path.parent.mkdir(parents=True, exist_ok=True)
     lock, holder_file = FileLock(path, thread_local=False), path.with_suffix(".pid")
-    wait = Wait(subject, max(wait_seconds(), _LEAST_QUEUE_SECONDS), notify)
+    wait = Wait(subject, max(wait_seconds(), _LEAST_QUEUE_SECONDS) if waits else None, notify)
     while True:
         try:
             lock.acquire(blocking=False)

@@ -12,7 +12,7 @@ from ecr_assets.watch.comparing import (
     last_comparison,
     published_months,
 )
-from ecr_assets.watch.memory import Watch, is_watched, recall
+from ecr_assets.watch.memory import MonthState, is_watched, recall
 
 _FINDINGS_SHOWN = 2
 
@@ -37,14 +37,12 @@ def months_with_files(pool: Pool) -> list[str]:
 
 
 def why_to_cost(published: PublishedMonth | None, comparison: FileComparison | None) -> str | None:
-    if comparison is None:
-        return None
-    if comparison.refusal:
+    if comparison and comparison.refusal:
         heading, *findings = (line.strip() for line in comparison.refusal.splitlines())
         return " ".join(["Its files are refused.", *(findings[:_FINDINGS_SHOWN] or [heading])])
     if published is None:
         return "It is not published yet."
-    if comparison.changed:
+    if comparison and comparison.changed:
         return f"Changed since revision {published.revision.revision}: {', '.join(comparison.changed)}."
     return None
 
@@ -58,10 +56,10 @@ def why_to_report(database: Path, published: PublishedMonth | None, *, are_due: 
     return "Its reports are not written yet." if are_due else None
 
 
-def last_failure(watch: Watch, now: float) -> list[str]:
+def last_failure(state: MonthState, now: float) -> list[str]:
     """Sentences on the sensor's failed runs, if there are any."""
-    if not watch.failures or watch.refusal:
+    if not state.failures or state.refusal:
         return []
-    count = "The last run" if watch.failures == 1 else f"The last {watch.failures} runs"
-    wait = [f"The next try is in {watch.next_try - now:.0f} s."] if watch.next_try > now else []
-    return [f"{count} failed: {' '.join(str(watch.cause).split()).removesuffix('.')}.", *wait]
+    count = "The last run" if state.failures == 1 else f"The last {state.failures} runs"
+    wait = [f"The next try is in {state.next_try - now:.0f} s."] if state.next_try > now else []
+    return [f"{count} failed: {' '.join(str(state.cause).split()).removesuffix('.')}.", *wait]

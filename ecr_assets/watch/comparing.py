@@ -3,10 +3,7 @@
 Sizes and times only say when to read the files again. The verdict goes by their parsed content.
 """
 
-import hashlib
-import json
 import time
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -16,26 +13,23 @@ from ecr_assets.billing.changes import changed_since
 from ecr_assets.billing.freezing import HELD_BACK
 from ecr_assets.files import read_record, write_record
 from ecr_assets.inputs import MonthReading, Pool
-from ecr_assets.pipeline.lineage import ENGINE_HASH
+from ecr_assets.pipeline.lineage import CODE_HASH, digest
 from ecr_assets.pipeline.loading import month_inputs
 from ecr_assets.reports.written import report_versions
 from ecr_assets.warehouse.connections import NoDatabaseError, reading
 from ecr_assets.warehouse.paths import log_file, work_folder
 from ecr_assets.warehouse.revisions import Revision, find_revision
-from ecr_assets.warehouse.waiting import BusyError, Notify
+from ecr_assets.warehouse.waiting import BusyError
+from ecr_assets.watch.stamps import files_stamp, stamp_of
 
 _REFUSAL_SECONDS = 300  # a file may have been refused only because its share was down
-_LEFT_TO_BILL = """
-SELECT month, company, sum(left_usd)::VARCHAR
-FROM amounts_due JOIN months USING (month)
-WHERE last_billing IS NOT NULL
-GROUP BY ALL HAVING sum(left_usd) <> 0 ORDER BY ALL
-"""
+# Dagster gives a tick 60 seconds. Files of this size are read in a few, even as a workbook.
+QUICK_BYTES = 8_000_000
 
 
 @dataclass(frozen=True)
 class PublishedMonth:
-    """`version` changes with anything that the reports show. `left_to_bill` is by buyer, once billed.
+    """`version` changes with anything that the reports show. `held_back` are warnings of its last run.
 
     The name and the edition are those of the last run, which can be newer than its revision's.
     """
@@ -44,7 +38,7 @@ class PublishedMonth:
     pool_name: str
     edition: int
     version: str
-    left_to_bill: dict[str, str]
+    held_back: list[str]
 
 
 @dataclass(frozen=True)
@@ -58,15 +52,13 @@ class FileComparison:
     held_back: list[str] = field(default_factory=list)
 
 
-def published_months(database: Path, notify: Notify | None = None) -> dict[str, PublishedMonth]:
+def published_months(database: Path, *, waits: bool = True) -> dict[str, PublishedMonth]:
     """The database is opened only if it has changed, since even a reader is in a writer's way."""
-    return _published_months(database, _stamp([database, log_file(database)]), notify)
+    return _published_months(database, stamp_of([database, log_file(database)]), waits)
 
 
-def files_stamp(pool: Pool, month: str) -> str:
-    """Other files count only by name, for which a month can be refused. The database is often one of them."""
-    names = [path.name for path in pool.all_files(month) if not path.name.endswith((".duckdb", ".wal"))]
-    return _digest([pool.settings.model_dump(mode="json"), names, _stamp(pool.watched_files(month))])
+def is_quick_to_read(pool: Pool, month: str) -> bool:
+    return sum(path.stat().st_size for path in pool.watched_files(month) if path.is_file()) <= QUICK_BYTES
 
 
 def last_comparison(
@@ -74,14 +66,15 @@ def last_comparison(
 ) -> FileComparison | None:
     """The one that was kept, if neither the files nor the published month have changed since."""
     kept = read_record(_kept_file(database, month), FileComparison)
-    if kept is None or kept.key != _key(pool, month, published):
+    if kept is None or kept.key != _key(files_stamp(pool, month), published):
         return None
-    return None if kept.refusal and abs(time.time() - kept.made_at) > _REFUSAL_SECONDS else kept
+    is_old_refusal = kept.refusal and abs(time.time() - kept.made_at) > _REFUSAL_SECONDS
+    return None if is_old_refusal and is_quick_to_read(pool, month) else kept
 
 
 def compare(database: Path, pool: Pool, month: str, published: PublishedMonth | None) -> FileComparison:
     """Reads the files as a run would, so that what a closed month holds back is no difference."""
-    key = _key(pool, month, published)
+    key = _key(files_stamp(pool, month), published)
     try:
         read = month_inputs(database, pool, month)
     except BusyError:
@@ -92,10 +85,22 @@ def compare(database: Path, pool: Pool, month: str, published: PublishedMonth | 
         changed = _changes(read, pool, published) if published else []
         held_back = [str(finding) for finding in read.findings if finding.code == HELD_BACK]
         comparison = FileComparison(key, time.time(), changed, held_back=held_back)
+    _keep(database, month, comparison)
+    return comparison
+
+
+def keep_finding_of_run(
+    database: Path, month: str, stamp: str, published: PublishedMonth | None, refusal: str | None = None
+) -> None:
+    """A run has read the files that have this stamp, and has either published or refused them."""
+    held_back = published.held_back if published and not refusal else []
+    _keep(database, month, FileComparison(_key(stamp, published), time.time(), [], refusal, held_back))
+
+
+def _keep(database: Path, month: str, comparison: FileComparison) -> None:
     if work_folder(database).is_dir():
         with suppress(OSError):  # it is only kept to save time
             write_record(_kept_file(database, month), comparison)
-    return comparison
 
 
 def _changes(read: MonthReading, pool: Pool, published: PublishedMonth) -> list[str]:
@@ -108,9 +113,9 @@ def _changes(read: MonthReading, pool: Pool, published: PublishedMonth) -> list[
 
 
 @lru_cache(maxsize=1)
-def _published_months(database: Path, _stamp: str, notify: Notify | None) -> dict[str, PublishedMonth]:
-    with suppress(NoDatabaseError), reading(database, notify) as con:
-        left = con.execute(_LEFT_TO_BILL).fetchall()
+def _published_months(database: Path, _stamp: str, waits: bool) -> dict[str, PublishedMonth]:
+    with suppress(NoDatabaseError), reading(database, waits=waits) as con:
+        held = con.execute("SELECT month, message FROM exceptions WHERE code = ?", [HELD_BACK]).fetchall()
         versions = report_versions(con)
         publications = con.execute("SELECT month, pool_name, edition FROM publications").fetchall()
         return {
@@ -119,31 +124,15 @@ def _published_months(database: Path, _stamp: str, notify: Notify | None) -> dic
                 pool_name,
                 edition,
                 versions[month],
-                {company: usd for of_month, company, usd in left if of_month == month},
+                [message for of_month, message in held if of_month == month],
             )
             for month, pool_name, edition in publications
         }
     return {}
 
 
-def _key(pool: Pool, month: str, published: PublishedMonth | None) -> str:
-    return _digest(
-        [ENGINE_HASH, files_stamp(pool, month), published and [published.version, published.edition]]
-    )
-
-
-def _stamp(paths: Iterable[Path]) -> str:
-    """The change time is there because a copy can keep a file's size and its modification time."""
-    facts = []
-    for path in paths:
-        with suppress(OSError):
-            status = path.stat()
-            facts.append([str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns])
-    return _digest(facts)
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+def _key(stamp: str, published: PublishedMonth | None) -> str:
+    return digest([CODE_HASH, stamp, published and [published.version, published.edition]])
 
 
 def _kept_file(database: Path, month: str) -> Path:

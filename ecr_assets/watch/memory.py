@@ -1,6 +1,10 @@
-"""What the file sensor remembers of each month between its ticks. `ecr status` reads it too."""
+"""What the file sensor remembers of each month between its ticks.
 
-from dataclasses import dataclass, field, replace
+It is not in the sensor's cursor, for two reasons. `ecr status` reads it, without loading Dagster. And the
+cursor is the only text that Dagster's table of ticks shows, so it holds each tick's reason.
+"""
+
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ecr_assets.files import read_record, write_record
@@ -10,33 +14,24 @@ WHOLE_POOL = "pool"  # remembered like a month, for a fault that stops them all
 
 
 @dataclass(frozen=True)
-class Watch:
-    """`stamp` stands for the files' sizes and times, which have been the same `since` then.
-
-    `request` names the run that was asked for, until its end has been seen; `revision` and `left_to_bill`
-    are as they were before it. `refusal` is the one that a run has shown. `tries` counts the runs for these
-    files, and `failures` those that have failed in a row.
-    """
-
-    stamp: str = ""
-    since: float = 0.0
-    request: str | None = None
-    revision: int | None = None
-    left_to_bill: dict[str, str] = field(default_factory=dict)
-    refusal: str | None = None
-    tries: int = 0
+class MonthState:
+    stamp: str = ""  # stands for the sizes and times of the files
+    since: float = 0.0  # when the stamp last changed
+    request: str | None = None  # names the run that was asked for, until its end has been seen
+    tries: int = 0  # the runs that were asked for since the stamp changed
     next_try: float = 0.0
-    failures: int = 0
-    cause: str | None = None
+    refusal: str | None = None  # the findings that the last run was asked to show, or has shown
+    failures: int = 0  # in a row, and for another cause than a refusal
+    cause: str | None = None  # of the last of those
 
 
-def recall(database: Path, month: str) -> Watch:
-    return read_record(_folder(database) / f"{month}.json", Watch) or Watch()
+def recall(database: Path, month: str) -> MonthState:
+    return read_record(_folder(database) / f"{month}.json", MonthState) or MonthState()
 
 
-def remember(database: Path, month: str, watch: Watch) -> None:
-    if watch != recall(database, month):
-        write_record(_folder(database) / f"{month}.json", watch)
+def remember(database: Path, month: str, state: MonthState) -> None:
+    if state != recall(database, month):
+        write_record(_folder(database) / f"{month}.json", state)
 
 
 def is_watched(database: Path) -> bool:

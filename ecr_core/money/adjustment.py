@@ -6,28 +6,34 @@ import pandas as pd
 
 from ecr_core.exceptions import Notice, exceptions_table
 from ecr_core.money.pricing import price
-from ecr_core.money.rates import FIXED_RATES, Rates, rates_from
+from ecr_core.money.rates import FIXED_RATES, Rates, estimated_rates, rates_from
 from ecr_core.month import MonthInputs
 from ecr_core.tables.inputs import PUMPING_PREFIX
 
 
 @dataclass(frozen=True)
 class Adjustment:
-    """The actual rates, or None while the month waits for its actual fuel costs or they are incomplete."""
+    """`rates` are the actual ones, or None while the actual fuel costs are awaited or incomplete."""
 
+    estimated: Rates
     rates: Rates | None
     exceptions: pd.DataFrame
+
+    @property
+    def bases(self) -> dict[str, Rates]:
+        """Each basis that the month has, with the best last."""
+        return {"estimated": self.estimated} | ({} if self.rates is None else {"actual": self.rates})
 
 
 def adjust(inputs: MonthInputs, quantities: pd.DataFrame) -> Adjustment:
     """Actual rates, where a blank leaves the estimate standing. The quantities may be summed over hours."""
     if inputs.fuel_actual is None:
-        return Adjustment(None, exceptions_table([]))
+        return Adjustment(estimated_rates(inputs), None, exceptions_table([]))
     actual = inputs.fuel_actual.set_index("unit")
     kind = inputs.units.set_index("unit")["kind"].sort_index()
     lacking = kind[kind.index.isin(quantities["source_id"].unique()) & ~kind.index.isin(actual.index)]
     if withheld := [_withheld(unit) for unit in lacking.index[lacking == "thermal"]]:
-        return Adjustment(None, exceptions_table(withheld))
+        return Adjustment(estimated_rates(inputs), None, exceptions_table(withheld))
     notices = [_estimate_stands(unit) for unit in lacking.index[lacking.isin(["base_load", "fixed_rate"])]]
 
     storage = kind.index[kind == "pumped_storage"]
@@ -44,7 +50,7 @@ def adjust(inputs: MonthInputs, quantities: pd.DataFrame) -> Adjustment:
         elif generated_mwh > 0:
             is_unit = rates.monthly["source_id"] == unit
             rates.monthly.loc[is_unit, FIXED_RATES] = _storage_rates(pumping, generated_mwh)
-    return Adjustment(rates, exceptions_table(notices))
+    return Adjustment(estimated_rates(inputs), rates, exceptions_table(notices))
 
 
 def _storage_rates(pumping: pd.DataFrame, generated_mwh: float) -> list[float]:

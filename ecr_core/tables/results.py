@@ -112,6 +112,13 @@ REGULATION_CAPS = Table(
     (HOUR, SOURCE),
 )
 
+REGULATION_LAMBDAS = Table(
+    "regulation_lambdas",
+    "The cost of one more MWh in each hour's regulation dispatch.",
+    ("hour_start_utc",),
+    (HOUR, optional("lambda_usd_per_mwh", "number", "Blank if nothing can move.")),
+)
+
 QUANTITIES = Table(
     "quantities",
     "What each delivery took from each source, before rates and owners' shares.",

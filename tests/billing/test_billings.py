@@ -8,9 +8,9 @@ import pytest
 from ecr_assets.billing import recording
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline import publication, stages
+from ecr_assets.pipeline import publication
+from ecr_assets.pipeline.chain import work_month
 from ecr_assets.pipeline.intermediates import open_intermediates
-from ecr_assets.pipeline.loading import load_inputs
 from ecr_assets.samples.starter import write_starter_pool
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.journal import Accounts
@@ -161,15 +161,7 @@ def test_a_month_that_is_closed_while_it_is_costed_is_not_restated(published):
     published.set('closed_months = "frozen"')
     published.edit("owners", "Cedar,East", "Cedar,West")
     with open_intermediates(published.database, published.month) as work:
-        load_inputs(work, open_pool(published.pool))
-        for stage in (
-            stages.sequence,
-            stages.regulate,
-            stages.reconstruct,
-            stages.adjust,
-            stages.make_statements,
-        ):
-            stage(work)
+        work_month(work, open_pool(published.pool))
         published.says("close")
         with pytest.raises(UserError, match="Run it again"):
             publication.publish(work)

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import dagster as dg
 import pytest
 
-from ecr_assets.watch import catching_up
+from ecr_assets.watch import catching_up, stamps
 from tests.defs.support import Bench, Daemon
 
 
@@ -15,17 +15,16 @@ def bench(tmp_path):
     return Bench(tmp_path)
 
 
-@pytest.fixture(scope="session")
-def published_once(tmp_path_factory):
-    bench = Bench(tmp_path_factory.mktemp("published"))
+def publish_with_reports(folder):
+    bench = Bench(folder)
     bench.publish(with_reports=True)
-    return bench
+    return bench.database.parent
 
 
 @pytest.fixture
-def published(bench, published_once):
+def published(bench, once):
     """The method's example, with its first revision and its reports."""
-    shutil.copytree(published_once.database.parent, bench.database.parent)
+    shutil.copytree(once("bench", publish_with_reports), bench.database.parent)
     return bench
 
 
@@ -41,5 +40,5 @@ def daemon(published, instance, monkeypatch):
     daemon = Daemon(published, instance)
     clock = SimpleNamespace(time=lambda: daemon.now, time_ns=time.time_ns, monotonic=lambda: 0)
     monkeypatch.setattr(catching_up, "time", clock)
-    monkeypatch.setattr(catching_up, "SETTLE_SECONDS", 0)
+    monkeypatch.setattr(stamps, "SETTLE_SECONDS", 0)
     return daemon

@@ -17,9 +17,9 @@ from click.testing import CliRunner
 from ecr_assets.cli.main import main
 from ecr_assets.defs.definitions import definitions
 from ecr_assets.pipeline.pool_paths import PoolPaths
-from ecr_assets.pipeline.publication import run_month
 from ecr_assets.reports.files import write_reports
 from ecr_assets.warehouse.connections import reading
+from tests.publishing import publish_month
 
 ROOT = Path(__file__).parents[2]
 ECR = [sys.executable, "-c", "from ecr_assets.cli.main import main; main(prog_name='ecr')"]
@@ -59,7 +59,7 @@ class Bench:
 
     def publish(self, month=None, solver=None, *, with_reports=False):
         """Without Dagster."""
-        run_month(self.database, self.paths.pool(), month or self.month, solver)
+        publish_month(self.database, self.paths.pool(), month or self.month, solver)
         if with_reports:
             self.write_reports(month)
 
@@ -124,7 +124,7 @@ class Daemon:
         self.now += after
         context = dg.build_sensor_context(self.instance, definitions=self.defs)
         tick = self.defs.resolve_sensor_def("pool_files").evaluate_tick(context)
-        self.requests, self.said = tick.run_requests, tick.skip_message or tick.cursor
+        self.requests, self.said = tick.run_requests, tick.cursor  # which the table of ticks shows
         return sorted((request.job_name, request.partition_key) for request in self.requests)
 
     def launch(self):

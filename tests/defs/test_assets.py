@@ -5,10 +5,11 @@ import dagster as dg
 import pytest
 
 from ecr_assets.defs.definitions import definitions
-from ecr_assets.defs.monthly import reconstruction
+from ecr_assets.defs.month_asset import stage_asset
 from ecr_assets.defs.partitions import PoolPartitions
 from ecr_assets.errors import UserError
 from ecr_assets.pipeline.pool_paths import PoolPaths
+from ecr_assets.pipeline.stages import reconstruction
 from ecr_core.tables.inputs import INPUT_TABLES
 from tests.defs.support import A_AT_14, ACTUAL, ROOT, Bench, facts, failure, materialized, names
 
@@ -140,15 +141,16 @@ def test_a_doubt_fails_a_check_that_only_warns(tmp_path, instance):
     assert check.metadata["first failures"].records[0].data["code"] == "much_redispatch"
 
 
-def test_the_statements_and_their_publishing_do_not_depend_on_the_studies(bench):
+def test_the_studies_are_published_with_the_month_and_no_statement_depends_on_them(bench):
     graph = definitions(bench.paths).resolve_asset_graph()
-    assert dg.AssetSelection.assets("studies").downstream().resolve(graph) == {dg.AssetKey("studies")}
+    downstream = dg.AssetSelection.assets("studies").downstream().resolve(graph)
+    assert {key.path[0] for key in downstream} == {"studies", "published_month", "reports"}
 
 
 def test_checks_are_kept_for_each_month_unless_dagster_drops_that_preview(bench, monkeypatch):
     def partitions():
         months = PoolPartitions.of(bench.paths.pool()).months
-        return {spec.partitions_def is months for spec in reconstruction(months).check_specs}
+        return {spec.partitions_def is months for spec in stage_asset(reconstruction)(months).check_specs}
 
     assert partitions() == {True}
     whole = dg.AssetCheckSpec

@@ -2,14 +2,15 @@
 
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import dagster as dg
 
-from ecr_assets import run_history
-from ecr_assets.watch import notices
+from ecr_assets.run_history import MONTH_TAG, OLDER_MONTH_TAG, PRIORITY_TAG, STAMP_TAG
+from ecr_assets.watch import catching_up, comparing, notices, stamps
 from ecr_assets.watch.behind import behind
 from ecr_assets.watch.memory import end_delays
-from tests.defs.support import ACTUAL, JANUARY, failure
+from tests.defs.support import ACTUAL, JANUARY, ROOT, facts, failure
 
 COST, REPRICE, REPORTS = (("cost_month", JANUARY), ("reprice_month", JANUARY), ("write_reports", JANUARY))
 
@@ -77,15 +78,14 @@ def test_a_bad_file_fails_once_is_told_once_and_runs_when_it_is_corrected(bench,
     assert daemon.tick(after=60) == []
 
 
-def test_a_change_in_what_is_left_to_bill_is_told_once_a_month_is_billed(bench, daemon):
+def test_a_change_in_what_is_left_to_bill_is_told_once_a_month_is_billed(bench, published, instance):
     bench.file("fuel_actual").write_text(ACTUAL)
     bench.publish()
     assert bench.ecr("close", "--month", JANUARY).exit_code == 0
     bench.edit("fuel_actual", "250", "260")
-    assert daemon.tick() == [REPRICE]
-    bench.publish(with_reports=True)
-    daemon.end()
-    assert daemon.tick() == daemon.tick() == []
+    repricing = ["raw_fuel_actual", "actual_cost_adjustment", "statements", "published_month"]
+    for selection in (repricing, ["published_month"]):
+        assert bench.materialize(instance, selection).success
     [notice] = told(bench)
     assert notice.cause.endswith("Company A +107.50.")  # 10 cents on 2 × 537.5 MMBtu
 
@@ -114,23 +114,60 @@ def test_a_month_waits_for_its_run_unless_that_was_killed_under_any_host_name(be
     assert instance.get_run_by_id(run.run_id).is_failure
 
 
-def test_the_newest_of_36_months_goes_first_and_its_correction_waits_for_nothing(bench, daemon, instance):
+def test_36_months_are_queued_unread_and_the_newest_waits_for_none(bench, daemon, instance, monkeypatch):
     for month in (f"{year}-{number:02}" for year in (2021, 2022, 2023) for number in range(1, 13)):
         if month != "2021-01":
             bench.add_month(month)
     bench.database.unlink()
     daemon.restart()
-    assert daemon.tick() == [COST]
+    monkeypatch.delattr(comparing, "month_inputs")
+    monkeypatch.setattr(catching_up, "is_being_copied", lambda paths: False)
+    assert len(daemon.tick()) == 36
+    newest, *older = (request.tags for request in daemon.requests)
+    assert [tags[MONTH_TAG] for tags in (newest, *older[:2])] == [JANUARY, "2023-12", "2023-11"]
+    # The run queue goes by these, and lets two older months run at once.
+    assert (newest[PRIORITY_TAG], OLDER_MONTH_TAG in newest) == ("2", False)
+    assert {(tags[PRIORITY_TAG], OLDER_MONTH_TAG in tags) for tags in older} == {("1", True)}
+    assert f"- key: {OLDER_MONTH_TAG}\n        limit: 2\n" in (ROOT / "dagster_home/dagster.yaml").read_text()
     daemon.queue()
     assert daemon.tick() == []
+    assert daemon.said.endswith("2021-03, 2021-02: Its run is in the queue.")
 
-    bench.publish(with_reports=True)
-    daemon.end()
-    assert daemon.tick() == [("cost_month", "2023-11"), ("cost_month", "2023-12")]
-    daemon.queue()
-    backfill = {"dagster/partition": JANUARY, "dagster/backfill": "far-down"}
-    instance.add_run(dg.DagsterRun("cost_month", tags=backfill))
+
+def test_a_correction_does_not_wait_for_a_backfill_that_is_far_down_the_queue(bench, daemon, instance):
+    instance.add_run(dg.DagsterRun("cost_month", tags={MONTH_TAG: JANUARY, "dagster/backfill": "far-down"}))
     bench.edit("fuel_estimated", "230", "240")
     assert daemon.tick() == [COST]
-    assert daemon.requests[0].tags[run_history.PRIORITY_TAG] == "2"
-    assert "2021-03, 2021-02: It is not published yet. It is waiting for its turn." in daemon.said
+
+
+def test_a_run_that_leaves_the_queue_during_a_copy_waits_for_the_whole_file(
+    bench, published, instance, monkeypatch
+):
+    tags = {MONTH_TAG: JANUARY, STAMP_TAG: stamps.files_stamp(bench.paths.pool(), JANUARY)}
+    bench.file("fuel_actual").write_text(ACTUAL[:-2])  # Cedar at 25 cents
+    rest = [ACTUAL]
+    finish_copy = SimpleNamespace(sleep=lambda _: rest and bench.file("fuel_actual").write_text(rest.pop()))
+    monkeypatch.setattr(stamps, "time", finish_copy)
+    shown = facts(bench.materialize(instance, ["raw_fuel_actual"], tags=tags), "raw_fuel_actual")
+    assert shown["preview"].records[-1].data["fuel_151_cents_per_mmbtu"] == 250
+
+
+def test_large_files_are_read_by_a_run_and_never_by_a_tick(bench, daemon, monkeypatch):
+    monkeypatch.setattr(comparing, "QUICK_BYTES", 100)
+    monkeypatch.setattr(comparing, "_REFUSAL_SECONDS", -1)
+    monkeypatch.delattr(comparing, "compare")
+    bench.file("fuel_actual").write_text(ACTUAL.replace("250", "lots"))
+    assert daemon.tick() == [COST]
+    assert daemon.said == "2024-01: Its files may have changed. They are large, so a run reads them."
+    daemon.launch()
+    assert daemon.tick() == daemon.tick(after=9_000) == []
+    assert daemon.said.startswith("2024-01: Its files are refused. error: 2024-01/fuel_actual.csv")
+    assert [notice.kind for notice in told(bench)] == ["refused"]
+
+    bench.file("fuel_actual").unlink()
+    assert daemon.tick() == [COST]
+    bench.file("fuel_estimated").touch()  # during the run, which so says nothing of these files
+    daemon.end()
+    assert daemon.tick() == [COST]
+    daemon.end()
+    assert (daemon.tick(after=60), daemon.said) == ([], "Every month and its reports match the files.")

@@ -59,24 +59,12 @@ def own(tmp_path_factory):
     """The work folder's instance, whose making was cut short once."""
     database = tmp_path_factory.mktemp("own") / "ecr.duckdb"
     home = dagster_home(database)
-    (home / "history").mkdir(parents=True)
-    (home / "history" / "runs.db").write_text("half a file")
-    home.with_suffix(".unfinished").touch()
+    (home.with_suffix(".draft") / "history").mkdir(parents=True)
+    (home.with_suffix(".draft") / "history" / "runs.db").write_text("half a file")
     with open_instance(database) as instance:
         assert not instance.get_run_records()
         assert not instance.telemetry_enabled
         yield instance, database
-
-
-def test_a_pruned_run_gives_its_room_back(own):
-    instance, database = own
-    runs = [
-        add(instance, "fill_hours", SUCCESS, **{run_history.FIRST_HOUR_TAG: "2024-01-01-00:00"}) for _ in "ab"
-    ]
-    for run_id in runs:
-        instance.report_engine_event("An event.", instance.get_run_by_id(run_id))
-    run_history.prune(instance, database, [])
-    assert [any(dagster_home(database).rglob(f"{run_id}*")) for run_id in runs] == [False, True]
 
 
 def test_an_unclaimed_run_is_failed_only_when_it_is_late_and_ours(own, instance, monkeypatch):
@@ -89,14 +77,14 @@ def test_an_unclaimed_run_is_failed_only_when_it_is_late_and_ours(own, instance,
         assert [each.get_run_by_id(run_id).is_failure for each, run_id in runs.items()] == expected
 
 
-def test_the_settings_of_the_last_release_are_replaced_and_edited_ones_are_not(own):
+def test_the_settings_of_each_release_are_replaced_and_edited_ones_are_not(own):
     settings, packaged = (
         dagster_home(own[1]) / "dagster.yaml",
         (ROOT / "dagster_home/dagster.yaml").read_text(),
     )
     assert settings.read_text() == packaged
-    released = (ROOT / "tests/defs/released-dagster.yaml").read_text()
-    for before, after in [(released, packaged), (released + "# mine\n",) * 2]:
+    first, second = (path.read_text() for path in sorted(ROOT.glob("tests/defs/released/*.yaml")))
+    for before, after in [(first, packaged), (second, packaged), (second + "# mine\n",) * 2]:
         settings.write_text(before)
         with open_instance(own[1]):
             assert settings.read_text() == after

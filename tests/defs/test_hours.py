@@ -125,18 +125,8 @@ def test_hours_are_filled_once_after_each_reconstruction(bench, published, insta
 def test_the_hours_of_another_releases_reconstruction_are_not_due(bench, instance, monkeypatch):
     HourStore(bench.database, bench.month).follow("version", *[datetime(2024, 1, 15, 18)] * 2)
     assert due(bench, instance)
-    monkeypatch.setattr("ecr_assets.pipeline.hours_store.ENGINE_HASH", "newer")
+    monkeypatch.setattr("ecr_assets.pipeline.hours_store.CODE_HASH", "newer")
     assert not due(bench, instance)
-
-
-def test_hours_do_not_slip_in_between_two_runs_of_the_file_sensor(bench, instance, monkeypatch):
-    HourStore(bench.database, bench.month).follow("version", *[datetime(2024, 1, 15, 18)] * 2)
-    tags = {"dagster/partition": "2024-02", "ecr/request": "just ended"}
-    instance.add_run(dg.DagsterRun("cost_month", tags=tags, status=dg.DagsterRunStatus.SUCCESS))
-    monkeypatch.setattr("ecr_assets.defs.sensors._PAUSE_SECONDS", 600)
-    assert not due(bench, instance)
-    monkeypatch.setattr("ecr_assets.defs.sensors._PAUSE_SECONDS", -1)
-    assert due(bench, instance)
 
 
 def test_workings_are_dropped_if_the_month_is_reconstructed_meanwhile(bench, published, instance):

@@ -15,11 +15,13 @@ from ecr_assets.cli.main import main
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool
 from ecr_assets.launch.instance import open_instance
-from ecr_assets.pipeline import audits, stages
+from ecr_assets.pipeline import audits
+from ecr_assets.pipeline.chain import work_month
 from ecr_assets.pipeline.intermediates import open_intermediates
-from ecr_assets.pipeline.loading import load_inputs
 from ecr_assets.samples import PoolSize, write_demo_pool
-from tests.defs.support import A_AT_14, ACTUAL, ECR, eventually, living
+from tests.defs.support import A_AT_14, ACTUAL, ECR, JANUARY, eventually, living
+
+pytestmark = pytest.mark.slow
 
 
 def history(bench):
@@ -48,6 +50,9 @@ def test_a_month_is_costed_and_then_repriced(bench, tmp_path):
     assert "Nothing was dispatched again" in second.stdout
     assert re.search(r"7,109\.50 +22\.93 +7,324\.50 +23\.63\n", second.stdout)
     assert bench.value(A_AT_14.format("adjusted_allocations")) == 1451.25
+
+    third = bench.run()  # with nothing changed, for which there is no Dagster run
+    assert (third.returncode, third.stdout, third.stderr) == (0, second.stdout, "")
     assert history(bench) == [("2024-01", "SUCCESS")] * 2
 
 
@@ -55,10 +60,7 @@ def test_the_manual_solver_passes_every_check_on_a_whole_month(tmp_path):
     write_demo_pool(tmp_path, PoolSize(units=15, axes=3, deliveries=12, months=1))
     pool = open_pool(tmp_path)
     with open_intermediates(tmp_path / "ecr.duckdb", pool.months()[0]) as work:
-        load_inputs(work, pool)
-        stages.sequence(work)
-        stages.regulate(work, "manual")
-        assert not stages.reconstruct(work).errors
+        assert not work_month(work, pool, "manual")["reconstruction"].errors
         made = [audits.energy_balances(work), audits.shares_add_up(work), audits.nothing_uncovered(work)]
     assert all(audit.passed and audit.checked for audit in made)
 
@@ -137,13 +139,14 @@ def test_a_stopped_run_leaves_no_process_and_the_next_one_clears_up(bench, stop,
         subprocess.Popen(bench.command("run"), stderr=subprocess.PIPE, text=True) as process,
     ):
         assert "is held by" in process.stderr.readline()
+        eventually(lambda: (JANUARY, "STARTED") in history(bench))
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(stop)
         assert "Traceback" not in process.stderr.read()
         assert process.wait() != 0
         eventually(lambda: not living(children))
     assert not bench.database.exists()
-    assert {status for _, status in history(bench)} <= {"FAILURE"}
+    assert {status for _, status in history(bench)} == {"FAILURE"}
 
 
 def test_the_demo_runs_and_what_it_suggests_works(tmp_path, monkeypatch):

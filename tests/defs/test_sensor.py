@@ -9,7 +9,7 @@ import duckdb
 import openpyxl
 import pytest
 
-from ecr_assets.watch import catching_up
+from ecr_assets.watch import stamps
 from tests.defs.support import A_AT_14, ACTUAL, JANUARY, names
 
 COST, REPRICE, REPORTS = (("cost_month", JANUARY), ("reprice_month", JANUARY), ("write_reports", JANUARY))
@@ -92,7 +92,7 @@ def test_a_change_that_keeps_the_size_and_the_time_stamp_is_seen_and_so_is_its_u
 
 
 def test_a_growing_file_is_left_until_it_has_settled(bench, daemon, monkeypatch):
-    monkeypatch.setattr(catching_up, "SETTLE_SECONDS", 10)
+    monkeypatch.setattr(stamps, "SETTLE_SECONDS", 10)
     for end in (40, 50, len(ACTUAL)):
         bench.file("fuel_actual").write_text(ACTUAL[:end])
         assert daemon.tick(after=6) == daemon.tick(after=6) == []

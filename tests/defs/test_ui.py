@@ -14,6 +14,8 @@ from playwright.sync_api import expect, sync_playwright
 from ecr_assets.warehouse.paths import dagster_home
 from tests.defs.support import A_AT_14, ACTUAL, eventually, free_port, graphql, living, runs, ui
 
+pytestmark = pytest.mark.slow
+
 PATIENCE_MS = 240_000
 SENSORS = """{ repositoriesOrError { ... on RepositoryConnection {
     nodes { sensors { name sensorState { id status } } } } } }"""

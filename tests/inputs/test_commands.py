@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
 from ecr_assets.inputs import MonthRefused, open_pool
-from ecr_assets.pipeline.publication import run_month
+from tests.publishing import publish_month
 
 
 def ecr(*arguments):
@@ -72,10 +72,10 @@ def test_check_imports_neither_dagster_nor_duckdb_and_writes_nothing(case):
 
 def test_a_refused_month_leaves_the_database_untouched(case, tmp_path):
     pool, database = case(), tmp_path / "ecr.duckdb"
-    run_month(database, open_pool(pool.path), "2024-01")
+    publish_month(database, open_pool(pool.path), "2024-01")
     before = hashlib.sha256(database.read_bytes()).digest()
     with pytest.raises(MonthRefused):
-        run_month(database, open_pool(pool.set("owners", 2, percent="90").path), "2024-01")
+        publish_month(database, open_pool(pool.set("owners", 2, percent="90").path), "2024-01")
     assert hashlib.sha256(database.read_bytes()).digest() == before
 
 

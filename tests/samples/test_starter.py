@@ -6,10 +6,10 @@ from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline.publication import run_month
 from ecr_core import cost_month
 from ecr_core.tables.inputs import INPUT_TABLES
 from tests.inputs.support import Folder
+from tests.publishing import publish_month
 
 FORMATS = ("csv", "xlsx")
 
@@ -33,7 +33,7 @@ def test_it_has_every_table_and_runs_with_no_finding(starters, tmp_path, file_fo
     files = pool.read().files
     assert set(files) == set(INPUT_TABLES)
     assert all(file.path.endswith(file_format) and not file.ignored_columns for file in files.values())
-    publication = run_month(tmp_path / "ecr.duckdb", open_pool(pool.path), "2025-07")
+    publication = publish_month(tmp_path / "ecr.duckdb", open_pool(pool.path), "2025-07")
     assert (publication.status, publication.warnings, publication.errors) == ("adjusted", 0, 0)
 
 

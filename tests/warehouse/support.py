@@ -9,8 +9,8 @@ from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline.publication import run_month
 from ecr_assets.warehouse.catalog import TABLES
+from tests.publishing import publish_month
 
 CASES = Path(__file__).parents[1] / "cases"
 
@@ -32,7 +32,9 @@ class Site:
         return cls(pool, folder / database, open_pool(pool).months()[0])
 
     def run(self, solver=None, month=None, restate=False):
-        return run_month(self.database, open_pool(self.pool), month or self.month, solver, restate=restate)
+        return publish_month(
+            self.database, open_pool(self.pool), month or self.month, solver, restate=restate
+        )
 
     def file(self, table):
         in_root = self.pool / f"{table}.csv"

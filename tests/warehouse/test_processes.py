@@ -16,7 +16,7 @@ from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.warehouse.connections import writing
 from ecr_assets.warehouse.paths import log_file, work_folder
 from ecr_assets.warehouse.waiting import BusyError
-from tests.warehouse.support import Site
+from tests.warehouse.support import CASES, Site
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX locks, limits and signals")
 
@@ -34,15 +34,16 @@ import os, resource, signal, sys
 from pathlib import Path
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool
-from ecr_assets.pipeline import intermediates, publication, stages
+from ecr_assets.pipeline import intermediates, stages
 from ecr_assets.warehouse import connections, publishing, replacing
+from tests.publishing import publish_month
 
 def kill_at(owner, name):
     setattr(owner, name, lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL))
 
 def run(month=sys.argv[3], solver=None):
     try:
-        return publication.run_month(Path(sys.argv[1]), open_pool(Path(sys.argv[2])), month, solver)
+        return publish_month(Path(sys.argv[1]), open_pool(Path(sys.argv[2])), month, solver)
     except UserError as error:
         sys.exit(str(error))
 """
@@ -50,7 +51,9 @@ def run(month=sys.argv[3], solver=None):
 
 def start(site, script):
     arguments = [sys.executable, "-c", RUN + textwrap.dedent(script), site.database, site.pool, site.month]
-    return subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, cwd=CASES.parents[1]
+    )
 
 
 def finish(process):
@@ -227,7 +230,7 @@ def test_a_full_disk_leaves_a_whole_month_and_a_plain_message(published, has_rea
         for kilobytes in (1, 16, 300, 600, 1200, 2400, 4800, 9600, 99_000):
             resource.setrlimit(resource.RLIMIT_FSIZE, (kilobytes * 1024, resource.RLIM_INFINITY))
             try:
-                publication.run_month(database, open_pool(Path(sys.argv[2])), sys.argv[3])
+                publish_month(database, open_pool(Path(sys.argv[2])), sys.argv[3])
             except UserError as error:
                 print(error, file=sys.stderr)
             with duckdb.connect(database, read_only=True) as con:

@@ -22,7 +22,7 @@ def command(folder: Path) -> None:
     from ecr_assets.cli.output import plain
     from ecr_assets.cli.running import run_months
     from ecr_assets.clock import format_hour
-    from ecr_assets.launch.months import RunOptions
+    from ecr_assets.launch.month_run import RunOptions
     from ecr_assets.operating_system import copy_command, quoted
     from ecr_assets.pipeline.pool_paths import REPORTS_URL, PoolPaths
     from ecr_assets.samples import MARKET_MONTH, SPARE_FUEL_ACTUAL, WAITING_MONTH, write_demo_pool

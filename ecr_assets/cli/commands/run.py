@@ -40,7 +40,7 @@ def command(
     reprice it. A month that is refused does not stop the others.
     """
     from ecr_assets.cli.running import folder_warnings, run_months
-    from ecr_assets.launch.months import RunOptions
+    from ecr_assets.launch.month_run import RunOptions
     from ecr_assets.pipeline.pool_paths import PoolPaths
 
     paths = PoolPaths.at(pool, db)

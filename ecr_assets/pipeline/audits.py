@@ -1,19 +1,19 @@
 """Checks on a month's stored results, made apart from the engine that gave them.
 
-Each is a query beside this file, with one row for each thing checked and a flag `is_right`.
+Each is a query in `sql/`, with one row for each thing checked and a flag `is_right`.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
 
 from ecr_assets.pipeline.intermediates import Intermediates
 from ecr_assets.warehouse.connections import connect
+from ecr_assets.warehouse.sqltext import read_sql
 from ecr_core.solvers.manual import LOAD_TOLERANCE_MW, TRIM_TOLERANCE_MW
 
 _EXAMPLES = 10
@@ -47,8 +47,7 @@ class Audit:
 
 def energy_balances(work: Intermediates) -> Audit:
     """At every step, load or generation falls by the schedule, and the ledger has the fall in generation."""
-    reconstruction = work.summary("reconstruction")
-    if reconstruction and reconstruction.solver == "manual":
+    if work.solver == "manual":
         # With spinning, a total of generation is the work of three dispatches.
         return _audit(energy_balances, work.query, LOAD_TOLERANCE_MW, 3 * TRIM_TOLERANCE_MW)
     return _audit(energy_balances, work.query, 1e-3, 1e-3)
@@ -91,7 +90,7 @@ def plain_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 def _audit(check: Callable[..., Audit], query: Callable[..., pd.DataFrame], *parameters: float) -> Audit:
     """Runs the SQL file that has the name of `check`."""
-    rows = query(files(__package__).joinpath(f"{check.__name__}.sql").read_text(encoding="utf-8"), parameters)
+    rows = query(read_sql(f"pipeline/{check.__name__}"), parameters)
     wrong = rows[~rows["is_right"].fillna(False).astype(bool)].drop(columns="is_right")
     examples = plain_rows(wrong.head(_EXAMPLES))
     return Audit(check.__name__, len(rows), len(wrong), examples, check.__doc__ or "")

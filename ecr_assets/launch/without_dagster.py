@@ -1,0 +1,39 @@
+"""What `ecr run` does without Dagster, which takes about as long to load as a large month takes to cost."""
+
+from ecr_assets.errors import UserError
+from ecr_assets.launch.month_run import MonthRun, RunOptions
+from ecr_assets.pipeline.chain import work_month
+from ecr_assets.pipeline.intermediates import open_intermediates
+from ecr_assets.pipeline.loading import are_inputs_current
+from ecr_assets.pipeline.publication import publish
+from ecr_assets.pipeline.stages import STAGES
+from ecr_assets.warehouse.paths import dagster_home, intermediates_file
+
+
+def work_ahead(options: RunOptions, month: str) -> bool:
+    """Stores every stage, so that the Dagster run finds it current. Says whether the month was dispatched."""
+    with open_intermediates(options.paths.database, month) as work:
+        made = work_month(work, options.paths.pool(), options.solver, restate=options.restate)
+    return not made["reconstruction"].is_reused
+
+
+def publish_if_unchanged(options: RunOptions, month: str) -> MonthRun | None:
+    """None unless the month's last run would only be repeated, so that Dagster has nothing new to record.
+
+    It is still published and checked, which undoes any edit by hand to its tables.
+    """
+    database = options.paths.database
+    was_recorded = intermediates_file(database, month).exists() and dagster_home(database).exists()
+    if not was_recorded or options.with_reports or options.is_verbose:
+        return None
+    try:
+        with open_intermediates(database, month) as work:
+            is_same_run = work.is_published and work.solver == options.solver
+            if not (is_same_run and are_inputs_current(work, options.paths.pool(), restate=options.restate)):
+                return None
+            audits = [check(work) for stage in STAGES for check in stage.checks]
+            errors = publish(work).errors
+    except (UserError, OSError) as error:
+        return MonthRun(month, failure=str(error))
+    failed = [f"{audit.name}: {audit}" for audit in audits if not (audit.passed or audit.is_warning)]
+    return MonthRun(month, is_published=True, errors=errors, failed_checks=failed)
