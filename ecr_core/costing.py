@@ -6,10 +6,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from ecr_core.checks import Finding, InputError, check_month
+from ecr_core.checks import InputError, check_month
 from ecr_core.doubts import MonthDoubts, doubt_month
 from ecr_core.doubts.costed import CostedMonth
-from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.exceptions import exceptions_table
 from ecr_core.market import market_positions
 from ecr_core.methods import Method
 from ecr_core.money.adjustment import Adjustment, adjust
@@ -135,23 +135,15 @@ def cost_month(
         for basis, rates in month.rates.items()
     }
     purchase_savings, outage_costs = priced_studies(month.studies, month.rates)
-    warnings = exceptions_table(map(_notice, findings))
     return MonthCosts(
         hourly_sequence=month.sequence,
         regulation_costs=month.regulation.costs,
         allocations=ledgers["estimated"],
         adjusted_allocations=ledgers.get("actual"),
         dispatch_steps=month.reconstruction.steps,
-        exceptions=pd.concat([warnings, month.exceptions], ignore_index=True),
+        exceptions=pd.concat([exceptions_table(findings), month.exceptions], ignore_index=True),
         market_positions=market_positions(inputs),
         emissions=emissions(inputs, month.reconstruction.quantities),
         purchase_savings=purchase_savings,
         outage_costs=outage_costs,
-    )
-
-
-def _notice(finding: Finding) -> Notice:
-    hour = None if finding.hour_start_utc is None else pd.Timestamp(finding.hour_start_utc)
-    return Notice(
-        finding.severity, finding.code, str(finding), hour, finding.source_id, finding.transaction_id
     )

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.checks.finding import Finding
+from ecr_core.exceptions import exceptions_table
 from ecr_core.month import MonthInputs
 from ecr_core.quantities import labels
 from ecr_core.regulation import Regulation
 from ecr_core.solvers import SolverName
 from ecr_core.solvers.choice import solver_named
+from ecr_core.solvers.problem import Fault
 from ecr_core.steps.direct import direct_quantities
-from ecr_core.steps.journal import GroupFault, Journal
+from ecr_core.steps.journal import Journal
 from ecr_core.steps.ledger import Ledger
 from ecr_core.steps.orders import Order, Orders
 from ecr_core.steps.state import State
@@ -66,7 +68,7 @@ def reconstruct(
         steps=journal.steps(),
         redispatch=ledger.quantities(journal.redispatch, with_directs=False),
         final_levels=_final_levels(layout, fleet, state),
-        exceptions=exceptions_table(_notices(journal.faults, orders.members)),
+        exceptions=exceptions_table(_findings(journal.faults, orders.members)),
     )
 
 
@@ -92,14 +94,20 @@ def _steps(fleet: Fleet, orders: Orders) -> Iterator[tuple[int, slice]]:
             yield step, slice(batch.start, batch.start + int((count >= step).sum()))
 
 
-def _notices(faults: list[GroupFault], members: pd.DataFrame) -> Iterator[Notice]:
+def _findings(faults: list[Fault], members: pd.DataFrame) -> Iterator[Finding]:
     """Each fault, against the largest delivery of its group; the message names the others."""
     group, ids, mwh = (members[name].to_numpy() for name in ("group", "transaction", "scheduled_mwh"))
     hours = pd.DatetimeIndex(members["hour_start_utc"])
     for fault in sorted(faults):
-        first, end = np.searchsorted(group, [fault.group, fault.group + 1])
+        first, end = np.searchsorted(group, [fault.row, fault.row + 1])
         message = (
             fault.message if end - first == 1 else f"Group of {', '.join(ids[first:end])}: {fault.message}"
         )
         largest = ids[first + mwh[first:end].argmax()]
-        yield Notice(fault.severity, fault.code, message, hours[first], transaction_id=largest)
+        yield Finding(
+            severity=fault.severity,
+            code=fault.code,
+            message=message,
+            hour_start_utc=hours[first],
+            transaction_id=largest,
+        )

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import AT_LIMIT_MW, NOISE_MW, Flags
-from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.checks.finding import Finding
+from ecr_core.exceptions import exceptions_table
 from ecr_core.money.pricing import price
 from ecr_core.money.rates import estimated_rates
 from ecr_core.month import MonthInputs
@@ -38,13 +39,18 @@ def regulate(
     regulates = fleet.is_thermal & fleet.is_dispatched & (fleet.heat.oil_from_mw == TOP_MW)
     problem = _problem(fleet, regulates)
     level, system_lambda = fleet.actual_mw.copy(), problem.system_lambda.copy()
-    notices = []
+    findings = []
     for rows in fleet.batches():
         solution = solve(problem[rows])
         level[rows], system_lambda[rows] = solution.level_mw, solution.system_lambda
-        notices += [
-            Notice(f.severity, f.code, f"Regulation: {f.message}", layout.hours[rows.start + f.row])
-            for f in solution.faults
+        findings += [
+            Finding(
+                severity=fault.severity,
+                code=fault.code,
+                message=f"Regulation: {fault.message}",
+                hour_start_utc=layout.hours[rows.start + fault.row],
+            )
+            for fault in solution.faults
         ]
 
     row, source = np.nonzero(np.abs(fleet.actual_mw - level) > NOISE_MW)
@@ -62,7 +68,7 @@ def regulate(
         costs,
         pd.DataFrame({"hour_start_utc": layout.hours[row], "source_id": layout.sources.index[source]}),
         pd.DataFrame({"hour_start_utc": layout.hours, "lambda_usd_per_mwh": system_lambda}),
-        exceptions_table(notices),
+        exceptions_table(findings),
     )
 
 

@@ -22,13 +22,14 @@ class Finding:
 
     `path` is the file within the pool and `hour` the hour on the pool's clock, where they are known.
     `other_row` is the row that the first one clashes with, and `other_path` its file, if that is another.
+    A finding about a result has no `table` or `path`, and may have dollars at stake.
     """
 
     severity: Severity = "error"
     code: str
     table: str | None = None
     message: str
-    remedy: str
+    remedy: str = ""
     path: str | None = None
     rows: tuple[int, ...] = ()
     count: int = 1
@@ -40,6 +41,7 @@ class Finding:
     transaction_id: str | None = None
     other_row: int | None = None
     other_path: str | None = None
+    at_stake_usd: float | None = None
 
     @property
     def row(self) -> int | None:

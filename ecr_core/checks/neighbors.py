@@ -75,38 +75,40 @@ class Measure:
             is_given &= self.where(facts, rows)
         if not is_given.any():
             return
-        rows = rows if is_given.all() else rows[is_given]
-        values, series = rows[self.column].to_numpy(), _series(rows, self.among)
-        for doubt in self._doubts(facts, rows, values, series):
-            yield from self._report(rows, doubt)
+        yield from self._check(facts, rows if is_given.all() else rows[is_given])
 
-    def _doubts(
-        self, facts: Facts, rows: pd.DataFrame, values: np.ndarray, series: np.ndarray
-    ) -> Iterator["_Oddity"]:
+    def _check(self, facts: Facts, rows: pd.DataFrame) -> Iterator[Finding]:
+        values, series = rows[self.column].to_numpy(), _series(rows, self.among)
         size, (least, most) = np.abs(values), self.usual
         is_outside = ((values > 0) & (values < least)) | (size > most)
         bounds = f"{show(least)} to {most:,}" if least else f"up to {most:,}"
         code = "implausible_rate" if "_per_" in self.column else "implausible_size"
-        yield _Oddity(is_outside, code, f"; {bounds} is usual")
+        yield from self._report(rows, is_outside, code, f"; {bounds} is usual")
         is_left = ~is_outside & ((values != 0) | (self.zero != "ordinary"))
 
-        if self.yardstick:
-            for oddity in self._by_yardstick(self.yardstick, facts, rows, series, is_left):
-                yield oddity
-                is_left = is_left & ~oddity.is_odd
+        if stick := self.yardstick:
+            other = stick.of(facts, rows)
+            for is_off, advice in self._off_the_yardstick(stick, other, rows, series, is_left):
+                yield from self._report(rows, is_off, stick.code, f", and {stick.words}", other, advice)
+                is_left = is_left & ~is_off
         if self.among is not None and np.isfinite(self.gap).any():
             is_apart, typical = _apart(np.where(is_left, size, 0), series, *self.gap)
-            yield _Oddity(is_apart, "unlike_neighbors", ", and the rows like it have about {other}", typical)
+            reason = ", and the rows like it have about {other}"
+            yield from self._report(rows, is_apart, "unlike_neighbors", reason, typical)
         if self.zero in ("if rare", "doubted") and (is_zero := is_left & (values == 0)).any():
             if self.zero == "if rare":
                 is_zero &= _zeros_stand_out(values, series)
-            yield _Oddity(is_zero, "doubtful_zero", ", where a figure above zero is usual", advice=_FOR_ZERO)
+            reason = ", where a figure above zero is usual"
+            yield from self._report(rows, is_zero, "doubtful_zero", reason, advice=_FOR_ZERO)
 
-    def _by_yardstick(
-        self, stick: Yardstick, facts: Facts, rows: pd.DataFrame, series: np.ndarray, is_left: np.ndarray
-    ) -> Iterator["_Oddity"]:
-        """A price may spike or dip for an hour, so a series is doubted only if half of it is off."""
-        values, other = rows[self.column].to_numpy(), stick.of(facts, rows)
+    def _off_the_yardstick(
+        self, stick: Yardstick, other: np.ndarray, rows: pd.DataFrame, series: np.ndarray, is_left: np.ndarray
+    ) -> list[tuple[np.ndarray, str | None]]:
+        """The rows that are off, for each likely slip, with the advice for it.
+
+        A price may spike or dip for an hour, so a series is doubted only if half of it is off.
+        """
+        values = rows[self.column].to_numpy()
         multiple = (np.abs(values) if self.zero == "ordinary" else values) / other
         energy = next((rows[name].to_numpy() for name in ("mwh", "mw") if name in rows), np.ones(len(rows)))
         (least, most), (low, high) = stick.multiples, stick.ordinary
@@ -118,50 +120,47 @@ class Measure:
             is_off &= (values > 0) | (count >= FREE_HOURS)[series]
         is_off &= is_left
         is_off &= (np.bincount(series, is_off) >= count / 2)[series]
-        for is_slip, advice in (
-            (is_total, "It looks like the total for the row's energy. If so, divide it by the MWh."),
-            (is_share, "It looks like a share, or like thousands. Give it in full."),
-            (values == 0, _FOR_ZERO),
-            (~is_total & ~is_share & (values != 0), None),
-        ):
-            yield _Oddity(is_off & is_slip, stick.code, f", and {stick.words}", other, advice)
+        return [
+            (is_off & is_total, "It looks like the total for the row's energy. If so, divide it by the MWh."),
+            (is_off & is_share, "It looks like a share, or like thousands. Give it in full."),
+            (is_off & (values == 0), _FOR_ZERO),
+            (is_off & ~is_total & ~is_share & (values != 0), None),
+        ]
 
-    def _report(self, rows: pd.DataFrame, oddity: "_Oddity") -> Iterator[Finding]:
-        if not oddity.is_odd.any():
+    def _report(
+        self,
+        rows: pd.DataFrame,
+        is_odd: np.ndarray,
+        code: str,
+        reason: str,
+        other: np.ndarray | None = None,
+        advice: str | None = None,
+    ) -> Iterator[Finding]:
+        """`reason` ends the message, and may quote each row's `other` figure."""
+        if not is_odd.any():
             return
         unit, slips = next(
             (words for end, words in _UNITS.items() if self.column.endswith(end)),
             ("", "a misplaced decimal point"),
         )
-        if oddity.other is not None:
-            rows = rows.assign(other=oddity.other)
-        rows = rows[oddity.is_odd]
-        if oddity.other is not None:
-            rows = rows.assign(other=[float(f"{other:.4g}") for other in rows["other"]])
+        if other is not None:
+            rows = rows.assign(other=other)
+        rows = rows[is_odd]
+        if other is not None:
+            rows = rows.assign(other=[float(f"{figure:.4g}") for figure in rows["other"]])
         name = next((name for name in ("transaction", "unit", "pollutant") if name in rows), None)
-        is_named = name is not None and oddity.code != "implausible_rate"
+        is_named = name is not None and code != "implausible_rate"
         figure = f"{{{self.column}}} {unit}".strip() + (f" for {{{name}}}" if is_named else "")
         yield from report(
             rows,
             self.table,
             self.column,
-            oddity.code,
-            f"This is {figure}{oddity.reason}.",
-            oddity.advice or f"Check for {slips}.",
+            code,
+            f"This is {figure}{reason}.",
+            advice or f"Check for {slips}.",
             by=[name for name in self.among or () if name in ("transaction", "pollutant")],
             severity="warning",
         )
-
-
-@dataclass(frozen=True)
-class _Oddity:
-    """The rows that one test doubts. `reason` ends the message, and may quote each row's `other` figure."""
-
-    is_odd: np.ndarray
-    code: str
-    reason: str
-    other: np.ndarray | None = None
-    advice: str | None = None
 
 
 def _series(rows: pd.DataFrame, among: tuple[str, ...] | None) -> np.ndarray:

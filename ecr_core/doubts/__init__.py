@@ -43,7 +43,7 @@ def doubt_month(costed: CostedMonth) -> MonthDoubts:
     for doubt in (doubt for rule in RULES for doubt in rule(bases)):
         found.setdefault((doubt.code, doubt.delivery, doubt.source_id), doubt)
 
-    exceptions = exceptions_table(doubt.notice() for doubt in found.values())
+    exceptions = exceptions_table(doubt.finding() for doubt in found.values())
     hours = pd.concat([doubt.hours() for doubt in found.values()], ignore_index=True) if found else None
     return MonthDoubts(
         exceptions.sort_values("at_stake_usd", ascending=False, kind="stable", ignore_index=True),

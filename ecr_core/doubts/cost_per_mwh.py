@@ -92,9 +92,9 @@ def _outside(charges: PricedMonth, is_reported: Flags) -> Iterator[Doubt]:
                 if abs(usd.sum()) < min(abs(outside[:, delivery].sum()) / len(parts), ALWAYS_USD):
                     continue  # a lesser cause, beside a greater one that is reported
                 worst = int(np.abs(usd).argmax()), delivery
-                finding = _at_worst(charges.cost_usd[worst], mwh[worst], lowest[worst], highest[worst])
+                message = _at_worst(charges.cost_usd[worst], mwh[worst], lowest[worst], highest[worst])
                 why, remedy = CAUSES[cause]
-                yield Doubt(charges, f"{kind}_{cause}", delivery, usd, f"{finding} {why}", remedy)
+                yield Doubt(charges, f"{kind}_{cause}", delivery, usd, f"{message} {why}", remedy)
 
 
 def _at_worst(usd: float, mwh: float, lowest: float, highest: float) -> str:

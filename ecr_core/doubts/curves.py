@@ -69,11 +69,11 @@ def heat_is_impossibly_low(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
         usd = charges.summed(chosen, charges.heat_usd(chosen, lacking))
         deliveries = list(material(charges, usd, share=0))
         for delivery in deliveries:
-            finding = f"{fact} At its incremental heat rate, those MWh would cost that much more."
-            yield Doubt(charges, "heat_too_low", delivery, usd[:, delivery], finding, remedy, unit)
+            message = f"{fact} At its incremental heat rate, those MWh would cost that much more."
+            yield Doubt(charges, "heat_too_low", delivery, usd[:, delivery], message, remedy, unit)
         if not deliveries:
-            finding = f"{fact} No delivery has dollars at stake yet, but the unit's own cost is too low."
-            yield Doubt(charges, "heat_too_low", None, np.zeros(0), finding, remedy, unit)
+            message = f"{fact} No delivery has dollars at stake yet, but the unit's own cost is too low."
+            yield Doubt(charges, "heat_too_low", None, np.zeros(0), message, remedy, unit)
 
 
 def heat_is_implausibly_high(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
@@ -84,13 +84,13 @@ def heat_is_implausibly_high(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     for source in np.unique(rows.source[is_over]):
         chosen, unit = np.flatnonzero(is_over & (rows.source == source)), charges.source_name(source)
         usd = charges.summed(chosen, charges.heat_usd(chosen, beyond[chosen]))
-        finding = (
+        message = (
             f"That is the cost of the heat of {unit} beyond {MOST_MMBTU_PER_MWH} MMBtu a MWh. A few MWh that "
             "are costed from zero can bear all of a unit's heat at no load."
         )
         remedy = "Check its normal_low_mw, its curve in heat_rates, and any amount in direct_allocations."
         for delivery in material(charges, usd, always_usd=ALWAYS_USD):
-            yield Doubt(charges, "heat_too_high", delivery, usd[:, delivery], finding, remedy, unit)
+            yield Doubt(charges, "heat_too_high", delivery, usd[:, delivery], message, remedy, unit)
 
 
 def jumps_are_part_of_a_sale(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
@@ -106,7 +106,7 @@ def jumps_are_part_of_a_sale(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
         is_own = charges.rows.delivery[chosen] == delivery
         source = np.abs(np.bincount(charges.rows.source[chosen[is_own]], usd[is_own])).argmax()
         unit, heat = charges.source_name(int(source)), mmbtu[is_own].sum()
-        finding = (
+        message = (
             f"Its dispatches pass jumps between heat-rate curves, mostly those of {unit}. A jump is not "
             f"counted, so it is charged for {abs(heat):,.1f} MMBtu {'less' if heat > 0 else 'more'} than the "
             "curves give."
@@ -115,7 +115,7 @@ def jumps_are_part_of_a_sale(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
             "In heat_rates, make the curves meet at from_mw. If the jump is real, as when a second turbine "
             "starts, fit one curve through it, or enter the turbines as separate units."
         )
-        yield Doubt(charges, "curve_jump", delivery, in_all[:, delivery], finding, remedy, unit)
+        yield Doubt(charges, "curve_jump", delivery, in_all[:, delivery], message, remedy, unit)
 
 
 def _jumps_passed(charges: PricedMonth, some: SomeCurves) -> tuple[Ints, Floats]:

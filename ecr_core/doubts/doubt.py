@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import Floats
+from ecr_core.checks.finding import Finding
 from ecr_core.doubts.charges import PricedMonth
-from ecr_core.exceptions import Notice
 from ecr_core.money.cents import dollars
 
 # docs/doubts.md gives the reason for each threshold in this package.
@@ -31,7 +31,7 @@ class Doubt:
     code: str
     delivery: int | None
     usd: Floats
-    finding: str
+    message: str
     remedy: str
     source_id: str | None = None
 
@@ -51,9 +51,9 @@ class Doubt:
         hours = self.charges.costed.layout.hours[rows]
         return pd.DataFrame({"hour_start_utc": hours, **key, "at_stake_usd": usd})
 
-    def notice(self) -> Notice:
-        """Its hour is the one with the most at stake."""
-        message, worst = f"{self.finding} {self.remedy}", None
+    def finding(self) -> Finding:
+        """Its row of EXCEPTIONS, whose hour is the one with the most at stake."""
+        message, worst = self.message, None
         if self.delivery is not None:
             costed, count = self.charges.costed, int((np.abs(self.usd) >= _HALF_A_CENT).sum())
             order = np.argsort(-np.abs(self.usd).round(2), kind="stable")
@@ -62,8 +62,16 @@ class Doubt:
             when = f"{count:,} hours (the largest: {named})" if others else f"the hour {named}"
             stake = f"{dollars(self.at_stake_usd)} at stake at {self.charges.basis} rates"
             message = f"{self.transaction_id} has {stake}, in {when}. {message}"
-        ids = self.source_id, self.transaction_id
-        return Notice("warning", self.code, message, worst, *ids, self.at_stake_usd)
+        return Finding(
+            severity="warning",
+            code=self.code,
+            message=message,
+            remedy=self.remedy,
+            hour_start_utc=worst,
+            source_id=self.source_id,
+            transaction_id=self.transaction_id,
+            at_stake_usd=self.at_stake_usd,
+        )
 
 
 def material(

@@ -28,9 +28,9 @@ def much_of_a_cost_is_redispatch(bases: Sequence[PricedMonth]) -> Iterator[Doubt
         burns_oil = (rows["oil_mmbtu"][is_own & (rows.source == source)] > 0).any()
         backed_off = charges.source_name(source) + (", which burned supplemental oil" if burns_oil else "")
         cost_usd = charges.cost_usd[:, delivery].sum()
-        finding = (
+        message = (
             f"That is the redispatch in its cost of {dollars(cost_usd)}: it goes first, so it also pays for "
             f"putting actual output in merit order, most of all by backing off {backed_off}."
         )
         remedy = f"{STACKING} Or mark a unit that could not move as base_loaded, or exclude the source."
-        yield Doubt(charges, "much_redispatch", delivery, usd, finding, remedy)
+        yield Doubt(charges, "much_redispatch", delivery, usd, message, remedy)

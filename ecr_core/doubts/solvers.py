@@ -29,12 +29,12 @@ def manual_solver_is_far_from_exact(bases: Sequence[PricedMonth]) -> Iterator[Do
     usd = charges.cost_usd - exact
     for delivery in material(charges, usd):
         manual_usd, exact_usd = charges.cost_usd[:, delivery].sum(), exact[:, delivery].sum()
-        finding = (
+        message = (
             f"The manual solver gives it {dollars(manual_usd)}, and the exact solver {dollars(exact_usd)}. "
             "The old procedure can stop short of the least cost, most of all on curves of many flat segments."
         )
         remedy = "Bill from a run with --solver exact, and keep the manual solver for reconciling."
-        yield Doubt(charges, "manual_solver_far_off", delivery, usd[:, delivery], finding, remedy)
+        yield Doubt(charges, "manual_solver_far_off", delivery, usd[:, delivery], message, remedy)
 
 
 def dispatch_may_be_a_local_optimum(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
@@ -65,12 +65,12 @@ def dispatch_may_be_a_local_optimum(bases: Sequence[PricedMonth]) -> Iterator[Do
     for delivery in material(charges, usd):
         own = places[places["delivery"] == delivery]
         unit = charges.source_name(int(np.bincount(own["source"], own["gain"]).argmax()))
-        finding = (
+        message = (
             f"The incremental cost of {unit} falls as its output rises, so the dispatch may have stopped at "
             "a local optimum. The delivery's cost could be off by up to that much."
         )
         remedy = "In heat_rates, fit curves whose incremental heat rate, b + c × MW, never falls."
-        yield Doubt(charges, "local_optimum", delivery, usd[:, delivery], finding, remedy, unit)
+        yield Doubt(charges, "local_optimum", delivery, usd[:, delivery], message, remedy, unit)
 
 
 def _exactly(costed: CostedMonth, hours: pd.DatetimeIndex, observe: Observer | None = None) -> Reconstruction:

@@ -23,7 +23,7 @@ def storage_rate_is_far_from_its_estimate(bases: Sequence[PricedMonth]) -> Itera
             table.loc[table["unit"] == unit, "mwh"].clip(lower=0).sum()
             for table in (inputs.pumping, inputs.generation)
         )
-        finding = (
+        message = (
             f"{unit} has an actual rate of {dollars(actual)} a MWh and an estimate of {dollars(estimate)}. "
             f"The rate is the cost of pumping {pumped:,.1f} MWh, over the {generated:,.1f} MWh generated."
         )
@@ -33,4 +33,4 @@ def storage_rate_is_far_from_its_estimate(bases: Sequence[PricedMonth]) -> Itera
         )
         usd = best.summed(is_unit) - estimated.summed(is_unit)
         for delivery in material(best, usd, always_usd=ALWAYS_USD):
-            yield Doubt(best, "storage_rate_far_off", delivery, usd[:, delivery], finding, remedy, unit)
+            yield Doubt(best, "storage_rate_far_off", delivery, usd[:, delivery], message, remedy, unit)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.checks.finding import Finding
+from ecr_core.exceptions import exceptions_table
 from ecr_core.money.pricing import price
 from ecr_core.money.rates import FIXED_RATES, Rates, estimated_rates, rates_from
 from ecr_core.month import MonthInputs
@@ -34,11 +35,11 @@ def adjust(inputs: MonthInputs, quantities: pd.DataFrame) -> Adjustment:
     lacking = kind[kind.index.isin(quantities["source_id"].unique()) & ~kind.index.isin(actual.index)]
     if withheld := [_withheld(unit) for unit in lacking.index[lacking == "thermal"]]:
         return Adjustment(estimated_rates(inputs), None, exceptions_table(withheld))
-    notices = [_estimate_stands(unit) for unit in lacking.index[lacking.isin(["base_load", "fixed_rate"])]]
+    findings = [_estimate_stands(unit) for unit in lacking.index[lacking.isin(["base_load", "fixed_rate"])]]
 
     storage = kind.index[kind == "pumped_storage"]
     stated = actual.reindex(storage)[FIXED_RATES].notna().any(axis=1)
-    notices += [_stated_rate_unused(unit) for unit in storage[stated]]
+    findings += [_stated_rate_unused(unit) for unit in storage[stated]]
     fuel = actual.drop(storage, errors="ignore").combine_first(inputs.fuel_estimated.set_index("unit"))
     rates = rates_from(inputs, fuel, is_actual=True)
     for unit in storage:
@@ -46,11 +47,11 @@ def adjust(inputs: MonthInputs, quantities: pd.DataFrame) -> Adjustment:
         generated_mwh = generation.clip(lower=0).sort_values().sum()
         pumping = price(quantities[quantities["transaction_id"] == PUMPING_PREFIX + unit], rates)
         if generated_mwh > 0 and pumping.empty:
-            notices.append(_no_pumping(unit))
+            findings.append(_no_pumping(unit))
         elif generated_mwh > 0:
             is_unit = rates.monthly["source_id"] == unit
             rates.monthly.loc[is_unit, FIXED_RATES] = _storage_rates(pumping, generated_mwh)
-    return Adjustment(estimated_rates(inputs), rates, exceptions_table(notices))
+    return Adjustment(estimated_rates(inputs), rates, exceptions_table(findings))
 
 
 def _storage_rates(pumping: pd.DataFrame, generated_mwh: float) -> list[float]:
@@ -66,24 +67,25 @@ def _storage_rates(pumping: pd.DataFrame, generated_mwh: float) -> list[float]:
     ]
 
 
-def _withheld(unit: str) -> Notice:
+def _withheld(unit: str) -> Finding:
     message = (
         f"{unit} was allocated but has no row in fuel_actual, so the adjustment is withheld and only the "
-        "estimates are published. Add its row; blank rates leave its estimates standing."
+        "estimates are published."
     )
-    return Notice("error", "actual_fuel_missing", message, source_id=unit)
+    remedy = "Add its row; blank rates leave its estimates standing."
+    return Finding(code="actual_fuel_missing", message=message, remedy=remedy, source_id=unit)
 
 
-def _estimate_stands(unit: str) -> Notice:
+def _estimate_stands(unit: str) -> Finding:
     message = f"{unit} was allocated but has no row in fuel_actual, so its estimated rates stand."
-    return Notice("warning", "estimate_stands", message, source_id=unit)
+    return Finding(severity="warning", code="estimate_stands", message=message, source_id=unit)
 
 
-def _stated_rate_unused(unit: str) -> Notice:
+def _stated_rate_unused(unit: str) -> Finding:
     message = f"The rate for {unit} in fuel_actual is not used: pumped storage takes the cost of its pumping."
-    return Notice("warning", "storage_rate_unused", message, source_id=unit)
+    return Finding(severity="warning", code="storage_rate_unused", message=message, source_id=unit)
 
 
-def _no_pumping(unit: str) -> Notice:
+def _no_pumping(unit: str) -> Finding:
     message = f"{unit} generated but has no cost of pumping in the month, so its estimated rate stands."
-    return Notice("warning", "no_pumping", message, source_id=unit)
+    return Finding(severity="warning", code="no_pumping", message=message, source_id=unit)

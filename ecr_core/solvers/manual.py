@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, Floats, Ints, between, ratio
+from ecr_core.checks.finding import Severity
 from ecr_core.solvers.crossing import confined, starting_layer
 from ecr_core.solvers.ecdis import STEP_LIMIT, Lines, Search, search
 from ecr_core.solvers.network import Network
@@ -136,7 +137,7 @@ def _trimmed(problem: Problem, lines: Lines, first: Search) -> Search:
     return search(lossless, lines, TRIM_TOLERANCE_MW)
 
 
-def _not_converged(routine: str, found: Search, severity: str) -> list[Fault]:
+def _not_converged(routine: str, found: Search, severity: Severity) -> list[Fault]:
     return [
         Fault(
             int(row),

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ecr_core.arrays import BALANCE_MW, ByHour, Flags, Floats, Ints, between
+from ecr_core.checks.finding import Severity
 from ecr_core.solvers.network import Network
 
 TOP_MW = 1e9  # where a source's last piece ends, and where its unused pieces lie
@@ -143,12 +144,12 @@ class Problem(ByHour):
         return Solution(level, system_lambda, renumbered(solution.faults, rows))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Fault:
-    """Why a row's solution cannot be trusted."""
+    """Why a row's solution cannot be trusted. It becomes a `Finding` where the row's hour is known."""
 
     row: int
-    severity: str
+    severity: Severity
     code: str
     message: str
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import NOISE_MW, Floats, Ints
+from ecr_core.solvers.problem import Fault, renumbered
 from ecr_core.steps.orders import Order
 from ecr_core.steps.state import State
 from ecr_core.steps.step import StepResult
@@ -27,27 +28,20 @@ class Entries(NamedTuple):
     oil_mmbtu: Floats
 
 
-class GroupFault(NamedTuple):
-    group: int
-    severity: str
-    code: str
-    message: str
-
-
 class Journal:
     """Collects the outcomes of all the steps of a month."""
 
     def __init__(self, groups: pd.DataFrame) -> None:
         self.entries: list[Entries] = []
         self.redispatch: list[Entries] = []
-        self.faults: list[GroupFault] = []
+        self.faults: list[Fault] = []  # the `row` of each is that of its group
         self._groups = groups
         self._steps = {name: np.zeros(len(groups)) for name in DISPATCH_STEPS.names if name not in groups}
 
     def record(self, fleet: Fleet, state: State, order: Order, taken: StepResult) -> None:
         self._record_entries(fleet, state, order, taken)
         self._record_system(fleet, state, order, taken)
-        self.faults += [GroupFault(order.group[f.row], f.severity, f.code, f.message) for f in taken.faults]
+        self.faults += renumbered(taken.faults, order.group)
         missed = taken.dispatch.missed_mw
         self.faults += [_missed(order.group[row], missed[row]) for row in np.flatnonzero(missed)]
 
@@ -106,16 +100,16 @@ def _entries(group: Ints, component: Ints, mwh: Floats, heat: Heat) -> Entries:
     return Entries(group.astype(np.int32)[row], component.astype(np.int8)[row], source, *amounts)
 
 
-def _missed(group: int, missed_mw: float) -> GroupFault:
+def _missed(group: int, missed_mw: float) -> Fault:
     if missed_mw > 0:
         message = (
             f"{missed_mw:,.4f} MWh are uncovered, and not charged: no available source can fall any further. "
             "Check the schedule and the exclusions. Hydro or renewable output can be sold by declaring the "
             "unit fixed_rate, at a rate of zero."
         )
-        return GroupFault(group, "error", "uncovered", message)
+        return Fault(group, "error", "uncovered", message)
     message = (
         f"The available sources went to their highs, and {-missed_mw:,.4f} MWh of direct energy were neither "
         "replaced nor credited."
     )
-    return GroupFault(group, "warning", "cannot_rise", message)
+    return Fault(group, "warning", "cannot_rise", message)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core.checks.finding import Finding
+from ecr_core.exceptions import exceptions_table
 from ecr_core.money.pricing import price
 from ecr_core.money.rates import Rates
 from ecr_core.month import MonthInputs
@@ -43,8 +44,8 @@ def study_month(inputs: MonthInputs, final_levels: pd.DataFrame) -> Studies:
 def no_studies(reason: str | None = None) -> Studies:
     """Empty tables, with a warning if there is a reason to give."""
     message = f"The month has no studies of purchases and outages: {reason}. No statement depends on them."
-    notices = [Notice("warning", "study_failed", message)] if reason else []
-    return Studies(conform(STUDY_TURNS, None), conform(STUDY_QUANTITIES, None), exceptions_table(notices))
+    findings = [Finding(severity="warning", code="study_failed", message=message)] if reason else []
+    return Studies(conform(STUDY_TURNS, None), conform(STUDY_QUANTITIES, None), exceptions_table(findings))
 
 
 def priced_studies(studies: Studies, rates: dict[str, Rates]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -81,4 +82,4 @@ def _studied(inputs: MonthInputs, final_levels: pd.DataFrame) -> Studies:
             record.add_purchases(fleet[rows], rows.start, turn)
         for turn in restore_outages(fleet[rows], start[rows], outages[rows]):
             record.add_outages(fleet[rows], rows.start, turn, outages[rows])
-    return Studies(record.turns(), record.quantities(), exceptions_table(record.notices))
+    return Studies(record.turns(), record.quantities(), exceptions_table(record.findings))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecr_core.arrays import BALANCE_MW, Floats, Ints
-from ecr_core.exceptions import Notice
+from ecr_core.checks.finding import Finding
 from ecr_core.month import MonthInputs
 from ecr_core.quantities import FixedCosts, labels, quantity_columns
 from ecr_core.studies.outages import Outages
@@ -23,7 +23,7 @@ class StudyRecord:
     """`first` is the place in the month of a batch's first hour."""
 
     def __init__(self, inputs: MonthInputs, layout: Layout) -> None:
-        self.notices: list[Notice] = []
+        self.findings: list[Finding] = []
         self._layout, self._fixed = layout, FixedCosts.of(inputs, layout)
         self._turns: list[Columns] = []
         self._quantities: list[Columns] = []
@@ -79,7 +79,15 @@ class StudyRecord:
                 "the study. No statement depends on it. Look at the loss matrix and the heat-rate curves."
             )
             hour = self._layout.hours[first + turn.rows[fault.row]]
-            self.notices.append(Notice("warning", "study_failed", message, hour, subject))
+            self.findings.append(
+                Finding(
+                    severity="warning",
+                    code="study_failed",
+                    message=message,
+                    hour_start_utc=hour,
+                    source_id=subject,
+                )
+            )
 
     def _table(self, parts: list[Columns]) -> pd.DataFrame:
         order = np.concatenate([part["row"] for part in parts]).argsort(kind="stable")

@@ -1,20 +1,23 @@
 """What the summary of a run, and `ecr status`, put before the analyst."""
 
+from functools import partial
+
 import pandas as pd
 
 from ecr_assets.cli.exception_list import print_exceptions
-from ecr_core.exceptions import Notice, exceptions_table
+from ecr_core import Finding
+from ecr_core.exceptions import exceptions_table
 from tests.billing.support import set_cedar
 
 
 def test_errors_come_first_and_every_doubted_delivery_is_named_by_its_dollars(capsys):
     hour = pd.Timestamp("2024-01-15 18:00")
-    notices = [
-        Notice("warning", "much_redispatch", "Why.", hour, None, f"S{n}", 100.0 * n) for n in range(12)
-    ]
-    notices += [Notice("warning", "root_change_held_back", name) for name in ("owners.csv", "units.csv")]
-    notices += [Notice("error", "uncovered", "Short.", hour)] * 2
-    print_exceptions(exceptions_table(notices), "America/New_York", "There are more.")
+    warning = partial(Finding, severity="warning")
+    doubt = partial(warning, code="much_redispatch", message="Why.", hour_start_utc=hour)
+    found = [doubt(transaction_id=f"S{n}", at_stake_usd=100.0 * n) for n in range(12)]
+    found += [warning(code="root_change_held_back", message=name) for name in ("owners.csv", "units.csv")]
+    found += [Finding(code="uncovered", message="Short.", hour_start_utc=hour)] * 2
+    print_exceptions(exceptions_table(found), "America/New_York", "There are more.")
     lines = [line.strip() for line in capsys.readouterr().out.splitlines()]
     assert lines[:5] == [
         "Exceptions: 2 errors, 14 warnings",
