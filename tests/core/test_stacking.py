@@ -45,9 +45,9 @@ def test_stacked_no_dispatch_both_raises_one_source_and_lowers_another(seed, sol
 
     monkeypatch.setattr(reconstruction, "solver_named", lambda name: watched)
     stages = Costing(replace(awkward_month(seed), method="stack"), solver)
+    assert stages.reconstruction.redispatch.empty
     rises, falls = (np.array(moves) > 1e-6).any(axis=1), (np.array(moves) < -1e-6).any(axis=1)
     assert rises.any() and falls.any() and not (rises & falls).any()
-    assert stages.reconstruction.redispatch.empty
     assert "dispatch_failed" not in set(stages.exceptions["code"])
 
 
