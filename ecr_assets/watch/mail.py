@@ -44,6 +44,11 @@ def send(headline: str, details: str, link: str, already_to: Collection[str] = (
             refused = server.send_message(message, to_addrs=recipients)
     except smtplib.SMTPRecipientsRefused as error:
         raise RefusedError(error.recipients, accepted=[]) from error
+    except smtplib.SMTPAuthenticationError as error:
+        raise UserError(
+            f"A notice could not be mailed: the server refused the login (code {error.smtp_code}). "
+            "Check ECR_SMTP_USER and ECR_SMTP_PASSWORD."
+        ) from error
     except UnicodeError:  # whose message would quote the password
         raise UserError("A notice could not be mailed: its settings must be ASCII.") from None
     except (OSError, ValueError) as error:

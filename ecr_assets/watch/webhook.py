@@ -8,10 +8,9 @@ from ecr_assets.errors import UserError
 
 URL, FORMAT = "ECR_WEBHOOK_URL", "ECR_WEBHOOK_FORMAT"
 _TIMEOUT_SECONDS = 10
-_MOST_LINES, _MOST_CHARACTERS = (
-    20,
-    2000,
-)  # of a cause, which keeps a message within what the chat services take
+# A cause is cut to these, since Teams takes a message of 28 KB and Google Chat one of 32,000 bytes.
+_MOST_LINES = 20
+_MOST_CHARACTERS = 2000
 
 Facts = dict[str, Any]  # database, month, kind, cause and link
 
@@ -55,6 +54,7 @@ def _teams(headline: str, facts: Facts) -> Facts:
         for line in _shortened(facts["cause"]).splitlines()
     ]
     card = {
+        "$schema": "http://adaptivecards.io/schemas/adaptive-card.json",
         "type": "AdaptiveCard",
         "version": "1.2",
         "body": [{"type": "TextBlock", "text": headline, "weight": "bolder", "wrap": True}, *lines],

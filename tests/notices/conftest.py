@@ -58,7 +58,7 @@ class MailServer(socketserver.BaseRequestHandler):
             self.say("530 STARTTLS first")
         elif verb == "AUTH":
             self.server.logins.append(base64.b64decode(line.split()[2]))
-            self.say("235 ok")
+            self.say("535 wrong password" if self.server.logins[-1].endswith(b"old") else "235 ok")
         elif verb == "RCPT":
             address = line.partition("<")[2].partition(">")[0]
             self.recipients += [] if address in self.server.unknown else [address]

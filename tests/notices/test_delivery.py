@@ -59,6 +59,7 @@ def test_of_an_earlier_releases_notices_only_the_unsent_go(webhook, database):
         ("ECR_WEBHOOK_URL", "hooks/s3cret", "did not take a notice: MissingSchema"),
         ("ECR_WEBHOOK_FORMAT", "chat", "Use one of slack, teams, google-chat"),
         ("ECR_SMTP_PASSWORD", "s3crét", "must be ASCII"),
+        ("ECR_SMTP_PASSWORD", "s3cret-old", "refused the login (code 535). Check ECR_SMTP_USER"),
         ("ECR_SMTP_PASSWORD", "", "set ECR_SMTP_PASSWORD"),
         ("ECR_SMTP_PORT", "smtp", "ECR_SMTP_PORT is 'smtp'"),
         ("ECR_SMTP_PORT", "70000", "ECR_SMTP_PORT is '70000'"),
