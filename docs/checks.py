@@ -24,8 +24,20 @@ _QUOTED = (
     "terms",
     "yardsticks",
 )
-_HEADING = ("Column", "Rows", "Usual range", "Yardstick", "Gap from its neighbors", "Zero is doubted")
-_ZERO = {"ordinary": "", "if rare": "If rare", "by the yardstick": "If X is not zero", "doubted": "Always"}
+_HEADING = (
+    "Column",
+    "Rows",
+    "Usual range",
+    "Usual beside its yardstick",
+    "Doubted across a gap of",
+    "Zero is doubted",
+)
+_ZERO = {
+    "ordinary": "",
+    "if rare": "If rare",
+    "by the yardstick": "Unless the estimate is zero",
+    "doubted": "Always",
+}
 _NEIGHBORS = {
     (): "the other rows",
     ("unit",): "the unit's other rows",
@@ -81,7 +93,7 @@ def _yardstick(measure: Measure) -> str:
         return ""
     least, most = measure.yardstick.multiples
     multiples = f"1/{1 / least:.0f} to {most:,}" if least else f"Up to {most:,}"
-    return f"{multiples} times X, where {measure.yardstick.words.format(other='X')}"
+    return f"{multiples} times {measure.yardstick.name}"
 
 
 def _gap(measure: Measure) -> str:

@@ -37,11 +37,14 @@ ByRow = Callable[[Facts, pd.DataFrame], np.ndarray]
 class Yardstick:
     """Another figure of the pool's, `of` each row, and the multiples of it that a value may be.
 
+    The page on the checks calls it by its `name`, and a finding quotes it in its `words`.
+
     Within those, two slips are still looked for. A rate is a total if it is above the `ordinary` multiples
     and would be among them when divided by the row's energy. MW are a share if they are at most `share`
     and under a tenth of the yardstick.
     """
 
+    name: str
     words: str
     of: ByRow
     multiples: tuple[float, float]

@@ -61,24 +61,53 @@ def monthly_estimate(column: str, factor: float) -> Yardstick:
     def of(facts: Facts, rows: pd.DataFrame) -> np.ndarray:
         return look_up(facts.estimates[column], rows["unit"])
 
-    return Yardstick("the estimate was {other}", of, (1 / factor, factor), code="actual_far_from_estimate")
+    return Yardstick(
+        "the estimate", "the estimate was {other}", of, (1 / factor, factor), code="actual_far_from_estimate"
+    )
 
 
 def own_estimate(column: str) -> Yardstick:
     return replace(monthly_estimate(column, 4), of=lambda _, rows: rows[column].to_numpy())
 
 
-SIZE = Yardstick("the unit's size is {other} MW", _size, (1 / 900, 3), share=1)
-SOURCE = Yardstick("the source's size is {other} MW", _source, (1 / 900, 10), share=0.99)
-OUTPUT = Yardstick("it ran at no more than {other} MW", _output, (0, HIGH_TO_OUTPUT), share=1)
+SIZE = Yardstick("the unit's size in MW", "the unit's size is {other} MW", _size, (1 / 900, 3), share=1)
+SOURCE = Yardstick(
+    "the source's size in MW", "the source's size is {other} MW", _source, (1 / 900, 10), share=0.99
+)
+OUTPUT = Yardstick(
+    "the unit's highest output", "it ran at no more than {other} MW", _output, (0, HIGH_TO_OUTPUT), share=1
+)
 START_UP = replace(SIZE, multiples=(0.02, 300), share=0)
 OIL = replace(SIZE, multiples=(0.01, 100), share=0)
-SCHEDULE = Yardstick("its largest schedule is {other} MWh", _schedule, (1 / 900, 10), share=0.99)
-POOL = Yardstick("the whole pool's highest output is {other} MWh", _pool, (0, 5), share=0.99)
-LARGEST_UNIT = Yardstick("the largest unit that has limits is of {other} MW", _largest_unit, (0, 10))
+SCHEDULE = Yardstick(
+    "the delivery's largest schedule",
+    "its largest schedule is {other} MWh",
+    _schedule,
+    (1 / 900, 10),
+    share=0.99,
+)
+POOL = Yardstick(
+    "the whole pool's highest output",
+    "the whole pool's highest output is {other} MWh",
+    _pool,
+    (0, 5),
+    share=0.99,
+)
+LARGEST_UNIT = Yardstick(
+    "the size of the largest unit that has limits",
+    "the largest unit that has limits is of {other} MW",
+    _largest_unit,
+    (0, 10),
+)
 ENERGY_PRICE = Yardstick(
-    "a typical unit's fuel costs about {other} dollars per MWh", _fuel_cost, (1 / 20, 20), ordinary=(0.4, 4)
+    "a typical unit's fuel cost per MWh",
+    "a typical unit's fuel costs about {other} dollars per MWh",
+    _fuel_cost,
+    (1 / 20, 20),
+    ordinary=(0.4, 4),
 )
 CHARGE = replace(ENERGY_PRICE, multiples=(1 / 500, 7), ordinary=(0.01, 2.5))
 FIXED_RATE = replace(ENERGY_PRICE, multiples=(1 / 30, 30))
-MONTHLY_FUEL = Yardstick("its rate in fuel_estimated is {other}", _monthly_fuel, (1 / 8, 8))
+MONTHLY_FUEL = Yardstick(
+    "the unit's rate in `fuel_estimated`", "its rate in fuel_estimated is {other}", _monthly_fuel, (1 / 8, 8)
+)
