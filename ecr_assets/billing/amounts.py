@@ -32,7 +32,7 @@ class Amounts:
         try:
             statements = make_statements(inputs, month.monthly_quantities, month.rates)
         except OverflowError as error:
-            raise UserError(f"There are no statements: {error}. Check the sizes of the inputs.") from error
+            raise UserError(f"Costing failed: {error}. Check the sizes of the inputs.") from error
         ledger = price(month.monthly_quantities, month.rates[basis]).groupby("transaction_id")["total_usd"]
         ledger_usd = {str(name): usd for name, usd in ledger.sum().items()}
         best = statements[statements["basis"] == basis]

@@ -6,8 +6,8 @@ from typing import Literal
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.billing.amounts import Amounts
+from ecr_assets.billing.comparison import Movement, TableChange, buyer_movements, changed_inputs, movements
 from ecr_assets.replay import replay
-from ecr_assets.warehouse.comparison import Movement, TableChange, buyer_movements, changed_inputs, movements
 from ecr_assets.warehouse.revisions import Revision
 from ecr_core.checks import check_month
 from ecr_core.costing import Costing

@@ -15,7 +15,6 @@ from duckdb import DuckDBPyConnection
 from ecr_assets.billing.changes import changed_since
 from ecr_assets.inputs import FileRecord, MonthReading, MonthRefused, ParsedMonth, content_hash
 from ecr_assets.warehouse.billing_notices import RESTATED
-from ecr_assets.warehouse.closing import settled_revision
 from ecr_assets.warehouse.revisions import Revision, StoredSource, find_revision, load_input, load_sources
 from ecr_core.checks import Finding
 from ecr_core.methods import Method
@@ -42,7 +41,11 @@ class Settled:
     @classmethod
     def load(cls, con: DuckDBPyConnection, month: str) -> Self | None:
         """None while the month is open."""
-        number = settled_revision(con, month)
+        query = (
+            "SELECT greatest(billed_revision, restated_revision) FROM months JOIN closings USING (month) "
+            "WHERE month = ?"
+        )
+        [(number,)] = con.execute(query, [month]).fetchall() or [(None,)]
         if number is None:
             return None
         revision = find_revision(con, month, number)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from ecr_assets.billing.billings import last_standing, list_billings
 from ecr_assets.billing.changes import changed_since, lost_rows
 from ecr_assets.billing.freezing import Settled, read_closed
 from ecr_assets.inputs import MonthReading, ParsedMonth, Pool, parse_month
-from ecr_assets.warehouse.closing import last_standing
 from ecr_assets.warehouse.connections import NoDatabaseError, reading
 from ecr_assets.warehouse.revisions import (
     Revision,
@@ -38,7 +38,7 @@ class MonthHistory:
             with reading(database, notify) as con:
                 if latest_revision(con, month) is None:
                     return cls()
-                latest, billed = find_revision(con, month), last_standing(con, month)
+                latest, billed = find_revision(con, month), last_standing(list_billings(con, month))
                 numbers = {latest.revision, max(latest.revision - 1, billed.revision if billed else 1)}
                 numbers |= {billed.revision} if billed else set()
                 sources = {number: load_sources(con, month, number) for number in sorted(numbers)}

@@ -7,11 +7,11 @@ import pandas as pd
 
 from ecr_assets.billing.amounts import Amounts
 from ecr_assets.billing.changes import changed_since, hashes_of
+from ecr_assets.billing.comparison import TableChange, changed_inputs
 from ecr_assets.billing.differences import Differences, compare, rules_change
 from ecr_assets.billing.history import MonthHistory
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import MonthReading, ParsedMonth, Pool
-from ecr_assets.warehouse.comparison import TableChange, changed_inputs
 from ecr_assets.warehouse.connections import connect, reading
 from ecr_assets.warehouse.inserting import insert_frame
 from ecr_assets.warehouse.sqltext import column_list

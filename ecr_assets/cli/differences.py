@@ -8,10 +8,11 @@ from typing import Any
 
 import click
 
+from ecr_assets.billing.comparison import Movement, RowChange, TableChange
 from ecr_assets.billing.differences import Differences, RulesChange
-from ecr_assets.cli.output import money, plain, print_table
 from ecr_assets.clock import format_hour
-from ecr_assets.warehouse.comparison import Movement, RowChange, TableChange
+from ecr_assets.display.table import Kind, Table
+from ecr_assets.display.text import plain, print_table
 
 ROWS_SHOWN = 20
 
@@ -96,24 +97,17 @@ def _print_movements(title: str, moved: list[Movement]) -> None:
     """Movements of one basis."""
     if not moved:
         return
-    rows = [
-        (
-            m.name,
-            money(m.before_usd),
-            money(m.after_usd),
-            money(m.change_usd, signed=True),
-            _mwh(m.change_mwh),
-        )
-        for m in moved
-    ]
+    columns: dict[str, Kind] = {
+        f"{title}, {moved[0].basis}": "text",
+        "Before $": "usd",
+        "After $": "usd",
+        "Change $": "usd_change",
+        "Change MWh": "number",
+    }
+    rows = [(m.name, m.before_usd, m.after_usd, m.change_usd, _mwh(m.change_mwh)) for m in moved]
     usd, mwh = sum(m.change_usd for m in moved), sum(m.change_mwh for m in moved)
     click.echo()
-    print_table(
-        [f"{title}, {moved[0].basis}", "Before $", "After $", "Change $", "Change MWh"],
-        rows,
-        total=["Net change", "", "", money(usd, signed=True), _mwh(mwh)],
-        right={1, 2, 3, 4},
-    )
+    print_table(Table.of(columns, rows, total=["Net change", None, None, usd, _mwh(mwh)]))
 
 
 def _mwh(change: float) -> str:

@@ -5,8 +5,9 @@ import pandas as pd
 
 from ecr_assets.billing.changes import LOST_ROWS, LOST_TABLE
 from ecr_assets.billing.freezing import HELD_BACK
-from ecr_assets.cli.output import counted, plain
 from ecr_assets.clock import format_hour
+from ecr_assets.display.text import plain
+from ecr_assets.display.words import counted
 from ecr_assets.warehouse.billing_notices import ACTUALS_MISSING, RESTATED
 from ecr_core.money.cents import dollars
 

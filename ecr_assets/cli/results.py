@@ -1,16 +1,18 @@
 """The result of a user's query, as a table or a file. DuckDB spells each value, so none loses a digit."""
 
-import csv
 import json
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
 import click
 from duckdb import DuckDBPyRelation
 
-from ecr_assets.cli.output import csv_safe, print_table
+from ecr_assets.display.csv import write_csv
+from ecr_assets.display.table import Field, Kind, Table
+from ecr_assets.display.text import print_table
 from ecr_assets.errors import UserError
 from ecr_assets.files import drafting
 from ecr_assets.inputs.pool import table_named
@@ -23,23 +25,19 @@ _INTEGERS = {
     sign + size for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint", "hugeint")
 }
 _NUMBERS = {"decimal", *_FLOATS, *_INTEGERS}
+_TIMES: dict[str, Kind] = {"date": "date", "timestamp": "time"}
 _NESTED = {"list", "array", "struct", "map"}
 
 
-def print_result(result: DuckDBPyRelation) -> None:
-    """For people: floats go to six decimals, and a long result is cut short and says so."""
-    spelled = [
-        f"(round(#{n}::DOUBLE, 6) + 0)::VARCHAR" if kind in _FLOATS else f"#{n}::VARCHAR"
-        for n, kind in enumerate(_kinds(result), 1)
-    ]
-    rows = result.select(", ".join(spelled)).limit(MOST_TABLE_ROWS + 1).fetchall()
-    numeric = {n for n, kind in enumerate(_kinds(result)) if kind in _NUMBERS}
-    print_table(result.columns, rows[:MOST_TABLE_ROWS], right=numeric)
-    if len(rows) > MOST_TABLE_ROWS:
-        click.echo(f"Only the first {MOST_TABLE_ROWS:,} rows are shown. --format csv gives them all.")
+def print_result(result: DuckDBPyRelation, form: str) -> None:
+    """`form` is table, csv or json."""
+    if form == "table":
+        _print_for_people(result)
+    else:
+        _write_text(result, form, sys.stdout)
 
 
-def write_file(result: DuckDBPyRelation, form: str, output: Path) -> None:
+def save_result(result: DuckDBPyRelation, form: str, output: Path) -> None:
     """`form` is csv, json, parquet or xlsx. A query that fails partway leaves an earlier file as it was."""
     if output.exists() and not output.is_file():  # such as /dev/stdout
         _write(result, form, output)
@@ -48,6 +46,18 @@ def write_file(result: DuckDBPyRelation, form: str, output: Path) -> None:
     _check_target(target)
     with drafting(target) as draft:
         _write(result, form, draft)
+
+
+def _print_for_people(result: DuckDBPyRelation) -> None:
+    """Floats go to six decimals, and a long result is cut short and says so."""
+    spelled = [
+        f"(round(#{n}::DOUBLE, 6) + 0)::VARCHAR" if kind in _FLOATS else f"#{n}::VARCHAR"
+        for n, kind in enumerate(_kinds(result), 1)
+    ]
+    rows = result.select(", ".join(spelled)).limit(MOST_TABLE_ROWS + 1).fetchall()
+    print_table(Table(_fields(result), rows[:MOST_TABLE_ROWS]))
+    if len(rows) > MOST_TABLE_ROWS:
+        click.echo(f"Only the first {MOST_TABLE_ROWS:,} rows are shown. --format csv gives them all.")
 
 
 def _check_target(target: Path) -> None:
@@ -77,27 +87,38 @@ def _write(result: DuckDBPyRelation, form: str, path: Path) -> None:
     if form == "parquet":
         result.write_parquet(str(path))
     elif form == "xlsx":
-        from ecr_assets.cli.result_workbook import write_workbook
+        from ecr_assets.display.xlsx import to_xlsx
 
-        write_workbook(result, [kind in _NUMBERS for kind in _kinds(result)], path)
+        path.write_bytes(to_xlsx(_as_table(result, typed={*_NUMBERS, *_TIMES, "boolean"})))
     else:
         # Excel reads a CSV file as UTF-8 only if it starts with the mark.
         with path.open("w", encoding="utf-8-sig" if form == "csv" else "utf-8", newline="") as stream:
-            (write_csv if form == "csv" else write_json)(result, stream)
+            _write_text(result, form, stream)
 
 
-def write_csv(result: DuckDBPyRelation, stream: TextIO) -> None:
-    is_number = [kind in _NUMBERS for kind in _kinds(result)]
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(csv_safe, result.columns))
-    for row in _rows(result, [f"#{n}::VARCHAR" for n in range(1, len(is_number) + 1)]):
-        writer.writerow(
-            text if number or text is None else csv_safe(text)
-            for text, number in zip(row, is_number, strict=True)
-        )
+def _write_text(result: DuckDBPyRelation, form: str, stream: TextIO) -> None:
+    if form == "csv":
+        write_csv(_as_table(result), stream)
+    else:
+        _write_json(result, stream)
 
 
-def write_json(result: DuckDBPyRelation, stream: TextIO) -> None:
+def _as_table(result: DuckDBPyRelation, typed: Collection[str] = ()) -> Table:
+    """Each value is text, unless its DuckDB type is one of `typed`."""
+    columns = [f"#{n}" if kind in typed else f"#{n}::VARCHAR" for n, kind in enumerate(_kinds(result), 1)]
+    return Table(_fields(result), _rows(result, columns), title="Result")
+
+
+def _fields(result: DuckDBPyRelation) -> list[Field]:
+    fields = []
+    for name, sql_type in zip(result.columns, result.types, strict=True):
+        kind = "number" if sql_type.id in _NUMBERS else _TIMES.get(sql_type.id, "text")
+        decimals: Any = dict(sql_type.children)["scale"] if sql_type.id == "decimal" else 0
+        fields.append(Field(name, name, kind, decimals=decimals))
+    return fields
+
+
+def _write_json(result: DuckDBPyRelation, stream: TextIO) -> None:
     """An array with an object for each row. A repeated column name gets a number, as in `total_usd_2`."""
     names: list[str] = []
     for column in result.columns:

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 import click
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.cli.billed import print_left_to_bill, print_market_note
 from ecr_assets.cli.exception_list import print_exceptions
-from ecr_assets.cli.output import counted, money, plain, print_table
+from ecr_assets.display.table import Field, Table
+from ecr_assets.display.text import plain, print_table
+from ecr_assets.display.words import counted
 from ecr_assets.errors import UserError
 from ecr_assets.launch.month_run import MonthRun
 from ecr_assets.warehouse.connections import reading
@@ -24,6 +25,15 @@ _STATUS = {
     "waiting": "at estimates, waiting for the actual fuel file",
     "withheld": "at estimates; the adjustment is withheld",
 }
+_DELIVERY_FIELDS = (
+    Field("delivery", "Delivery"),
+    Field("buyer", "Buyer"),
+    Field("mwh", "Supplied MWh", "number"),
+    Field("estimated_usd", "Estimated $", "usd"),
+    Field("estimated_rate", "$/MWh", "rate"),
+    Field("actual_usd", "Actual $", "usd"),
+    Field("actual_rate", "$/MWh", "rate"),
+)
 
 
 def print_summary(database: Path, runs: Sequence[MonthRun]) -> None:
@@ -45,18 +55,10 @@ def _print_month(con: DuckDBPyConnection, run: MonthRun) -> None:
     click.secho(_heading(revision), bold=True)
     if not run.is_dispatched:
         click.echo("Nothing was dispatched again, since the inputs of the dispatch have not changed.")
-    rows = con.execute(read_sql("cli/run_deliveries"), [run.month]).fetchall()
-    if rows:
-        sums: list[Any] = [sum(row[n] for row in rows) if rows[0][n] is not None else None for n in (2, 3, 4)]
-        print_table(
-            ["Delivery", "Buyer", "Supplied MWh", "Estimated $", "$/MWh", "Actual $", "$/MWh"],
-            [[*row[:2], *_amounts(*row[2:])] for row in rows],
-            total=["Total", "", *_amounts(sums[0], sums[1], sums[2], is_scheduled=True)],
-            right=range(2, 7),
-        )
-    else:
-        click.echo("The month has no deliveries.")
-    click.echo(f"Regulation cost: {dollars(revision.regulation_usd)}")
+    _print_deliveries(con, run.month)
+    click.echo(
+        f"Regulation cost: {dollars(revision.regulation_usd)} (the whole gap from merit order; in no bill)"
+    )
     _print_due(con, run.month)
     print_left_to_bill(con, run.month)
     exceptions = con.execute("FROM exceptions WHERE month = ?", [run.month]).df()
@@ -76,12 +78,23 @@ def _heading(revision: Revision) -> str:
     return f"{revision.month}  {plain(revision.pool_name)}: {', '.join(parts)}"
 
 
-def _amounts(mwh: float, estimated: Decimal | None, actual: Decimal | None, is_scheduled: bool) -> list[str]:
+def _print_deliveries(con: DuckDBPyConnection, month: str) -> None:
+    deliveries = con.execute(read_sql("cli/run_deliveries"), [month]).fetchall()
+    if not deliveries:
+        click.echo("The month has no deliveries.")
+        return
+    mwh, estimated, actual = ([row[place] for row in deliveries] for place in (2, 3, 4))
+    sums = _amounts(sum(mwh), Decimal(sum(estimated)), None if None in actual else Decimal(sum(actual)), True)
+    rows = [[name, buyer, *_amounts(*amounts)] for name, buyer, *amounts in deliveries]
+    print_table(Table(_DELIVERY_FIELDS, rows, total=["Total", None, *sums]))
+
+
+def _amounts(mwh: float, estimated: Decimal, actual: Decimal | None, is_scheduled: bool) -> list[object]:
     """With no schedule, energy only changes hands, and what is left of it is no basis for a rate."""
     has_rate = is_scheduled and abs(mwh) >= 0.05
-    cells = [f"{round(mwh, 1) + 0.0:,.1f}"]
+    cells: list[object] = [f"{mwh:z,.1f}"]
     for usd in (estimated, actual):
-        cells += [money(usd), money(float(usd) / mwh) if usd is not None and has_rate else ""]
+        cells += [usd, float(usd) / mwh if usd is not None and has_rate else None]
     return cells
 
 
@@ -89,9 +102,6 @@ def _print_due(con: DuckDBPyConnection, month: str) -> None:
     """For an open month in which some buyer owes other than the cost."""
     rows = con.execute(read_sql("cli/run_due"), [month]).fetchall()
     if any(cost != due for _, cost, due in rows):
-        print_table(
-            ["Buyer", "Cost $", "Due $"],
-            [(company, money(cost), money(due)) for company, cost, due in rows],
-            total=["Total", *(money(sum(row[n] for row in rows)) for n in (1, 2))],
-        )
+        total = ["Total", sum(cost for _, cost, _ in rows), sum(due for _, _, due in rows)]
+        print_table(Table.of({"Buyer": "text", "Cost $": "usd", "Due $": "usd"}, rows, total))
         print_market_note(con, [month])

@@ -10,7 +10,7 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
-from ecr_assets.cli.output import plain
+from ecr_assets.display.text import plain
 from ecr_assets.errors import UserError
 from ecr_assets.launch.month_run import MonthRun, RunOptions
 from ecr_assets.launch.months import cost_months

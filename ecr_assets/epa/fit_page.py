@@ -1,20 +1,25 @@
 """The table of the units' fits, and the page that draws each curve over the hours that were measured."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
+from ecr_assets.display.html import render
+from ecr_assets.display.table import Kind, Table
 from ecr_assets.epa.curves import HeatFit
 from ecr_assets.epa.fleet import MonitoredFleet, MonitoredUnit
 from ecr_assets.epa.pool_files import pool_name
 from ecr_assets.epa.remarks import Remark, assumptions
 from ecr_core.arrays import Floats
+from ecr_core.money.cents import money
 
 FIT_PAGE = "fit.html"
-FIT_HEADERS = ("Unit", "Fuel", "Curve", "Low MW", "High MW", "Hours", "Error", "Heat rate", "$/MMBtu")
 
+_COLUMNS: dict[str, Kind] = {
+    **dict.fromkeys(["Unit", "Fuel", "Curve"], "text"),
+    **dict.fromkeys(["Low MW", "High MW", "Hours", "Error", "Heat rate", "$/MMBtu"], "number"),
+}
 _WIDTH, _HEIGHT = 420, 260  # of a plot, in the units of its drawing
 
 
@@ -29,11 +34,15 @@ class FitPlot:
     heat_ticks: list[tuple[int, str]]
 
 
-def fit_row(unit: MonitoredUnit) -> list[str]:
-    """A unit's cells under FIT_HEADERS. The heat rate is in MMBtu per MWh, at its high."""
+def fit_table(fleet: MonitoredFleet) -> Table:
+    return replace(Table.of(_COLUMNS, map(_fit_row, fleet.units)), title="The units")
+
+
+def _fit_row(unit: MonitoredUnit) -> list[str]:
+    """The heat rate is in MMBtu per MWh, at its high."""
     fuels = sorted({fuel for price in unit.prices.values() for fuel in price.shares})
     cents = sorted(price.cents_per_mmbtu for price in unit.prices.values() if price.cents_per_mmbtu)
-    prices = " to ".join(dict.fromkeys(f"{each / 100:,.2f}" for each in cents[:1] + cents[-1:]))
+    prices = " to ".join(dict.fromkeys(money(each / 100) for each in cents[:1] + cents[-1:]))
     fit, figures = unit.fit, ["", "", ""]
     if fit:
         rate = fit.heat_mmbtu(np.array(unit.high_mw)) / unit.high_mw
@@ -44,15 +53,15 @@ def fit_row(unit: MonitoredUnit) -> list[str]:
 
 def fit_page(fleet: MonitoredFleet, remarks: list[Remark]) -> bytes:
     """One HTML file with no script, styled as the reports are."""
-    loader = ChoiceLoader([PackageLoader("ecr_assets.epa"), PackageLoader("ecr_assets.reports")])
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    page = environment.get_template(FIT_PAGE).render(
+    page = render(
+        "epa/fit.html",
         name=pool_name(fleet),
         period=" to ".join(dict.fromkeys([fleet.months[0], fleet.months[-1]])),
         assumptions=assumptions(fleet),
         remarks=remarks,
-        headers=FIT_HEADERS,
-        units=[(unit, fit_row(unit), unit.fit and _plot(unit, unit.fit)) for unit in fleet.units],
+        fits=fit_table(fleet),
+        links={unit.name: f"#unit-{number}" for number, unit in enumerate(fleet.units, 1) if unit.fit},
+        units=[(unit, unit.fit and _plot(unit, unit.fit)) for unit in fleet.units],
         width=_WIDTH,
         height=_HEIGHT,
     )

@@ -13,7 +13,7 @@ from ecr_assets.explain.study import (
     explain_study_month,
 )
 from ecr_assets.explain.subject import Subject
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 
 Explanation = HourExplanation | MonthExplanation | StudyHourExplanation | StudyMonthExplanation
 

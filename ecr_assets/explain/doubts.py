@@ -5,7 +5,7 @@ from itertools import groupby
 
 from ecr_assets.clock import format_hour
 from ecr_assets.explain.rows import Row, rows_of
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 
 
 def doubts_of(stored: StoredMonth, delivery: str, hour: datetime | None = None) -> list[Row]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ecr_assets.explain.moves import Move
 from ecr_assets.explain.rows import rows_of
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 from ecr_core.money.rates import LB_PER_TON
 
 

@@ -15,7 +15,7 @@ from ecr_assets.explain.replayed_step import ReplayedStep
 from ecr_assets.explain.rows import Row, rows_of
 from ecr_assets.explain.step import DirectAllocation, Place, SourceLevel, Step
 from ecr_assets.explain.subject import Subject
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pandas as pd
 from ecr_assets.clock import format_hour
 from ecr_assets.explain.heat import SourceHeat
 from ecr_assets.explain.rows import Row, rows_of
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 from ecr_core.arrays import Floats
 from ecr_core.market import market_positions
 from ecr_core.quantities import FixedCosts

@@ -1,19 +1,19 @@
-"""One delivery's month: what its statement is made of, and the hours most worth a look."""
+"""One delivery's month: what its cost is made of, and the hours most worth a look."""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
+from ecr_assets.display.rounding import round_to_total
 from ecr_assets.explain.doubts import doubts_of
 from ecr_assets.explain.rows import Row, most_of, rows_of
 from ecr_assets.explain.subject import Subject
-from ecr_assets.reports.cents import apportion
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 from ecr_core.money.cents import rounded
 from ecr_core.money.dues import amounts_due
 from ecr_core.tables.results import COMPONENTS, COST_ITEMS
 
-_TIE_USD = 0.00501  # the statement is the ledger, rounded once
+_TIE_USD = 0.00501  # the month's cost is the ledger's, rounded once
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def _revenue_by_day(hours: pd.DataFrame) -> list[Row]:
 
 def _costs(stored: StoredMonth, basis: str, delivery: str) -> MonthCharge:
     ledger = stored.query("explain/month_ledger", basis=basis, delivery=delivery)
-    stated = stored.query("reports/statements")
+    stated = stored.query("billing/statements")
     stated = stated[(stated["basis"] == basis) & (stated["transaction_id"] == delivery)]
     redispatch = stored.query("reports/redispatch", basis=basis)
     components = ledger.groupby("component")["total_usd"].sum().reindex(COMPONENTS).dropna()
@@ -121,4 +121,4 @@ def _costs(stored: StoredMonth, basis: str, delivery: str) -> MonthCharge:
 
 
 def _in_cents(usd: "pd.Series[float]") -> dict[str, float]:
-    return dict(zip(usd.index, apportion(usd).tolist(), strict=True))
+    return dict(zip(usd.index, round_to_total(usd).tolist(), strict=True))

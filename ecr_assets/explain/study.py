@@ -16,7 +16,7 @@ from ecr_assets.explain.hour_sources import HourSources
 from ecr_assets.explain.moves import Move
 from ecr_assets.explain.rows import Row, most_of, rows_of
 from ecr_assets.explain.subject import Subject
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 from ecr_core.system.curves import UnitCurves, curve_rows
 from ecr_core.system.layout import each_hour
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Self
 
+from ecr_assets.billing.labels import labels
+from ecr_assets.billing.terms import Terms
 from ecr_assets.errors import UserError
-from ecr_assets.explain.terms import Terms
 from ecr_assets.reports.names import find_name
-from ecr_assets.reports.status_labels import labels
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 from ecr_core.money.statements import PUMPING_COMPANY
 from ecr_core.steps.orders import deliveries_of
 
@@ -41,7 +41,7 @@ class Subject:
         if written not in kinds and written in set(inputs.units["unit"]):
             raise UserError(f"{written!r} is a unit with no outage in {revision.month}. Name a delivery.")
         name = find_name(written, list(kinds), "delivery, purchase or outage", revision.month)
-        # An earlier revision's ledger is worked out again, so only its statements can vouch for it.
+        # An earlier revision's ledger is worked out again, so only its stored costs can vouch for it.
         is_tied = not stored.is_superseded or name not in stored.untied_deliveries
         is_delivery = kinds[name] == "delivery"
         return cls(
@@ -59,5 +59,5 @@ class Subject:
             kind=kinds[name],
             method=inputs.method,
             edition=inputs.edition,
-            terms=Terms.of(inputs, name) if is_delivery else None,
+            terms=Terms.of_delivery(inputs, name) if is_delivery else None,
         )

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ecr_assets.billing.amounts import Amounts
+from ecr_assets.billing.billings import list_billings
+from ecr_assets.billing.comparison import statement_differences
 from ecr_assets.inputs import content_hash
 from ecr_assets.replay import replay
-from ecr_assets.warehouse.closing import list_billings
-from ecr_assets.warehouse.comparison import statement_differences
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import Revision, find_revision, latest_revision
 from ecr_assets.warehouse.sqltext import read_sql
@@ -56,7 +56,7 @@ class Verification:
 def verify(database: Path, month: str, number: int | None = None) -> Verification:
     """Check a revision, by default the latest. It needs nothing but the database, and writes nothing."""
     with reading(database) as con:
-        misbilled = [fault for (fault,) in con.execute(read_sql("warehouse/misbilled"), [month]).fetchall()]
+        misbilled = [fault for (fault,) in con.execute(read_sql("billing/misbilled"), [month]).fetchall()]
         revision, is_billed = find_revision(con, month, number), bool(list_billings(con, month))
         again, stored = replay(con, revision), Amounts.stored(con, revision)
         has_ledger = revision.revision == latest_revision(con, month)

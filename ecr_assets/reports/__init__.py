@@ -1,1 +1,1 @@
-"""What people read: the month's report and workbook, buyers' statements, and explanations of a charge."""
+"""The month's report, members' statements and the index, and writing them and the invoices to files."""

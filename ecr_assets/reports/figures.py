@@ -1,4 +1,4 @@
-"""The month's figures, in whole cents, read once for the page, the workbook and the statements."""
+"""The month's figures, in whole cents, read once for the page, the workbook and members' statements."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -6,12 +6,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ecr_assets.reports.cents import apportion
-from ecr_assets.reports.invoices.issued import Issued
-from ecr_assets.reports.status_labels import Label, labels
-from ecr_assets.reports.stored_month import StoredMonth
-from ecr_assets.reports.terms import with_terms
-from ecr_assets.warehouse.closing import Billing
+from ecr_assets.billing.billings import Billing, Invoice, list_billings, list_invoices
+from ecr_assets.billing.labels import labels
+from ecr_assets.billing.terms import with_terms
+from ecr_assets.display.document import Label
+from ecr_assets.display.rounding import round_to_total
+from ecr_assets.stored_month import StoredMonth
 from ecr_assets.warehouse.revisions import Revision
 from ecr_core.money.cents import rounded
 from ecr_core.tables.costs import ITEMS
@@ -19,7 +19,7 @@ from ecr_core.tables.costs import ITEMS
 
 @dataclass(frozen=True)
 class Figures:
-    """`statements` has every basis. The other frames are on the best one.
+    """`costs` is the view `statements`, and has every basis. The other frames are on the best one.
 
     `dues` says what is billed and what is left only for the latest revision.
     """
@@ -27,11 +27,11 @@ class Figures:
     revision: Revision
     billed_revision: int | None
     billings: list[Billing]
-    invoices: list[Issued]
+    invoices: list[Invoice]
     is_superseded: bool
     labels: list[Label]
     calendar: pd.DataFrame
-    statements: pd.DataFrame
+    costs: pd.DataFrame
     deliveries: pd.DataFrame
     hours: pd.DataFrame
     corrections: pd.DataFrame
@@ -50,25 +50,26 @@ class Figures:
 
     @classmethod
     def read(cls, stored: StoredMonth) -> Self:
+        billings = list_billings(stored.con, stored.revision.month)
         return cls(
             revision=stored.revision,
             billed_revision=stored.billed_revision,
-            billings=stored.billings,
-            invoices=stored.invoices,
+            billings=billings,
+            invoices=list_invoices(stored.con, stored.revision.month, billings),
             is_superseded=stored.is_superseded,
             labels=labels(stored, is_tied=not stored.untied_deliveries),
             calendar=stored.calendar,
-            statements=stored.query("reports/statements"),
+            costs=stored.query("billing/statements"),
             deliveries=stored.query("reports/deliveries"),
-            hours=_hours_in_cents(stored.query("reports/hours")),
+            hours=_hours_in_cents(stored.query("billing/hours")),
             corrections=stored.query("reports/corrections"),
             retained=_retained_in_cents(stored.query("reports/retained")),
             regulation=_in_cents(stored.query("reports/regulation")),
             redispatch=_in_cents(stored.query("reports/redispatch")),
             exceptions=stored.query("reports/exceptions"),
             input_files=stored.query("reports/input_files"),
-            dues=with_terms(stored.query("reports/dues" if stored.is_superseded else "reports/amounts_due")),
-            tons=stored.query("reports/tons"),
+            dues=with_terms(stored.query("billing/dues" if stored.is_superseded else "reports/amounts_due")),
+            tons=stored.query("billing/tons"),
             market=stored.query("reports/market"),
             fuel_clause=stored.query("reports/fuel_clause"),
             fuel_clause_totals=stored.query("reports/fuel_clause_totals"),
@@ -87,11 +88,15 @@ class Figures:
     @property
     def doubts(self) -> pd.DataFrame:
         """The warnings about the results, which say how many dollars are at stake."""
-        return self.exceptions.query("severity == 'warning'").dropna(subset="at_stake_usd")
+        return self.exceptions[self.exceptions["severity"] == "warning"].dropna(subset="at_stake_usd")
 
     @property
-    def best_statements(self) -> pd.DataFrame:
-        return self.statements[self.statements["basis"] == self.revision.basis]
+    def best_costs(self) -> pd.DataFrame:
+        return self.costs[self.costs["basis"] == self.revision.basis]
+
+    def with_written_hours(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """With `hour`, such as `2025-11-02 2*`. A page shows it in place of a sheet's three columns."""
+        return rows.merge(self.calendar[["hour_start_utc", "hour"]], how="left")
 
 
 def _hours_in_cents(hours: pd.DataFrame) -> pd.DataFrame:
@@ -100,9 +105,9 @@ def _hours_in_cents(hours: pd.DataFrame) -> pd.DataFrame:
     for rows in map(np.asarray, hours.groupby("transaction_id").indices.values()):
         priced, unpriced = rows[~np.isnan(revenue[rows])], rows[np.isnan(revenue[rows])]
         total = rounded(cost[rows].sum())
-        cost[unpriced] = apportion(cost[unpriced])
-        cost[priced] = apportion(cost[priced], total - cost[unpriced].sum())
-        revenue[priced] = apportion(revenue[priced])
+        cost[unpriced] = round_to_total(cost[unpriced])
+        cost[priced] = round_to_total(cost[priced], total - cost[unpriced].sum())
+        revenue[priced] = round_to_total(revenue[priced])
     return hours.assign(
         ledger_usd=hours["cost_usd"],
         cost_usd=cost,
@@ -114,15 +119,15 @@ def _hours_in_cents(hours: pd.DataFrame) -> pd.DataFrame:
 
 def _in_cents(frame: pd.DataFrame) -> pd.DataFrame:
     """`total_usd` adds up to its rounded sum, and each row's cost items to its total."""
-    frame = frame.assign(total_usd=apportion(frame["total_usd"]))
+    frame = frame.assign(total_usd=round_to_total(frame["total_usd"]))
     items = [item.name for item in ITEMS if item.name in frame]
     if items and len(frame):
         rows = zip(frame[items].to_numpy(dtype=float), frame["total_usd"], strict=True)
-        frame[items] = np.array([apportion(parts, total) for parts, total in rows])
+        frame[items] = np.array([round_to_total(parts, total) for parts, total in rows])
     return frame
 
 
 def _retained_in_cents(retained: pd.DataFrame) -> pd.DataFrame:
     retained = _in_cents(retained)
-    allocated = apportion(retained["allocated_usd"])
+    allocated = round_to_total(retained["allocated_usd"])
     return retained.assign(allocated_usd=allocated, output_usd=(retained["total_usd"] + allocated).round(2))

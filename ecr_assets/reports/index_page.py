@@ -7,13 +7,14 @@ from typing import NamedTuple
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.reports import month_exhibits
-from ecr_assets.reports.billing_exhibits import DUE
-from ecr_assets.reports.document import Cover
-from ecr_assets.reports.exhibit import BUYER, SCHEDULED, Exhibit, Field, usd
-from ecr_assets.reports.headlines import Headline, counted
-from ecr_assets.reports.page import render
-from ecr_assets.reports.status_labels import month_name
+from ecr_assets.display.document import Cover, Headline
+from ecr_assets.display.fields import BUYER, SCHEDULED, usd
+from ecr_assets.display.frames import tabulate
+from ecr_assets.display.html import render
+from ecr_assets.display.table import Field, Table
+from ecr_assets.display.words import counted, month_name
+from ecr_assets.reports import cost_tables
+from ecr_assets.reports.due_tables import DUE, TO_BOOK
 from ecr_assets.warehouse.sqltext import read_sql
 from ecr_core.money.cents import rounded
 
@@ -41,15 +42,19 @@ def index_page(con: DuckDBPyConnection, links: Mapping[str, str]) -> str:
     months, buyers, members = (
         con.execute(read_sql(f"reports/index_{name}")).df() for name in ("months", "buyers", "members")
     )
-    years: list[Exhibit] = []
+    years: list[Table] = []
     for year, own in reversed(list(months.groupby(months["month"].str[:4]))):
         span = f"{counted(len(own), 'month')}, to {month_name(own['month'].iloc[-1])}."
         fields, title = [BUYER, *_SALES, *DUE], f"Year {year}" if years else f"Year to date, {year},"
-        years.append(Exhibit(f"{title} by buyer", fields, buyers[buyers["year"] == year], span))
-        years.append(month_exhibits.members(members[members["year"] == year], f"{title} by member"))
+        years.append(
+            tabulate(f"{title} by buyer", fields, buyers[buyers["year"] == year], span).without_zeros(
+                TO_BOOK.name
+            )
+        )
+        years.append(cost_tables.members(members[members["year"] == year], f"{title} by member"))
     bars, grid = _chart(months.tail(_MONTHS_CHARTED))
     return render(
-        "index.html",
+        "reports/index.html",
         cover=_cover(months),
         months=_months(months),
         links=links,
@@ -59,7 +64,7 @@ def index_page(con: DuckDBPyConnection, links: Mapping[str, str]) -> str:
     )
 
 
-def _months(months: pd.DataFrame) -> Exhibit:
+def _months(months: pd.DataFrame) -> Table:
     fields = [
         Field("month", "Month"),
         Field("extent", "Hours"),
@@ -71,7 +76,7 @@ def _months(months: pd.DataFrame) -> Exhibit:
         Field("billing", "Billing"),
         *DUE,
     ]
-    return Exhibit("Months", fields, months.iloc[::-1]).without_zeros("errors")
+    return tabulate("Months", fields, months.iloc[::-1]).without_zeros("errors", TO_BOOK.name)
 
 
 def _cover(months: pd.DataFrame) -> Cover:
@@ -79,7 +84,7 @@ def _cover(months: pd.DataFrame) -> Cover:
     year = last["month"][:4]
     this_year = months[months["month"].str.startswith(year)]
     mwh, cost_usd = this_year["scheduled_mwh"].sum(), rounded(this_year["cost_usd"].sum())
-    unbilled = counted(int((months["left_usd"] != 0).sum()), "month")
+    unbilled = counted(int((months["to_bill_usd"] != 0).sum()), "month")
     published = months["published_at_utc"].max()
     return Cover(
         title="All months",
@@ -92,7 +97,9 @@ def _cover(months: pd.DataFrame) -> Cover:
             Headline(f"Sold in {year}", mwh, "mwh", f"in {counted(len(this_year), 'month')}"),
             Headline(f"Cost of sales in {year}", cost_usd, "usd", "pumping is left out"),
             Headline(f"Billed for {year}", rounded(this_year["billed_usd"].sum()), "usd", "less refunds"),
-            Headline("Left to bill", rounded(months["left_usd"].sum()), "usd", f"in {unbilled}, of any year"),
+            Headline(
+                "Left to bill", rounded(months["to_bill_usd"].sum()), "usd", f"in {unbilled}, of any year"
+            ),
         ],
         provenance=(
             "Each month is at its latest revision, on its best basis. One that was billed at actual rates, "

@@ -19,7 +19,7 @@ class WrittenReports:
 
 def report_versions(con: DuckDBPyConnection) -> dict[str, str]:
     """For each month, a hash of its revision, billings and exceptions."""
-    return dict(con.execute(read_sql("warehouse/report_versions")).fetchall())
+    return dict(con.execute(read_sql("reports/report_versions")).fetchall())
 
 
 def record_reports(database: Path, month: str, version: str, files: Sequence[Path]) -> None:
@@ -29,17 +29,17 @@ def record_reports(database: Path, month: str, version: str, files: Sequence[Pat
 
 
 def has_reports(database: Path, month: str) -> bool:
-    return any(_folder(database, month).glob(f"{month}-*"))
+    return any(reports_folder(database, month).glob(f"{month}-*"))
 
 
 def are_current(database: Path, month: str, version: str) -> bool:
     written = read_record(_record_file(database, month), WrittenReports)
     if written is None or written.version != version:
         return False
-    return all((_folder(database, month) / name).exists() for name in written.names)
+    return all((reports_folder(database, month) / name).exists() for name in written.names)
 
 
-def _folder(database: Path, month: str) -> Path:
+def reports_folder(database: Path, month: str) -> Path:
     return work_folder(database) / "reports" / month
 
 

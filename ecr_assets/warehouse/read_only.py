@@ -33,7 +33,7 @@ def run_read_only(con: DuckDBPyConnection, sql: str) -> DuckDBPyRelation | None:
         else:
             is_harmless = statement.type.name in _HARMLESS and "persistent secret" not in words
         if not is_harmless or _RUNS_MORE_SQL.search(words):
-            raise UserError(f"This statement was not run: {statement.query.strip()}\n{ONLY_READS}")
+            raise UserError(f"This SQL was not run: {statement.query.strip()}\n{ONLY_READS}")
     return con.sql(sql)
 
 

@@ -1,5 +1,6 @@
 """SQL text: quoting, declared columns, and the queries kept in each package's `sql/`."""
 
+import re
 from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
@@ -32,10 +33,12 @@ def column_list(columns: Iterable[Column], pattern: str = "{name}") -> str:
 
 
 def read_sql(name: str, /, **fragments: str) -> str:
-    """The query `reports/hours` is the file `reports/sql/hours.sql`, and so for any package.
+    """The query `billing/hours` is the file `billing/sql/hours.sql`, and so for any package.
 
-    Each `${fragment}` in it is filled in. Fragments are our SQL, never values.
+    In it, `${billing/left}` stands for that other query, and `${name}` for one of the `fragments`. Those are
+    our SQL, never values.
     """
     package, _, file = name.partition("/")
     text = files("ecr_assets").joinpath(package, "sql", f"{file}.sql").read_text(encoding="utf-8")
+    text = re.sub(r"\$\{(\w+/\w+)\}", lambda other: read_sql(other[1]), text)
     return Template(text).safe_substitute(fragments)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import TypeVar
 
 import pandas as pd
 
@@ -25,6 +26,18 @@ DUES = Table(
     ),
 )
 
+_Amount = TypeVar("_Amount", float, "pd.Series[float]")
+
+
+def adders_usd(
+    cost_usd: _Amount,
+    mwh: _Amount,
+    adder_percent: _Amount | float = 0.0,
+    adder_usd_per_mwh: _Amount | float = 0.0,
+) -> tuple[_Amount, _Amount]:
+    """What the terms add to a month or to each hour: a part of the cost, and so much a scheduled MWh."""
+    return cost_usd * adder_percent / 100, mwh * adder_usd_per_mwh
+
 
 def amounts_due(
     transactions: pd.DataFrame,
@@ -35,7 +48,7 @@ def amounts_due(
     """DUES, from one basis's statements and each hour's schedule and price.
 
         at price:  due = Σ MWh × price
-        at cost:   due = cost × (1 + adder_percent / 100) + Σ MWh × adder_usd_per_mwh
+        at cost:   due = cost + its two adders
 
     An amount is rounded once, so a delivery with an adder starts from its unrounded cost in `ledger_usd`.
     """
@@ -51,8 +64,8 @@ def amounts_due(
         if terms["billed_at"] == "price":
             due_usd, adders = math.fsum(hours["scheduled_mwh"] * hours["price_usd_per_mwh"]), {}
         elif adders:
-            due_usd = ledger_usd.get(name, 0.0) * (1 + adders.get("adder_percent", 0) / 100)
-            due_usd += mwh * adders.get("adder_usd_per_mwh", 0)
+            exact_usd = ledger_usd.get(name, 0.0)
+            due_usd = exact_usd + sum(adders_usd(exact_usd, mwh, **adders))
         else:
             due_usd = cost_usd
         if math.isnan(due_usd):

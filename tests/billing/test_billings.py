@@ -12,9 +12,6 @@ from ecr_assets.pipeline import publication
 from ecr_assets.pipeline.chain import work_month
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.samples.starter import write_starter_pool
-from ecr_assets.warehouse.connections import reading
-from ecr_assets.warehouse.journal import Accounts
-from ecr_assets.warehouse.revisions import find_revision
 from tests.billing.support import left, set_cedar, set_price, set_terms, warned
 from tests.warehouse.support import Site
 
@@ -148,10 +145,8 @@ def test_files_that_changed_since_the_last_run_warn_a_close_and_refuse_a_correct
 
 def test_of_two_who_ask_at_once_the_second_is_refused(closed):
     before = closed.contents()
-    with reading(closed.database) as con:
-        revision = find_revision(con, closed.month)
-    late = recording.BillingRequest(closed.database, closed.month, billings_seen=0, note="Mine")
-    for record in (lambda: recording.close(late, revision, Accounts()), lambda: recording.void(late)):
+    late = recording.Request(closed.database, closed.month, billings=[], note="Mine")
+    for record in (lambda: recording.bill(late, None), lambda: recording.void(late)):
         with pytest.raises(UserError, match="Someone else has just changed"):
             record()
     assert closed.contents() == before

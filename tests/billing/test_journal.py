@@ -10,7 +10,7 @@ import duckdb
 import openpyxl
 import pytest
 
-from ecr_assets.warehouse.journal import PURPOSES
+from ecr_assets.billing.accounts import PURPOSES
 from tests.billing.support import set_cedar, set_price, set_terms
 
 

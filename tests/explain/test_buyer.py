@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from ecr_assets.cli.commands.explain import print_blocks
 from ecr_assets.explain import explain
+from ecr_assets.explain.text.blocks import print_blocks
 from ecr_assets.explain.text.buyer import tell_buyer
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 from ecr_assets.warehouse.connections import reading
 from tests.explain.support import printed_tables, said
 from tests.reports.support import HOUR

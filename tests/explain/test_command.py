@@ -75,7 +75,7 @@ def test_a_month_adds_up_to_its_statement_every_way(all_rules, delivery):
 @pytest.mark.parametrize(("delivery", "usd"), [(NAMES["A"], "$1,343.75"), (NAMES["B"], "$2,150.00")])
 def test_a_month_points_to_a_command_that_works_whatever_the_name(oddly_named, delivery, usd):
     lines = oddly_named.ecr("explain", delivery).stdout.splitlines()
-    assert lines[-1] == f"At estimated rates, the statement has {usd}"
+    assert lines[-1] == f"At estimated rates, the month's cost is {usd}"
     [command] = [shlex.split(line) for line in lines if line.startswith("  ecr explain")]
     assert CliRunner().invoke(main, command[1:]).stdout.endswith(f"the ledger has {usd}\n")
 
@@ -85,7 +85,7 @@ def test_a_ledger_that_was_altered_is_not_explained_away(stack, tmp_path):
     site.change("UPDATE quantities SET fuel_mmbtu = 600 WHERE transaction_id = 'A'")  # × $2.50
     hour, month = site.ecr("explain", "A", "--hour", HOUR), site.ecr("explain", "A")
     assert "the ledger has NOT the 1,343.7500 worked out here, but $1,500.00" in hour.stdout
-    assert "the statement has NOT the ledger's 1,500.00, but $1,343.75" in month.stdout
+    assert "the month's cost is NOT the ledger's 1,500.00, but $1,343.75" in month.stdout
     assert (hour.exit_code, month.exit_code) == (1, 1)
     assert "ecr verify" in hour.stderr
     for_buyer = site.ecr("explain", "A", "--for-buyer")

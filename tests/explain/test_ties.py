@@ -7,12 +7,12 @@ from collections import Counter
 import pandas as pd
 import pytest
 
-from ecr_assets.cli.commands.explain import print_blocks
 from ecr_assets.explain import explain, hour, replayed_step, to_json
 from ecr_assets.explain.hour_sources import HourSources
 from ecr_assets.explain.subject import Subject
+from ecr_assets.explain.text.blocks import print_blocks
 from ecr_assets.explain.text.outline import tell, tell_hour
-from ecr_assets.reports.stored_month import StoredMonth
+from ecr_assets.stored_month import StoredMonth
 from ecr_assets.warehouse.connections import reading
 from ecr_core.workings import work_hours
 from tests.explain.support import printed_tables

@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from ecr_assets.reports.papers import file_names
+from ecr_assets.reports.names import file_names
 from tests.reports.support import bill, write
 from tests.warehouse.support import STACK_ACTUAL, stack_site
 

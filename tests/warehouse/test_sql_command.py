@@ -12,7 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 from ecr_assets.cli.main import main
-from ecr_assets.cli.output import money
+from ecr_core.money.cents import money
 
 TOTALS = "SELECT transaction_id, total_usd FROM statements ORDER BY 1"
 
@@ -180,4 +180,4 @@ def test_dagster_is_not_imported(all_rules):
 
 
 def test_money_rounds_as_statements_do():
-    assert [money(usd) for usd in (1.005, -1234.5, -0.001, None)] == ["1.01", "-1,234.50", "0.00", ""]
+    assert [money(usd) for usd in (1.005, -1234.5, -0.001)] == ["1.01", "-1,234.50", "0.00"]

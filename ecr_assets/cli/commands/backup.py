@@ -17,7 +17,8 @@ def command(places: tuple[Path, ...], db: Path | None, force: bool) -> None:
 
     With neither POOL nor --db, the pool is the current folder.
     """
-    from ecr_assets.cli.output import counted, plain
+    from ecr_assets.display.text import plain
+    from ecr_assets.display.words import counted
     from ecr_assets.warehouse.backup import back_up
 
     if len(places) > 2:

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ecr_assets.cli.options import db_option, json_option, months_option, resolve_database
-from ecr_assets.cli.output import counted, csv_safe, plain
+from ecr_assets.display.csv import csv_safe
+from ecr_assets.display.text import plain
+from ecr_assets.display.words import counted
 from ecr_assets.errors import UserError
 from ecr_assets.inputs.pool import TABLE_NAMES
 

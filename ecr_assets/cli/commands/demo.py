@@ -19,9 +19,9 @@ def command(folder: Path) -> None:
 
     DIR, by default ecr-demo, must be new or empty, or hold an earlier demo.
     """
-    from ecr_assets.cli.output import plain
     from ecr_assets.cli.running import run_months
     from ecr_assets.clock import format_hour
+    from ecr_assets.display.text import plain
     from ecr_assets.launch.month_run import RunOptions
     from ecr_assets.operating_system import copy_command, quoted
     from ecr_assets.pipeline.pool_paths import REPORTS_URL, PoolPaths

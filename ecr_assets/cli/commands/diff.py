@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import click
 
 from ecr_assets.cli.options import all_rows_option, choose_month, database_options, json_option, month_option
-from ecr_assets.cli.output import money, print_table
+from ecr_assets.display.table import Kind, Table
+from ecr_assets.display.text import print_table
 
 if TYPE_CHECKING:
     from ecr_assets.warehouse.revisions import Revision
@@ -28,10 +29,10 @@ if TYPE_CHECKING:
 @json_option
 def command(database: Path, month: str | None, numbers: Sequence[int], show_all: bool, as_json: bool) -> None:
     """Show what changed between two revisions: inputs and rules, then costs, then what each buyer owes."""
+    from ecr_assets.billing.billings import list_billings
     from ecr_assets.billing.differences import compare_revisions
     from ecr_assets.cli.billed import print_left_to_bill
     from ecr_assets.cli.differences import ROWS_SHOWN, print_differences, print_json
-    from ecr_assets.warehouse.closing import list_billings
     from ecr_assets.warehouse.connections import reading
     from ecr_assets.warehouse.revisions import find_revision
 
@@ -60,31 +61,21 @@ def command(database: Path, month: str | None, numbers: Sequence[int], show_all:
 def _print_revisions(old: "Revision", new: "Revision", billed: dict[int, str]) -> None:
     click.echo(f"{old.month}, from revision {old.revision} to revision {new.revision}\n")
     marks = {"close": " (closed)", "correction": " (billed)"}
-    rows = [
-        (
-            f"{each.revision}{marks.get(billed.get(each.revision, ''), '')}",
-            f"{each.created_at_utc:%Y-%m-%d %H:%M}",
-            each.status,
-            each.method,
-            each.edition,
-            each.solver,
-            each.product_version,
-            each.hours,
-            each.errors,
-            money(each.regulation_usd),
-        )
-        for each in (old, new)
-    ]
-    headers = [
-        "Revision",
-        "Made (UTC)",
-        "Status",
-        "Method",
-        "Edition",
-        "Solver",
-        "ECR",
-        "Hours",
-        "Errors",
-        "Regulation $",
-    ]
-    print_table(headers, rows, right={4, 7, 8, 9})
+    columns: dict[str, Kind] = {
+        "Revision": "text",
+        "Made (UTC)": "time",
+        "Status": "text",
+        "Method": "text",
+        "Edition": "number",
+        "Solver": "text",
+        "ECR": "text",
+        "Hours": "number",
+        "Errors": "number",
+        "Regulation $": "usd",
+    }
+    rows = []
+    for each in (old, new):
+        name = f"{each.revision}{marks.get(billed.get(each.revision, ''), '')}"
+        how = each.status, each.method, each.edition, each.solver, each.product_version
+        rows.append([name, each.created_at_utc, *how, each.hours, each.errors, each.regulation_usd])
+    print_table(Table.of(columns, rows))

@@ -1,20 +1,13 @@
 """`ecr explain`."""
 
-import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from ecr_assets.cli.options import db_option, month_option, resolve_database, revision_option
-from ecr_assets.cli.output import plain, print_table
+from ecr_assets.display.text import plain
 from ecr_assets.operating_system import quoted
-
-if TYPE_CHECKING:
-    from ecr_assets.explain.text.blocks import Blocks
-
-_WIDTH = 100
 
 
 @click.command("explain")
@@ -49,9 +42,10 @@ def command(
     """
     from ecr_assets.cli.hour_option import choose_month_and_hour
     from ecr_assets.explain import explain, to_json
+    from ecr_assets.explain.text.blocks import print_blocks
     from ecr_assets.explain.text.buyer import tell_buyer
     from ecr_assets.explain.text.outline import tell
-    from ecr_assets.reports.stored_month import StoredMonth
+    from ecr_assets.stored_month import StoredMonth
     from ecr_assets.warehouse.connections import reading
 
     if for_buyer and as_json:
@@ -82,23 +76,3 @@ def command(
             click.echo(plain(f"Before you send this, note {doubt['code']}: {doubt['message']}"), err=True)
     if not told.is_tied:
         raise click.ClickException("These figures do not tie. Do not bill; `ecr verify` shows what differs.")
-
-
-def print_blocks(blocks: "Blocks") -> None:
-    from ecr_assets.explain.text.blocks import Bold, Heading, TextTable, Verbatim
-
-    for block in blocks:
-        if isinstance(block, TextTable | Heading):
-            click.echo()
-        if isinstance(block, TextTable):
-            titles = block.titles
-            *rows, total = ([row.get(title) for title in titles] for row in (*block.rows, block.total))
-            right = {column for column, title in enumerate(titles) if title.startswith(">")}
-            headers = [title.removeprefix(">") for title in titles]
-            print_table(headers, rows, total=total if block.total else None, right=right)
-        elif isinstance(block, Heading | Bold):
-            click.secho(plain(block), bold=True)
-        elif isinstance(block, Verbatim):
-            click.echo(f"  {plain(block)}")
-        else:
-            click.echo(textwrap.fill(plain(block), _WIDTH, break_on_hyphens=False, break_long_words=False))

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ecr_assets.cli.output import plain, print_table
+from ecr_assets.display.table import Kind, Table
+from ecr_assets.display.text import plain, print_table
 from ecr_assets.operating_system import quoted
 
 if TYPE_CHECKING:
@@ -109,19 +110,28 @@ def _zones(words: tuple[str, ...]) -> dict[int, str]:
 def _print_plants(files: list[Path]) -> None:
     from ecr_assets.epa.hourly import list_plants
 
+    columns: dict[str, Kind] = {
+        "Id": "number",
+        "Plant": "text",
+        "State": "text",
+        "Units": "number",
+        "Gross MWh": "count",
+        "From": "date",
+        "To": "date",
+    }
     rows = [
-        (plant, name, state, units, f"{mwh:,.0f}", f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}")
-        for plant, state, name, units, mwh, first, last in list_plants(files).itertuples(index=False)
+        (plant, name, state, *rest)
+        for plant, state, name, *rest in list_plants(files).itertuples(index=False)
     ]
-    print_table(["Id", "Plant", "State", "Units", "Gross MWh", "From", "To"], rows)
+    print_table(Table.of(columns, rows))
     click.echo("\nNothing was written. Choose plants by adding --plant and their ids, or --plant all.")
 
 
 def _print_fleet(fleet: "MonitoredFleet", folder: Path, remarks: list["Remark"]) -> None:
-    from ecr_assets.epa.fit_page import FIT_HEADERS, FIT_PAGE, fit_row
+    from ecr_assets.epa.fit_page import FIT_PAGE, fit_table
     from ecr_assets.epa.remarks import assumptions
 
-    print_table(FIT_HEADERS, map(fit_row, fleet.units), right=range(3, len(FIT_HEADERS)))
+    print_table(fit_table(fleet))
     click.echo(
         f"\nWrote a pool in {plain(folder)}, with {fleet.hours['mwh'].sum():,.0f} gross MWh in "
         f"{', '.join(fleet.months)}.\n"

@@ -5,7 +5,7 @@ from typing import Literal
 
 import click
 
-from ecr_assets.cli.output import plain
+from ecr_assets.display.text import plain
 from ecr_assets.operating_system import quoted
 
 

@@ -1,14 +1,13 @@
 """`ecr journal`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from ecr_assets.cli.options import choose_month, month_option, only_once, pool_and_database_options
-from ecr_assets.cli.output import counted, plain
-from ecr_assets.errors import UserError
+from ecr_assets.display.text import plain
+from ecr_assets.display.words import counted
 from ecr_core.money.cents import dollars
 
 if TYPE_CHECKING:
@@ -49,10 +48,11 @@ def command(
     Debits equal credits. A correction has only its difference, and a void the reverse of what it cancels.
     The view `journal` has the entries of every billing.
     """
+    from ecr_assets.billing.accounts import ChartOfAccounts
+    from ecr_assets.billing.billings import find_billing, list_billings
+    from ecr_assets.billing.journal import accounts_used, entries_of
     from ecr_assets.cli import results
-    from ecr_assets.warehouse.closing import list_billings
     from ecr_assets.warehouse.connections import reading
-    from ecr_assets.warehouse.journal import Accounts
 
     if output and output.suffix.lower() not in _FORMS:
         raise click.BadParameter("its name must end in .csv or .xlsx.", param_hint="--output")
@@ -60,35 +60,23 @@ def command(
         raise click.UsageError("--current-accounts needs POOL, whose pool.toml has them.")
     with reading(database) as con:
         month = choose_month(con, month)
-        count = len(list_billings(con, month))
-        if not count:
-            raise UserError(f"{month} has not been billed, so it has no entries. Use `ecr close` first.")
-        if number and number > count:
-            raise UserError(f"{month} has no billing {number}. Its last is {count}.")
-        number = number or count
-        chosen, key = "FROM journal WHERE month = $1 AND billing = $2", [month, number]
-        used = dict(con.execute(f"SELECT DISTINCT purpose, account {chosen}", key).fetchall())
-        current = Accounts.of(pool.settings.accounts).by_purpose() if pool else used
+        billing = find_billing(list_billings(con, month), month, number, "entries")
+        used = accounts_used(con, billing)
+        current = ChartOfAccounts.of(pool.settings.accounts).by_purpose() if pool else used
         accounts = current if current_accounts else used
-        [(lines, debits)] = con.execute(
-            f"SELECT count(*), coalesce(sum(debit_usd), 0) {chosen}", key
-        ).fetchall()
-        entries = con.sql(
-            "SELECT * REPLACE (($3::VARCHAR[])[list_position($4::VARCHAR[], purpose)] AS account) "
-            f"{chosen} ORDER BY line",
-            params=[*key, list(accounts.values()), list(accounts)],
-        )
+        entries = entries_of(con, billing, accounts)
         if output:
-            results.write_file(entries, _FORMS[output.suffix.lower()], output.expanduser())
+            [(lines, debits)] = entries.aggregate("count(*), coalesce(sum(debit_usd), 0)").fetchall()
+            results.save_result(entries, _FORMS[output.suffix.lower()], output.expanduser())
             click.echo(
-                f"{plain(output)} has billing {number} of {month}: {counted(lines, 'line')}, with "
+                f"{plain(output)} has billing {billing.billing} of {month}: {counted(lines, 'line')}, with "
                 f"{dollars(debits)} of debits and the same of credits."
             )
         else:
-            results.write_csv(entries, sys.stdout)
+            results.print_result(entries, "csv")
     if changed := [purpose for purpose in used if accounts[purpose] != current[purpose]]:
         click.echo(
-            f"Note: these are the accounts that billing {number} was recorded with. pool.toml now has "
-            f"others for {', '.join(sorted(changed))}; add --current-accounts to use them.",
+            f"Note: these are the accounts that billing {billing.billing} was recorded with. pool.toml "
+            f"now has others for {', '.join(sorted(changed))}; add --current-accounts to use them.",
             err=True,
         )

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from ecr_assets.cli.options import database_options, month_option, revision_option
-from ecr_assets.cli.output import plain
+from ecr_assets.display.text import plain
 
 
 @click.command("report")

@@ -43,16 +43,14 @@ def command(words: tuple[str, ...], db: Path | None, form: str | None, output: P
     form = _choose_format(form, output)
     with reading(database) as con:
         try:
-            result = run_read_only(con, read_sql("warehouse/contents") if query is None else query)
+            result = run_read_only(con, read_sql("cli/contents") if query is None else query)
             if result is None:
                 click.echo("The query ran, and gave no table.", err=True)
             elif output:
-                results.write_file(result, form, output)
+                results.save_result(result, form, output)
                 click.echo(f"Wrote {output}", err=True)
-            elif form == "table":
-                results.print_result(result)
             else:
-                (results.write_csv if form == "csv" else results.write_json)(result, sys.stdout)
+                results.print_result(result, form)
         except duckdb.Error as error:
             if is_damage(error):
                 raise

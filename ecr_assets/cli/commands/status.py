@@ -6,21 +6,31 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ecr_assets.cli.options import choose_months, months_option, pool_and_database_options
-from ecr_assets.cli.output import counted, money, plain, print_table
+from ecr_assets.display.table import Kind, Table
+from ecr_assets.display.text import plain, print_table
+from ecr_assets.display.words import counted
 
 if TYPE_CHECKING:
+    from ecr_assets.billing.billings import Billing
     from ecr_assets.inputs import Pool
-    from ecr_assets.warehouse.closing import Billing
 
-_MONTHS = """
-SELECT
-    month, is_partial, hours, basis, method, revision, warnings, errors, last_billing,
-    coalesce(sum(billed_usd), 0) AS billed_usd, coalesce(sum(left_usd), 0) AS left_usd
-FROM months LEFT JOIN amounts_due USING (month)
-WHERE list_contains(?, month)
-GROUP BY ALL
-ORDER BY month
-"""
+_MONTH_COLUMNS: dict[str, Kind] = {
+    **dict.fromkeys(["Month", "Hours", "Basis", "Method"], "text"),
+    **dict.fromkeys(["Revision", "Warnings", "Errors"], "number"),
+    "State": "text",
+    **dict.fromkeys(["Billed $", "Left to bill $", "Market, left to book $"], "usd"),
+}
+_BILLING_COLUMNS: dict[str, Kind] = {
+    "Billing": "number",
+    "Kind": "text",
+    "State": "text",
+    "Revision": "number",
+    "Basis": "text",
+    "Recorded (UTC)": "time",
+    "User": "text",
+    "Amount $": "usd",
+    "Note": "text",
+}
 
 
 @click.command("status")
@@ -31,20 +41,18 @@ def command(database: Path, pool: "Pool | None", months: tuple[str, ...]) -> Non
 
     With --month, it also lists the month's billings.
     """
+    from ecr_assets.billing.billings import list_billings
+    from ecr_assets.billing.left import months_with_something_left
     from ecr_assets.cli.billed import print_left_to_bill, print_market_note
-    from ecr_assets.warehouse.closing import list_billings
     from ecr_assets.warehouse.connections import reading
     from ecr_assets.warehouse.sqltext import read_sql
     from ecr_assets.watch.behind import behind
 
     with reading(database) as con:
         chosen = choose_months(con, months)
-        result = con.execute(_MONTHS, [chosen])
-        names = [column[0] for column in result.description]
-        rows = [dict(zip(names, row, strict=True)) for row in result.fetchall()]
-        _print_months(rows)
+        _print_months(con.execute(read_sql("cli/status"), [chosen]).fetchall())
         print_market_note(con, chosen)
-        for (month,) in con.execute(read_sql("warehouse/unsettled_months"), [chosen]).fetchall():
+        for month in months_with_something_left(con, chosen):
             click.echo()
             print_left_to_bill(con, month)
         for month in chosen if months else ():
@@ -58,25 +66,18 @@ def command(database: Path, pool: "Pool | None", months: tuple[str, ...]) -> Non
         click.echo("\nThe pool's files were not found, so they were not compared. Name POOL for that.")
 
 
-def _print_months(rows: list[dict[str, Any]]) -> None:
-    lines = [
-        (
-            row["month"],
-            f"partial ({counted(row['hours'], 'hour')})" if row["is_partial"] else "whole",
-            *(row[name] for name in ("basis", "method", "revision", "warnings", "errors")),
-            f"closed, billing {row['last_billing']}" if row["last_billing"] else "open",
-            money(row["billed_usd"]),
-            money(row["left_usd"]),
-        )
-        for row in rows
+def _print_months(months: list[tuple[Any, ...]]) -> None:
+    rows: list[list[Any]] = []
+    for month, is_partial, hours, *facts, last_billing, billed, to_bill, to_book in months:
+        extent = f"partial ({counted(hours, 'hour')})" if is_partial else "whole"
+        state = f"closed, billing {last_billing}" if last_billing else "open"
+        rows.append([month, extent, *facts, state, billed, to_bill, to_book])
+    total = [
+        sum(row[n] for row in rows) if kind == "usd" else None
+        for n, kind in enumerate(_MONTH_COLUMNS.values())
     ]
-    totals = [money(sum(row[name] for row in rows)) for name in ("billed_usd", "left_usd")]
-    headers = ["Month", "Hours", "Basis", "Method", "Revision", "Warnings", "Errors", "State"]
-    print_table(
-        [*headers, "Billed $", "Left to bill $"],
-        lines,
-        total=["Total", *[""] * (len(headers) - 1), *totals] if len(rows) > 1 else None,
-    )
+    table = Table.of(_MONTH_COLUMNS, rows, ["Total", *total[1:]] if len(rows) > 1 else None)
+    print_table(table.without_zeros("Market, left to book $"))
 
 
 def _print_billings(month: str, billings: "list[Billing]") -> None:
@@ -85,17 +86,16 @@ def _print_billings(month: str, billings: "list[Billing]") -> None:
     rows = [
         (
             each.billing,
-            f"void of {each.previous_billing}" if each.kind == "void" else each.kind,
+            each.kind_in_words,
             f"voided by {each.voided_by}" if each.voided_by else "stands" if each.stands else "",
             each.revision,
             each.basis,
-            f"{each.recorded_at_utc:%Y-%m-%d %H:%M}",
+            each.recorded_at_utc,
             each.user_name,
-            money(each.amount_usd),
+            each.amount_usd,
             each.note,
         )
         for each in billings
     ]
     click.echo(f"\nThe billings of {month}:")
-    headers = ["Billing", "Kind", "State", "Revision", "Basis", "Recorded (UTC)", "User", "Amount $", "Note"]
-    print_table(headers, rows, right={0, 3, 7})
+    print_table(Table.of(_BILLING_COLUMNS, rows))

@@ -22,8 +22,8 @@ def command(pool: Path, db: Path | None, port: int) -> None:
 
     While it runs, a month is costed and published whenever its files change. Ctrl-C stops it.
     """
-    from ecr_assets.cli.output import plain
     from ecr_assets.cli.running import folder_warnings
+    from ecr_assets.display.text import plain
     from ecr_assets.operating_system import stop_signals
     from ecr_assets.pipeline.pool_paths import PoolPaths
 

@@ -13,12 +13,18 @@ from ecr_assets.cli.options import (
     months_option,
     revision_option,
 )
-from ecr_assets.cli.output import money, plain, print_table
+from ecr_assets.display.table import Kind, Table
+from ecr_assets.display.text import plain, print_table
+from ecr_core.money.cents import dollars, money
 
 if TYPE_CHECKING:
     from ecr_assets.pipeline.verification import Verification
 
 _MOST_LINES = 40
+_COLUMNS: dict[str, Kind] = {
+    **dict.fromkeys(["Basis", "Delivery", "Member", "Item"], "text"),
+    **dict.fromkeys(["Stored", "Recomputed", "Difference"], "number"),
+}
 
 
 @click.command("verify")
@@ -50,7 +56,7 @@ def _print_confirmation(result: "Verification") -> None:
     best = result.stored.best_statements
     click.echo(
         f"{revision.month} revision {revision.revision} is confirmed to the cent: "
-        f"${money(best['total_usd'].sum())} at {revision.basis} rates, by the {revision.solver} solver, "
+        f"{dollars(best['total_usd'].sum())} at {revision.basis} rates, by the {revision.solver} solver, "
         f"the {revision.method} method and edition {revision.edition} of the rules."
     )
     if result.is_billed:
@@ -69,6 +75,6 @@ def _print_differences(result: "Verification") -> None:
         for *key, item, stored, again in result.differences.head(_MOST_LINES).itertuples(index=False)
     ]
     if rows:
-        print_table(["Basis", "Delivery", "Member", "Item", "Stored", "Recomputed", "Difference"], rows)
+        print_table(Table.of(_COLUMNS, rows))
     if hidden := sum(max(len(found) - _MOST_LINES, 0) for found in (result.faults, result.differences)):
         click.echo(f"There are {hidden:,} more differences.")

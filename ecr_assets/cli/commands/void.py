@@ -17,16 +17,16 @@ def command(database: Path, month: str | None, note: str) -> None:
     The billing stays on the month's list, and the void is added after it. What it billed is left to bill
     again. With no billing left, the month is open.
     """
-    from ecr_assets.billing.recording import BillingRequest, void
+    from ecr_assets.billing.billings import last_standing, list_billings
+    from ecr_assets.billing.recording import Request, void
     from ecr_assets.cli.billed import print_billing, print_left_to_bill, print_next_steps
-    from ecr_assets.warehouse.closing import last_standing, list_billings
     from ecr_assets.warehouse.connections import reading
 
     if not note.strip():
         raise click.BadParameter("say why the billing is void.", param_hint="--note")
     with reading(database) as con:
         month = choose_month(con, month)
-        request = BillingRequest(database, month, len(list_billings(con, month)), note)
+        request = Request.of(con, database, month, note)
     billing = void(request)
     click.echo(
         f"Billing {billing.previous_billing} of {month} is void. Billing {billing.billing} reverses it."
@@ -34,7 +34,7 @@ def command(database: Path, month: str | None, note: str) -> None:
     with reading(database) as con:
         print_billing(con, billing)
         print_left_to_bill(con, month)
-        if last_standing(con, month) is None:
+        if last_standing(list_billings(con, month)) is None:
             click.echo(
                 f"{month} is open again, so its next run takes the root's tables and the newest rules."
             )

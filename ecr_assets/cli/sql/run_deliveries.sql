@@ -1,4 +1,4 @@
--- A delivery that was scheduled and got no energy has no statement, and is listed all the same.
+-- A delivery that was scheduled and got no energy has no cost, and is listed all the same.
 WITH stated AS (
     SELECT
         transaction_id,

@@ -1,10 +1,14 @@
 """Headings, paragraphs and tables, and numbers with enough digits that a calculator gets the same cents."""
 
+import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Self
 
-from ecr_core.money.cents import rounded
+import click
+
+from ecr_assets.display.table import Field, Table
+from ecr_assets.display.text import plain, print_table
+
+_WIDTH = 100
 
 Cells = Mapping[str, object]
 
@@ -21,27 +25,40 @@ class Verbatim(str):
     """Indented and never wrapped, so that it can be pasted."""
 
 
-@dataclass(frozen=True)
-class TextTable:
-    """Cells by column title. A title that begins with > is that of a column of numbers."""
-
-    rows: Sequence[Cells]
-    total: Cells = field(default_factory=dict)
-
-    @classmethod
-    def by_basis(cls, title: str, parts: dict[str, dict[str, float]], show: Callable[[float], str]) -> Self:
-        """Dollars by name, with a column and a total for each basis. The rows are in the last one's order."""
-        columns = {f">{basis.capitalize()} $": usd for basis, usd in parts.items()}
-        names = dict.fromkeys(name for usd in reversed(columns.values()) for name in usd)
-        rows = [{title: name} | {c: show(usd.get(name, 0)) for c, usd in columns.items()} for name in names]
-        return cls(rows, {title: "Total"} | {c: show(sum(usd.values())) for c, usd in columns.items()})
-
-    @property
-    def titles(self) -> list[str]:
-        return list(dict.fromkeys(title for row in self.rows for title in row))
+Blocks = Iterator[str | Table]  # plain text is a paragraph
 
 
-Blocks = Iterator[str | TextTable]  # plain text is a paragraph
+def print_blocks(blocks: Blocks) -> None:
+    for block in blocks:
+        if isinstance(block, Table | Heading):
+            click.echo()
+        if isinstance(block, Table):
+            print_table(block)
+        elif isinstance(block, Heading | Bold):
+            click.secho(plain(block), bold=True)
+        elif isinstance(block, Verbatim):
+            click.echo(f"  {plain(block)}")
+        else:
+            click.echo(textwrap.fill(plain(block), _WIDTH, break_on_hyphens=False, break_long_words=False))
+
+
+def cell_table(rows: Sequence[Cells], total: Cells | None = None) -> Table:
+    """From cells by the title of their column. A title that begins with > is that of a column of numbers."""
+    titles = list(dict.fromkeys(title for row in rows for title in row))
+    fields = [
+        Field(title, title.removeprefix(">"), "number" if title.startswith(">") else "text")
+        for title in titles
+    ]
+    values = [[row.get(title) for title in titles] for row in rows]
+    return Table(fields, values, [total.get(title) for title in titles] if total else None)
+
+
+def by_basis(title: str, parts: dict[str, dict[str, float]], show: Callable[[float], str]) -> Table:
+    """Dollars by name, with a column and a total for each basis. The rows are in the last one's order."""
+    columns = {f">{basis.capitalize()} $": usd for basis, usd in parts.items()}
+    names = dict.fromkeys(name for usd in reversed(columns.values()) for name in usd)
+    rows = [{title: name} | {c: show(usd.get(name, 0)) for c, usd in columns.items()} for name in names]
+    return cell_table(rows, {title: "Total"} | {c: show(sum(usd.values())) for c, usd in columns.items()})
 
 
 def figure(value: float | None) -> str:
@@ -52,10 +69,6 @@ def figure(value: float | None) -> str:
 def given(value: float, decimals: int = 8) -> str:
     """A number as it would be typed, without trailing zeros."""
     return f"{value:z,.{decimals}f}".rstrip("0").removesuffix(".")
-
-
-def cents(usd: float | None) -> str:
-    return "" if usd is None else f"{rounded(usd):z,.2f}"
 
 
 def percent(fraction: float) -> str:

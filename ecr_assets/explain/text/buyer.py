@@ -6,16 +6,17 @@ which their schedules would follow. At cost it has no price, and at price no cos
 
 from dataclasses import replace
 
+from ecr_assets.billing.terms import Terms
+from ecr_assets.display.words import counted
 from ecr_assets.errors import UserError
 from ecr_assets.explain import Explanation
 from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.month import MonthExplanation
-from ecr_assets.explain.terms import Terms
 from ecr_assets.explain.text import energy, money, rates, summary
-from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, TextTable, figure, given
+from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, cell_table, figure, given
 from ecr_assets.explain.text.framing import hour_opening, month_opening, numbered
-from ecr_assets.reports.headlines import counted
 from ecr_core.money.cents import dollars, rounded
+from ecr_core.money.dues import adders_usd
 
 _ABOUT_COST = ("Estimated", "Adjustment withheld", "Actuals missing")
 _PARTS = {
@@ -91,13 +92,14 @@ def _amount(terms: Terms, cost_usd: float, redispatch_usd: float, mwh: float) ->
             "units' actual output and their cheapest dispatch, which this method charges to the sale."
         )
     amounts = {"Cost": cost_usd}
+    on_cost, on_energy = adders_usd(cost_usd, mwh, terms.adder_percent, terms.adder_usd_per_mwh)
     if terms.adder_percent:
-        amounts[f"Adder, {given(terms.adder_percent)}% of the cost"] = cost_usd * terms.adder_percent / 100
+        amounts[f"Adder, {given(terms.adder_percent)}% of the cost"] = on_cost
     if terms.adder_usd_per_mwh:
         title = f"Adder, {given(mwh, 4)} MWh × {given(terms.adder_usd_per_mwh)} $/MWh"
-        amounts[title] = mwh * terms.adder_usd_per_mwh
+        amounts[title] = on_energy
     rows = [{"": title, ">$": figure(usd)} for title, usd in amounts.items()]
-    yield TextTable(rows, {"": "Amount", ">$": figure(sum(amounts.values()))})
+    yield cell_table(rows, {"": "Amount", ">$": figure(sum(amounts.values()))})
 
 
 def _hour_at_price(told: HourExplanation) -> Blocks:
@@ -117,5 +119,5 @@ def _month_at_price(told: MonthExplanation) -> Blocks:
             for date, mwh, price in days
         ]
         usd = sum(mwh * price for _, mwh, price in days)
-        yield TextTable(rows, {"Date": "Total", ">MWh": figure(told.scheduled_mwh), ">= $": figure(usd)})
+        yield cell_table(rows, {"Date": "Total", ">MWh": figure(told.scheduled_mwh), ">= $": figure(usd)})
     yield from ("", Bold(f"The month's amount is {dollars(told.due_usd or 0)}"))

@@ -2,7 +2,7 @@
 
 from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.step import SourceLevel, Step
-from ecr_assets.explain.text.blocks import Blocks, Cells, TextTable, figure, given, percent, spaced
+from ecr_assets.explain.text.blocks import Blocks, Cells, cell_table, figure, given, percent, spaced
 
 _UNSEQUENCED = "It has a direct allocation but no entered sequence, so"
 _RULES = {
@@ -65,7 +65,7 @@ def order(told: HourExplanation) -> Blocks:
             f"It is in a group with {others}, which has no schedule. It keeps its own direct "
             f"allocations, and its share of the rest, by direct energy, is {percent(step.share)}."
         )
-    yield TextTable(
+    yield cell_table(
         [
             {"": ">" if p is own else "", ">Step": p.step, "Delivery": p.transaction_id, "Type": p.type}
             | {">Block": p.block, ">Sequence": p.sequence, "Rule": p.rule}
@@ -82,7 +82,7 @@ def direct_allocations(told: HourExplanation) -> Blocks:
         "A source's basic amount is the lesser of the basis and its level at its first allocation in the "
         "hour. It is costed from zero, and the source cannot then be dispatched below it."
     )
-    yield TextTable(
+    yield cell_table(
         [
             {"Delivery": d.transaction_id, "Source": d.source_id, "Basis": spaced(d.basis)}
             | {">Basis MW": figure(d.basis_mw), ">Basic MW": figure(d.basic_mw)}
@@ -107,7 +107,7 @@ def system(told: HourExplanation) -> Blocks:
         for name, (before, after) in amounts.items()
     ]
     old, new = figure(step.lambda_before_usd_per_mwh), figure(step.lambda_after_usd_per_mwh)
-    yield TextTable([*rows, {"": "λ, $/MWh", ">Before": old or "none", ">After": new or "none"}])
+    yield cell_table([*rows, {"": "λ, $/MWh", ">Before": old or "none", ">After": new or "none"}])
 
 
 def sources(told: HourExplanation) -> Blocks:
@@ -128,7 +128,7 @@ def sources(told: HourExplanation) -> Blocks:
         if source.high_lowered_by:
             yield f"{source.source_id} {_LOWER_HIGHS[source.high_lowered_by]}"
     moved_first = sorted(told.sources, key=lambda s: abs(s.level_before_mw - s.level_after_mw) < 5e-5)
-    yield TextTable(
+    yield cell_table(
         [_source_cells(s, _stopped_by(told, s), ignores_losses=ignores_losses) for s in moved_first]
     )
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
+from ecr_assets.display.table import Table
 from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.moves import Move
-from ecr_assets.explain.text.blocks import Blocks, Cells, TextTable, figure, given, percent
+from ecr_assets.explain.text.blocks import Blocks, Cells, cell_table, figure, given, percent
 
 _TITLES = ("Source", "Heat", ">From MW", ">To MW", ">a", ">b", ">c", ">MWh", ">MMBtu")
 
@@ -54,13 +55,13 @@ def _introduction(told: HourExplanation, cause: str) -> str:
     )
 
 
-def table(moved: Sequence[Move]) -> TextTable:
+def table(moved: Sequence[Move]) -> Table:
     """The last three columns repeat the amounts after the delivery's share, unless it has the whole."""
     rows = [row for move in moved for row in _rows(move)]
     if all(move.share == 1 for move in moved):
         rows = [{title: row[title] for title in _TITLES} for row in rows]
     mwh, own_mwh = sum(move.from_mw - move.to_mw for move in moved), sum(move.mwh for move in moved)
-    return TextTable(rows, {"Source": "Total", ">MWh": figure(mwh), ">= MWh": figure(own_mwh)})
+    return cell_table(rows, {"Source": "Total", ">MWh": figure(mwh), ">= MWh": figure(own_mwh)})
 
 
 def _rows(move: Move) -> Iterator[Cells]:

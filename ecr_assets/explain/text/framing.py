@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from ecr_assets.display.words import METHOD_NAMES, month_name
 from ecr_assets.explain.rows import Row
 from ecr_assets.explain.subject import Subject
 from ecr_assets.explain.text.blocks import Blocks, Bold, Heading
-from ecr_assets.reports.status_labels import METHOD_NAMES, month_name
 from ecr_core.money.cents import dollars
 
 

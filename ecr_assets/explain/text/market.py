@@ -2,7 +2,7 @@
 
 from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.study import StudyHourExplanation
-from ecr_assets.explain.text.blocks import Blocks, TextTable, figure, given
+from ecr_assets.explain.text.blocks import Blocks, cell_table, figure, given
 
 _TERMS = {
     "  Output": "output_mwh",
@@ -28,4 +28,4 @@ def position(told: HourExplanation | StudyHourExplanation) -> Blocks:
     else:
         yield f"The shortfall is the schedule of {name}, the purchase from the market{at_price}."
     rows = [{"": title, ">MWh": figure(market[column])} for title, column in _TERMS.items()]
-    yield TextTable(rows, {"": "= Position", ">MWh": figure(mwh)})
+    yield cell_table(rows, {"": "= Position", ">MWh": figure(mwh)})

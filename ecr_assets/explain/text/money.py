@@ -7,7 +7,7 @@ from itertools import groupby
 from ecr_assets.explain.charges import HourCharge
 from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.text import rates
-from ecr_assets.explain.text.blocks import Blocks, Bold, TextTable, figure, given, percent, spaced
+from ecr_assets.explain.text.blocks import Blocks, Bold, by_basis, cell_table, figure, given, percent, spaced
 from ecr_core.money.cents import dollars, rounded
 from ecr_core.tables.results import COMPONENTS
 
@@ -43,7 +43,7 @@ def members(told: HourExplanation) -> Blocks:
             if len(own) > 1:
                 in_all = figure(sum(share.total_usd for share in own))
                 rows.append({"Member": member, "Source": "  in all", ">Member's $": in_all})
-        yield TextTable(rows, {"Member": "Total", ">Member's $": figure(charge.total_usd)})
+        yield cell_table(rows, {"Member": "Total", ">Member's $": figure(charge.total_usd)})
 
 
 def ledger(told: HourExplanation) -> Blocks:
@@ -62,7 +62,7 @@ def ledger(told: HourExplanation) -> Blocks:
             f"That accounts for {dollars(best.redispatch_usd)} of the cost at {best.basis} rates."
         )
     if best.lines:
-        yield TextTable.by_basis("Part", {charge.basis: _parts(charge) for charge in told.costs}, figure)
+        yield by_basis("Part", {charge.basis: _parts(charge) for charge in told.costs}, figure)
         yield ""
     for charge in told.costs:
         differs = "" if charge.is_tied else f"NOT the {figure(charge.total_usd)} worked out here, but "

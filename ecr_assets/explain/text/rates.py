@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from ecr_assets.display.fields import ITEM_TITLES
+from ecr_assets.display.table import Table
 from ecr_assets.explain.charges import Line
 from ecr_assets.explain.hour import HourExplanation
 from ecr_assets.explain.study import StudyHourExplanation
-from ecr_assets.explain.text.blocks import Blocks, Cells, TextTable, figure, given, percent, spaced
-from ecr_assets.reports.exhibit import ITEM_TITLES
+from ecr_assets.explain.text.blocks import Blocks, Cells, cell_table, figure, given, percent, spaced
 
 _UNITS = {
     "fuel_mmbtu": "MMBtu",
@@ -31,7 +32,7 @@ def notes(told: HourExplanation | StudyHourExplanation) -> Blocks:
         yield f"Fuel 151 for {row['source_id']} is its dated price from the hour {row['from_hour']}: {price}."
 
 
-def priced(lines: Sequence[Line], *, has_parts: bool = True) -> TextTable:
+def priced(lines: Sequence[Line], *, has_parts: bool = True) -> Table:
     """The last three columns are left out where there is no tax."""
     sums = {">= Cost $": "cost_usd", ">Tax $": "tax_usd", ">Total $": "total_usd"}
     total = {title: figure(sum(getattr(line, name) for line in lines)) for title, name in sums.items()}
@@ -39,7 +40,7 @@ def priced(lines: Sequence[Line], *, has_parts: bool = True) -> TextTable:
     rows = [_cells(line, has_tax=has_tax) for line in lines]
     if has_parts:
         rows = [{"Part": spaced(line.component), **row} for line, row in zip(lines, rows, strict=True)]
-    return TextTable(rows, {next(iter(rows[0])): "Total"} | total)
+    return cell_table(rows, {next(iter(rows[0])): "Total"} | total)
 
 
 def emissions(told: HourExplanation | StudyHourExplanation) -> Blocks:
@@ -57,7 +58,7 @@ def emissions(told: HourExplanation | StudyHourExplanation) -> Blocks:
             price = each.usd_per_ton[basis]
             cells |= {f">× $/ton, {basis}": given(price), f">= $, {basis}": figure(each.tons * price)}
         rows.append(cells)
-    yield TextTable(rows)
+    yield cell_table(rows)
 
 
 def _cells(line: Line, *, has_tax: bool) -> Cells:

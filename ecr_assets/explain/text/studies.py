@@ -3,13 +3,22 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ecr_assets.display.table import Table
+from ecr_assets.display.words import counted
 from ecr_assets.explain.rows import Row
 from ecr_assets.explain.study import StudyHourExplanation, StudyMonthExplanation
 from ecr_assets.explain.text import energy, market, rates
-from ecr_assets.explain.text.blocks import Blocks, Bold, Heading, TextTable, Verbatim, cents, figure, given
+from ecr_assets.explain.text.blocks import (
+    Blocks,
+    Bold,
+    Heading,
+    Verbatim,
+    cell_table,
+    figure,
+    given,
+)
 from ecr_assets.explain.text.framing import hour_opening, month_opening, numbered
-from ecr_assets.reports.headlines import counted
-from ecr_core.money.cents import dollars
+from ecr_core.money.cents import dollars, money
 
 
 class _Words(NamedTuple):
@@ -82,23 +91,23 @@ def tell_study_month(told: StudyMonthExplanation, command_for: Callable[[str], s
     )
     yield _sums(words, told.costs)
     yield Heading(f"The largest hours, at {told.costs[-1]['basis']} rates")
-    yield TextTable(
+    yield cell_table(
         [
             {"Hour": row["hour"], f">{words.valued}": f"{row['valued_mwh']:,.3f}"}
-            | {f">{words.net} $": cents(row["net_usd"])}
+            | {f">{words.net} $": money(row["net_usd"])}
             for row in told.largest_hours
         ]
     )
     yield from ("", "For the arithmetic of an hour:", Verbatim(command_for(told.largest_hours[0]["hour"])))
 
 
-def _sums(words: _Words, bases: list[Row]) -> TextTable:
+def _sums(words: _Words, bases: list[Row]) -> Table:
     titles = {
         "others_usd": f">{words.others} $",
         "own_usd": f">− {words.own} $",
         "net_usd": f">= {words.net} $",
     }
-    return TextTable(
+    return cell_table(
         [{"Rates": row["basis"]} | {t: figure(row[n]) for n, t in titles.items()} for row in bases]
     )
 
@@ -106,7 +115,7 @@ def _sums(words: _Words, bases: list[Row]) -> TextTable:
 def _order(told: StudyHourExplanation) -> Blocks:
     words = _WORDS[told.subject.kind]
     yield f"{words.order} Each starts from the levels that the last one left."
-    yield TextTable(
+    yield cell_table(
         [
             {"": ">" if row["source_id"] == told.subject.transaction_id else "", ">Turn": row["turn"]}
             | {told.subject.kind.capitalize(): row["source_id"], f">{words.mwh}": figure(row["mwh"])}

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 
+from ecr_assets.display.fields import ITEM_TITLES
+from ecr_assets.display.table import shown
+from ecr_assets.display.words import counted
 from ecr_assets.explain.month import MonthExplanation
 from ecr_assets.explain.rows import Row
 from ecr_assets.explain.text.blocks import (
@@ -9,16 +12,14 @@ from ecr_assets.explain.text.blocks import (
     Bold,
     Cells,
     Heading,
-    TextTable,
     Verbatim,
-    cents,
+    by_basis,
+    cell_table,
     figure,
     spaced,
 )
 from ecr_assets.explain.text.framing import doubts, month_opening
-from ecr_assets.reports.exhibit import ITEM_TITLES
-from ecr_assets.reports.headlines import counted
-from ecr_core.money.cents import dollars
+from ecr_core.money.cents import dollars, money
 
 _BREAKDOWNS: dict[str, tuple[str, Callable[[str], str]]] = {
     "Part": ("components", spaced),
@@ -42,8 +43,8 @@ def tell_month(told: MonthExplanation, command_for: Callable[[str], str]) -> Blo
         yield "It has no schedule and no cost in this month."
     yield ""
     for charge in told.costs:
-        differs = "" if charge.is_tied else f"NOT the ledger's {cents(charge.ledger_usd)}, but "
-        yield Bold(f"At {charge.basis} rates, the statement has {differs}{dollars(charge.statement_usd)}")
+        differs = "" if charge.is_tied else f"NOT the ledger's {money(charge.ledger_usd)}, but "
+        yield Bold(f"At {charge.basis} rates, the month's cost is {differs}{dollars(charge.statement_usd)}")
 
 
 def breakdowns(told: MonthExplanation, *, with_members: bool = True) -> Blocks:
@@ -52,9 +53,9 @@ def breakdowns(told: MonthExplanation, *, with_members: bool = True) -> Blocks:
     for title, (field, named) in _BREAKDOWNS.items():
         parts = {charge.basis: _largest_first(getattr(charge, field), named) for charge in told.costs}
         if any(parts.values()) and (with_members or field != "members"):
-            yield TextTable.by_basis(title, parts, cents)
+            yield by_basis(title, parts, money)
     if told.tons:
-        yield TextTable([{"Pollutant": name, ">Tons": figure(tons)} for name, tons in told.tons.items()])
+        yield cell_table([{"Pollutant": name, ">Tons": figure(tons)} for name, tons in told.tons.items()])
 
 
 def hours(told: MonthExplanation, *, with_price: bool = True) -> Blocks:
@@ -65,7 +66,7 @@ def hours(told: MonthExplanation, *, with_price: bool = True) -> Blocks:
     amounts = _COSTS | {">Price": "price_usd_per_mwh"} if with_price else _COSTS
     for title, listed in lists.items():
         if listed:
-            yield from (Heading(title), TextTable([_hour_cells(row, amounts) for row in listed]))
+            yield from (Heading(title), cell_table([_hour_cells(row, amounts) for row in listed]))
 
 
 def _totals(told: MonthExplanation) -> Blocks:
@@ -95,4 +96,4 @@ def _largest_first(usd: dict[str, float], named: Callable[[str], str]) -> dict[s
 
 def _hour_cells(row: Row, amounts: dict[str, str]) -> Cells:
     cells = {"Hour": row["hour"], ">Scheduled MWh": f"{row['scheduled_mwh']:,.3f}"}
-    return cells | {title: cents(row[name]) for title, name in amounts.items()}
+    return cells | {title: shown(row[name], "usd") for title, name in amounts.items()}

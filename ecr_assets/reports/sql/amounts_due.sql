@@ -1,6 +1,6 @@
 -- A sale that was billed and has since been taken away has no terms, and no cost.
 SELECT * EXCLUDE (month, cost_usd), coalesce(cost_usd, 0) AS cost_usd
-FROM amounts_due
+FROM (${billing/left})
 LEFT JOIN (
     SELECT * EXCLUDE (revision, due_usd)
     FROM due_history

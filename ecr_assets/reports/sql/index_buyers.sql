@@ -4,7 +4,7 @@ FROM (
     FROM due_history
     JOIN (SELECT month, due_revision AS revision FROM months) USING (month, revision)
     UNION ALL BY NAME
-    SELECT month, company, due_usd, billed_usd, left_usd FROM amounts_due
+    SELECT month, company, due_usd, billed_usd, to_bill_usd, to_book_usd FROM (${billing/left})
 )
 GROUP BY ALL
 ORDER BY year, company

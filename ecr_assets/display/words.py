@@ -1,0 +1,13 @@
+"""Small things that many sentences say."""
+
+from datetime import date
+
+METHOD_NAMES = {"redispatch": "redispatch", "stack": "stacking"}
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def month_name(month: str) -> str:
+    return f"{date.fromisoformat(f'{month}-01'):%B %Y}"

@@ -1,0 +1,63 @@
+"""The month's report on what is due and what has been billed."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from ecr_assets.display.fields import BUYER, DELIVERY, usd
+from ecr_assets.display.frames import tabulate
+from ecr_assets.display.table import Field, Table
+from ecr_assets.reports.figures import Figures
+
+TO_BOOK = usd("to_book_usd", "Market, left to book")
+DUE = usd("due_usd", "Due"), usd("billed_usd", "Billed"), usd("to_bill_usd", "Left to bill"), TO_BOOK
+_BILLING = Field("billing", "Billing", "ordinal")
+
+
+def amounts_due(figures: Figures) -> Table:
+    dues = figures.dues
+    fields = [
+        DELIVERY,
+        BUYER,
+        Field("terms", "Billed at"),
+        usd("cost_usd", "Cost"),
+        usd("over_usd", "Over cost"),
+    ]
+    fields += [field for field in DUE if field.name in dues]
+    note = "Each buyer pays by its delivery's terms. A refund is negative."
+    if (dues["is_invoiced"].isin([False]) & (dues["billed_at"] == "cost")).any():
+        note += " The market's sale is billed_at cost, so its amount here is not what the market pays."
+    frame = dues.assign(over_usd=(dues["due_usd"] - dues["cost_usd"]).round(2))
+    return tabulate("Amounts due", fields, frame, note).without_zeros(TO_BOOK.name)
+
+
+def billings(figures: Figures) -> Table:
+    fields = [
+        _BILLING,
+        Field("what", "Kind"),
+        Field("revision", "Revision", "ordinal"),
+        Field("basis", "Basis"),
+        Field("time", "Time, UTC"),
+        Field("user_name", "User"),
+        Field("note", "Note", "prose"),
+        usd("amount_usd", "Amount"),
+    ]
+    rows = [
+        asdict(billing)
+        | {
+            "what": f"{billing.kind_in_words}, voided" if billing.voided_by else billing.kind_in_words,
+            "time": f"{billing.recorded_at_utc:%Y-%m-%d %H:%M}",
+            "amount_usd": float(billing.amount_usd),
+        }
+        for billing in figures.billings
+    ]
+    return tabulate("Billings", fields, pd.DataFrame(rows, columns=[field.name for field in fields]))
+
+
+def invoices(figures: Figures) -> Table:
+    fields = [Field("invoice", "Invoice"), _BILLING, BUYER, usd("amount_usd", "Amount")]
+    rows = [
+        (each.number, each.billing.billing, each.to.company, each.amount_usd) for each in figures.invoices
+    ]
+    note = "" if figures.dues["is_invoiced"].all() else "The market bills for itself, and gets no invoice."
+    return tabulate("Invoices", fields, pd.DataFrame(rows, columns=[field.name for field in fields]), note)

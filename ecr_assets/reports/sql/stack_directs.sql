@@ -1,0 +1,4 @@
+SELECT hour_start_utc, transaction_id, source_id, mwh
+FROM quantities
+WHERE month = $month AND component = 'direct'
+ORDER BY rowid
