@@ -6,10 +6,13 @@ __all__ = ["published", "published_once", "stack"]
 
 
 @pytest.fixture(scope="session")
-def closed_once(published_once, tmp_path_factory):
-    site = published_once.copy_to(tmp_path_factory.mktemp("closed"))
-    site.says("close")
-    return site
+def closed_once(once, published_once):
+    def close(folder):
+        site = published_once.copy_to(folder)
+        site.says("close")
+        return site
+
+    return once("example-closed", close)
 
 
 @pytest.fixture

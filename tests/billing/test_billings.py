@@ -198,9 +198,11 @@ def test_verify_sees_billings_that_do_not_tie(closed, change, words):
 @pytest.mark.parametrize(
     ("case", "internal"), [("market-balance", "SPOT SALE"), ("pumping-and-adjustment", "pumping:")]
 )
-def test_the_market_and_pumping_get_no_invoice(tmp_path, case, internal):
-    site = Site.of(case, tmp_path)
-    site.run()
+def test_the_market_and_pumping_get_no_invoice(published_case, case, internal):
+    site = published_case(case)
+    assert ("Market, left to book $" in site.says("status")) == (case == "market-balance")
+    to_bill = site.value("SELECT sum(due_usd) FROM due_history WHERE is_invoiced")
+    assert f"open 0.00 {to_bill:,}" in site.says("status")
     site.says("close")
     assert site.rows(f"FROM statements WHERE starts_with(transaction_id, '{internal}')")
     invoiced = site.rows("SELECT transaction_id FROM billing_lines WHERE invoice IS NOT NULL")

@@ -104,10 +104,9 @@ def test_root_rows_for_a_new_unit_or_sale_apply_once_the_month_uses_it(frozen):
     assert "the rows for A)" in notes(frozen)[0]
 
 
-def test_a_new_unit_brings_its_own_loss_axis(tmp_path):
-    site = Site.of("losses", tmp_path)
+def test_a_new_unit_brings_its_own_loss_axis(published_case):
+    site = published_case("losses")
     site.set('closed_months = "frozen"')
-    site.run()
     site.says("close")
     site.file("loss_coefficients").write_text(
         "axis,north,south,west,B0\nnorth,0.005,0.001,0,0.002\nsouth,0.001,0.003,0,-0.001\n"

@@ -9,6 +9,10 @@ from pathlib import Path
 
 import openpyxl
 
+from ecr_assets.reports.figures import Figures
+from ecr_assets.reports.month_report import month_page
+from ecr_assets.stored_month import StoredMonth
+from ecr_assets.warehouse.connections import reading
 from tests.warehouse.support import stack_site
 
 HOUR = "2024-01-15 14"
@@ -40,6 +44,19 @@ def write(site, folder, *arguments):
     done = site.ecr("report", "--out", folder, *arguments)
     assert done.exit_code == 0, done.output
     return {path.name.removeprefix(f"{site.month}-"): path for path in map(Path, done.stdout.splitlines())}
+
+
+def report_page(site, revision=None):
+    """The month's page alone, with no data for its charts."""
+    with reading(site.database) as con:
+        return Page(month_page(Figures.read(StoredMonth.open(con, site.month, revision)), {"deliveries": []}))
+
+
+def statement_page(site, folder, buyer):
+    [path] = (
+        path for name, path in write(site, folder, "--buyer", buyer).items() if re.match("stat.*html", name)
+    )
+    return Page(path)
 
 
 def number(text):
@@ -78,10 +95,10 @@ def everything_in(path):
 class Page(HTMLParser):
     """A page's text, its tags, and its tables by label, each a list of rows by column title."""
 
-    def __init__(self, path):
+    def __init__(self, path_or_text):
         super().__init__()
         self.text, self.tags, self._cells, self._open = "", [], {}, None
-        self.feed(path.read_text(encoding="utf-8"))
+        self.feed(path_or_text if isinstance(path_or_text, str) else everything_in(path_or_text))
         self.tables = {
             label: [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
             for label, rows in self._cells.items()

@@ -7,8 +7,18 @@ from pathlib import Path
 
 import pytest
 
-from tests.reports.support import Page, bill, everything_in, number, priced, set_terms, sheet_rows, write
-from tests.warehouse.support import STACK_ACTUAL, Site, stack_site
+from tests.reports.support import (
+    Page,
+    bill,
+    everything_in,
+    number,
+    priced,
+    set_terms,
+    sheet_rows,
+    statement_page,
+    write,
+)
+from tests.warehouse.support import STACK_ACTUAL, stack_site
 
 
 def charges(page, delivery, title="Amount, $"):
@@ -133,11 +143,9 @@ def test_a_month_that_has_lost_its_actuals_drafts_no_refund(tmp_path):
     assert "Actuals missing" in Page(files["report.html"]).text
 
 
-def test_direct_energy_and_a_start_up_are_itemized(tmp_path):
+def test_direct_energy_and_a_start_up_are_itemized(published_case, tmp_path):
     """The case's expected ledger has these rows for A, which is alone and first in a fleet at its best."""
-    site = Site.of("direct-allocation", tmp_path)
-    site.run()
-    page = Page(write(site, tmp_path / "out", "--buyer", "Company A")["statement-company-a.html"])
+    page = statement_page(published_case("direct-allocation"), tmp_path, "Company A")
     lines = {charge: number(usd) for charge, usd in charges(page, "A").items()}
     assert lines.pop("Direct allocation") == 8323.75  # 662.50 + 1,656.25 + 3,000 + 3,005
     assert lines.pop("Start-up") == 1400

@@ -7,8 +7,18 @@ from pathlib import Path
 
 import pytest
 
-from tests.reports.support import NAMES, POOL_NAME, Page, bill, everything_in, number, priced, write
-from tests.warehouse.support import STACK_ACTUAL, Site, stack_site
+from tests.reports.support import (
+    NAMES,
+    POOL_NAME,
+    Page,
+    everything_in,
+    number,
+    priced,
+    report_page,
+    statement_page,
+    write,
+)
+from tests.warehouse.support import STACK_ACTUAL, stack_site
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +29,7 @@ def page(all_rules_reports):
 def test_the_example_has_its_margins_and_its_retained_cost(tmp_path):
     site = priced(stack_site(tmp_path))
     site.run()
-    page = Page(write(site, tmp_path / "out")["report.html"])
+    page = report_page(site)
     assert page.column("Margins", "Margin, $") == {"A": "156.25", "B": "−150.00", "Total": "6.25"}
     assert page.column("Below cost", "Delivery") == {"2024-01-15 14": "B"}
     # Heat where the sales leave each unit: 5,920 MMBtu at 600 MW, 3,225 at 300 and 662.5 at 50.
@@ -138,12 +148,11 @@ def test_the_figures_in_doubt_come_first_with_the_most_dollars_on_top(stack, tmp
         "INSERT INTO exceptions (month, severity, code, message, transaction_id, at_stake_usd) VALUES "
         "('2024-01', 'warning', 'a', 'Odd.', 'A', 20), ('2024-01', 'warning', 'b', 'Odder.', 'B', 1500)"
     )
-    files = write(site, tmp_path / "out")
-    page = Page(files["report.html"])
+    page = report_page(site)
     assert next(iter(page.tables)) == "Figures in doubt"
     assert list(page.column("Figures in doubt", "At stake, $").items()) == [("B", "1,500.00"), ("A", "20.00")]
     assert "with up to $1,500.00 at stake" in page.text
-    assert "Odd" not in Page(files["statement-company-a.html"]).text
+    assert "Odd" not in statement_page(site, tmp_path, "Company A").text
 
 
 def test_the_report_lists_the_billings_and_what_is_left(billed_reports):
@@ -160,9 +169,9 @@ def test_the_report_lists_the_billings_and_what_is_left(billed_reports):
     assert page.column("Amounts due", "Left to bill, $") == {"A": "0.00", "B": "−200.00", "Total": "−200.00"}
 
 
-def test_the_index_has_each_month_and_each_year_to_date(tmp_path):
-    site = stack_site(tmp_path)
-    bill(site)
+def test_the_index_has_each_month_and_each_year_to_date(published_case, tmp_path):
+    site = published_case("example")
+    site.says("close")
     for month in ("2023-12", "2024-02"):
         site.add_month(month)
         site.run(month=month)
@@ -201,8 +210,7 @@ def test_a_month_with_errors_is_marked_unfit_to_bill(tmp_path):
     site = stack_site(tmp_path)
     site.file("fuel_actual").write_text(STACK_ACTUAL.replace("Cedar,250\n", ""))
     site.run("manual")
-    files = write(site, tmp_path / "out")
-    page, statement = Page(files["report.html"]), Page(files["statement-company-b.html"])
+    page, statement = report_page(site), statement_page(site, tmp_path / "out", "Company B")
     assert next(iter(page.tables)) == "Exceptions"
     assert page.column("Exceptions", "Code")["error"] == "actual_fuel_missing"
     assert "Not fit to bill" in page.text
@@ -237,14 +245,13 @@ def test_a_correction_is_shown_against_what_was_billed(corrected, tmp_path):
     assert "It is not an invoice" in statement.text
 
 
-def test_an_earlier_revision_is_replayed_by_its_own_method(tmp_path):
-    site = Site.of("stacking", tmp_path)
-    site.run()
-    stacked = Page(write(site, tmp_path / "first")["report.html"])
+def test_an_earlier_revision_is_replayed_by_its_own_method(published_case):
+    site = published_case("stacking")
+    stacked = report_page(site)
     (site.pool / site.month / "pool.toml").write_text('method = "redispatch"\n')
     site.run()
     assert site.value("SELECT sum(total_usd) FROM redispatch_costs") > 1
-    replayed = Page(write(site, tmp_path / "again", "--revision", 1)["revision-1-report.html"])
+    replayed = report_page(site, 1)
     assert "By stacking" in replayed.text
     assert "Does not tie" not in replayed.text
     assert replayed.tables["Retained by source"] == stacked.tables["Retained by source"]
