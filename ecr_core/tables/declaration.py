@@ -65,6 +65,8 @@ def conform(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
     """
     if frame is None or frame.shape == (0, 0):
         return _empty(table).copy(deep=False)
+    if _conforms(table, frame):
+        return frame.copy(deep=False)
     absent = [column.name for column in table.columns if column.required and column.name not in frame]
     if absent and len(frame):
         raise ValueError(f"{table.name} lacks the column {', '.join(absent)}")
@@ -76,9 +78,17 @@ def conform(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
     )
 
 
+def _conforms(table: Table, frame: pd.DataFrame) -> bool:
+    """Most frames have been through `conform` before, and looking is quicker than building them again."""
+    has_defaults = (column.name for column in table.columns if column.default is not None)
+    return frame.dtypes.equals(_empty(table).dtypes) and not any(frame[name].hasnans for name in has_defaults)
+
+
 @cache
 def _empty(table: Table) -> pd.DataFrame:
-    return conform(table, pd.DataFrame(columns=table.names))
+    return pd.DataFrame(
+        {column.name: _typed(column, pd.Series([], dtype=object)) for column in table.columns}
+    )
 
 
 def _typed(column: Column, values: "pd.Series[Any]") -> "pd.Series[Any]":
