@@ -8,6 +8,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -58,6 +59,8 @@ def first_run(folder):
 def test_the_commands_and_examples_run(page, once, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    # A process for each run would spend most of its time on imports. The tests of `ecr run` have real ones.
+    monkeypatch.setattr("ecr_assets.launch.months._processes", ThreadPoolExecutor)
     to_run, shown = commands(page), ""
     if to_run[:2] == FIRST_RUN:
         pool, shown = once("first-run", first_run)

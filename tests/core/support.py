@@ -9,6 +9,9 @@ import pandas as pd
 
 from ecr_assets.inputs import open_pool, read_month
 from ecr_core import MonthInputs, cost_month
+from ecr_core.costing import Costing
+from ecr_core.money.pricing import price
+from ecr_core.money.rates import estimated_rates
 
 CASES = Path(__file__).parents[1] / "cases"
 HOUR, NEXT_HOUR = pd.Timestamp("2025-07-01 16:00"), pd.Timestamp("2025-07-01 17:00")
@@ -59,6 +62,11 @@ THREE_UNITS = MonthInputs(
 def cost(**changes):
     """The costs of one hour of three units, with some tables changed."""
     return cost_month(replace(THREE_UNITS, **changes))
+
+
+def priced_quantities(inputs):
+    """What the deliveries took, at estimates, with no stage worked beyond the reconstruction."""
+    return price(Costing(inputs, "exact").reconstruction.quantities, estimated_rates(inputs))
 
 
 def sums(ledger, by, column="total_usd"):

@@ -1,6 +1,7 @@
 """The market balance, dated prices, allowances and the two studies: by pencil, and as seeded properties."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -27,8 +28,12 @@ def same_ledgers(one, other):
         pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), rtol=0, atol=1e-6)
 
 
-def adjusted(month):
-    return replace(month, fuel_actual=month.fuel_estimated.assign(fuel_151_cents_per_mmbtu=245))
+@cache
+def adjusted(seed):
+    """An awkward month that has its actual rates, and its costs."""
+    month = awkward_month(seed)
+    month = replace(month, fuel_actual=month.fuel_estimated.assign(fuel_151_cents_per_mmbtu=245))
+    return month, cost_month(month)
 
 
 def test_the_market_gets_the_most_expensive_energy():
@@ -60,7 +65,7 @@ def test_energy_balances_with_the_market_rows(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_constant_dated_price_equals_the_monthly_one(seed):
-    month = adjusted(awkward_month(seed))
+    month, before = adjusted(seed)
     prices = month.fuel_estimated[["unit", "fuel_151_cents_per_mmbtu"]].assign(actual_151_cents_per_mmbtu=245)
     dated = replace(
         month,
@@ -68,20 +73,20 @@ def test_a_constant_dated_price_equals_the_monthly_one(seed):
         fuel_actual=month.fuel_actual.assign(fuel_151_cents_per_mmbtu=310),
         fuel_prices=pd.concat([prices.assign(hour_start_utc=HOURS[n]) for n in (0, 5)], ignore_index=True),
     )
-    one, other = cost_month(month), cost_month(dated)
-    same_ledgers(one, other)
-    pd.testing.assert_frame_equal(one.regulation_costs, other.regulation_costs, rtol=0, atol=1e-6)
-    pd.testing.assert_frame_equal(one.purchase_savings, other.purchase_savings, rtol=0, atol=1e-6)
+    after = cost_month(dated)
+    same_ledgers(before, after)
+    pd.testing.assert_frame_equal(before.regulation_costs, after.regulation_costs, rtol=0, atol=1e-6)
+    pd.testing.assert_frame_equal(before.purchase_savings, after.purchase_savings, rtol=0, atol=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_allowances_at_a_price_of_zero_change_nothing_but_count_the_tons(seed):
-    month = adjusted(awkward_month(seed))
+    month, before = adjusted(seed)
     rates = pd.DataFrame({"unit": UNITS, "pollutant": "CO2", "lb_per_mmbtu": 200})
     costs = cost_month(
         replace(month, emission_rates=rates, allowance_prices=table("pollutant usd_per_ton; CO2 0"))
     )
-    same_ledgers(cost_month(month), costs)
+    same_ledgers(before, costs)
     assert costs.emissions["tons"].sum() == pytest.approx(costs.allocations["fuel_mmbtu"].sum() / 10)
 
 
@@ -102,10 +107,10 @@ def test_allowances_and_reagents_follow_the_heat_and_bear_no_tax():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_an_outage_changes_no_statement(seed):
-    month = adjusted(awkward_month(seed))
+    month, before = adjusted(seed)
     span = {"from_hour_start_utc": HOURS[0], "to_hour_start_utc": HOURS[-1]}
     costs = cost_month(replace(month, outages=table("unit mw usd_per_mwh; U3 40 -; U4 30 12", **span)))
-    same_ledgers(cost_month(month), costs)
+    same_ledgers(before, costs)
     assert costs.outage_costs["extra_usd"].sum() > 0
 
 

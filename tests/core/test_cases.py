@@ -21,10 +21,11 @@ ALL_RULES = CASES / "all-rules"
 OWN_CASES = sorted(folder for folder in CASES.iterdir() if folder.is_dir())
 # Too big to keep here, or not ours to keep.
 OTHER_CASES = Path(os.environ.get("ECR_MORE_CASES", CASES.parents[2] / "shared" / "cases"))
+OTHER_NAMES = ("large", "rts-gmlc-area-1", "aep-2017-07")
 
 
 @pytest.fixture(
-    params=[*OWN_CASES, *(OTHER_CASES / name for name in ("large", "rts-gmlc-area-1", "aep-2017-07"))],
+    params=[*OWN_CASES, *(pytest.param(OTHER_CASES / name, marks=pytest.mark.slow) for name in OTHER_NAMES)],
     ids=lambda path: path.name,
 )
 def case(request):
@@ -111,6 +112,7 @@ def test_inputs_that_break_a_rule_are_refused():
         cost_month(replace(THREE_UNITS, owners=THREE_UNITS.owners.assign(percent=[90, 100, 100])))
 
 
+@pytest.mark.slow
 def test_the_engine_imports_neither_dagster_nor_duckdb():
     script = "import sys; from ecr_core import *; print({'dagster', 'duckdb', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "{'pandas'}"

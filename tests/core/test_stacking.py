@@ -10,7 +10,20 @@ from ecr_core import CostCurve, Source, cost_month, dispatch, reconstruction
 from ecr_core.costing import Costing
 from ecr_core.solvers.choice import solver_named
 from tests.core.random_months import HOURS, UNITS, awkward_month, each_hour, plain_month
-from tests.core.support import CASES, HOUR, THREE_UNITS, case_inputs, cost, outputs, plus, sales, sums, table
+from tests.core.support import (
+    CASES,
+    HOUR,
+    THREE_UNITS,
+    case_costs,
+    case_inputs,
+    cost,
+    outputs,
+    plus,
+    priced_quantities,
+    sales,
+    sums,
+    table,
+)
 
 # Its regulation high is out of reach, so regulation does not cap it.
 ALDER_HELD_BACK = outputs(alder=500, regulation_high_mw=[2000, None, None])
@@ -71,7 +84,7 @@ def test_the_methods_agree_on_a_fleet_that_was_run_by_its_curves(seed):
     def gap(inputs):
         key = ["hour_start_utc", "transaction_id", "source_id"]
         one, other = (
-            cost_month(inputs, method=method).allocations.groupby(key)["total_usd"].sum()
+            priced_quantities(replace(inputs, method=method)).groupby(key)["total_usd"].sum()
             for method in ("stack", "redispatch")
         )
         assert one.index.levels[0].size == len(HOURS)
@@ -82,11 +95,9 @@ def test_the_methods_agree_on_a_fleet_that_was_run_by_its_curves(seed):
 
 
 def test_the_manual_solver_stacks_too():
-    inputs = case_inputs(CASES / "stacking")
-    exact, manual = (
-        cost_month(inputs, solver=name).allocations["total_usd"].sum() for name in ("exact", "manual")
-    )
-    assert manual == pytest.approx(exact, rel=0.001)
+    manual = cost_month(case_inputs(CASES / "stacking"), solver="manual").allocations
+    exact = case_costs(CASES / "stacking").allocations
+    assert manual["total_usd"].sum() == pytest.approx(exact["total_usd"].sum(), rel=0.001)
 
 
 def by_edition(**changes):

@@ -19,13 +19,10 @@ from ecr_assets.samples import (
 )
 from ecr_core import cost_month
 from ecr_core.market import market_positions
-from ecr_core.money.pricing import price
-from ecr_core.money.rates import estimated_rates
-from ecr_core.reconstruction import reconstruct
 from ecr_core.regulation import regulate
-from ecr_core.sequencing import sequence_hours
 from ecr_core.tables.inputs import INPUT_TABLES, UNIT_KINDS
 from ecr_core.tables.results import COMPONENTS, COST_ITEMS, LOW_LOAD_TIERS, SEQUENCE_RULES
+from tests.core.support import priced_quantities
 
 pytestmark = pytest.mark.slow
 
@@ -155,10 +152,7 @@ WITHOUT = {
 
 
 def bills(inputs):
-    ledger = price(
-        reconstruct(inputs, sequence_hours(inputs), regulate(inputs)).quantities, estimated_rates(inputs)
-    )
-    return ledger.groupby("transaction_id")["total_usd"].sum()
+    return priced_quantities(inputs).groupby("transaction_id")["total_usd"].sum()
 
 
 @pytest.fixture(scope="module")
