@@ -88,5 +88,5 @@ def test_the_data_dictionary_is_up_to_date():
 
 
 def test_ci_calls_the_test_command_of_the_readme():
-    [command] = [line for line in text(ROOT / "README.md").splitlines() if "bin/pytest" in line]
+    [command] = [line for line in text(ROOT / "README.md").splitlines() if "&& .venv/bin/pytest" in line]
     assert command in text(ROOT / ".ci/run").splitlines()
