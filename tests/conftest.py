@@ -13,6 +13,9 @@ from ecr_assets.pipeline.intermediates import Intermediates
 from ecr_assets.warehouse.connections import make_blank
 from tests.warehouse.support import Site, stack_site
 
+# Nearly every test in these publishes a month, or reads one that is published.
+_SLOW_FOLDERS = ("billing", "defs", "explain", "pipeline", "reports", "warehouse")
+
 
 def pytest_configure():
     # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that.
@@ -106,5 +109,5 @@ def _missing(program):
 @pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"chromium", "libreoffice"} & set(item.fixturenames):
+        if item.path.parent.name in _SLOW_FOLDERS or {"chromium", "libreoffice"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)

@@ -26,7 +26,6 @@ def starters(tmp_path_factory):
     return {file_format: Folder(folder / file_format) for file_format in FORMATS}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("file_format", FORMATS)
 def test_it_has_every_table_and_runs_with_no_finding(starters, tmp_path, file_format):
     pool = starters[file_format]
