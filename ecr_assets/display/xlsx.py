@@ -2,7 +2,6 @@
 
 import math
 import tempfile
-import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -49,7 +48,7 @@ def new_book(content: BytesIO) -> Iterator[Any]:
             yield book
     except (OSError, FileCreateError) as error:
         cause = error.args[0] if isinstance(error, FileCreateError) else error
-        traceback.clear_frames(cause.__traceback__)  # closes the half-written zip while `content` is open
+        cause.__traceback__ = None  # which closes the half-written zip while `content` is open
         place = tempfile.gettempdir()
         raise WriteError(
             f"Could not write a workbook's temporary files in {place}: {cause.strerror}."

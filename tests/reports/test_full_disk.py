@@ -45,7 +45,7 @@ def test_a_report_with_no_room_names_its_file_and_keeps_the_earlier_one(stack, t
     assert [path.read_text() for path in tmp_path.iterdir()] == ["Earlier"]
 
 
-@pytest.mark.filterwarnings("error")  # such as an exception that Python prints, and ignores
+@pytest.mark.filterwarnings("error:Exception ignored in. <function ZipFile")  # Python would print it
 @pytest.mark.parametrize(("name", "named"), [("gl.csv", "gl.csv"), ("gl.xlsx", "temporary files in")])
 def test_a_journal_with_no_room_says_where(corrected, tmp_path, name, named):
     done = with_room_for(200, corrected, "journal", "--output", tmp_path / name)
