@@ -1,5 +1,7 @@
 """The market balance: the surplus that the pool sold, and the shortfall that it bought, with no schedule."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -52,6 +54,7 @@ def market_positions(inputs: MonthInputs) -> pd.DataFrame:
     return conform(MARKET_POSITIONS, table)
 
 
+@lru_cache(maxsize=1)  # every stage asks, and none changes the inputs or the result
 def schedules_of(inputs: MonthInputs) -> pd.DataFrame:
     """`mho_schedules`, with the market's rows as if they had been typed in."""
     if inputs.native_load.empty:

@@ -7,6 +7,8 @@ from ecr_core.money.rates import Rates
 from ecr_core.month import MonthInputs
 from ecr_core.tables.results import COST_ITEMS, ENERGY, SOURCE_SHARES, TOTAL
 
+AMOUNTS = [column.name for column in (*ENERGY, *COST_ITEMS, TOTAL)]
+
 
 def source_shares(inputs: MonthInputs) -> pd.DataFrame:
     """Ownership for a unit and the member load ratios for a purchase, each scaled to exactly 1."""
@@ -21,8 +23,11 @@ def source_shares(inputs: MonthInputs) -> pd.DataFrame:
 
 def allocate(quantities: pd.DataFrame, rates: Rates, shares: pd.DataFrame) -> pd.DataFrame:
     """The priced quantities, with each row divided among the members that have a share of its source."""
-    amounts = [column.name for column in (*ENERGY, *COST_ITEMS, TOTAL)]
-    priced = price(quantities, rates)
+    return share_out(price(quantities, rates), shares)
+
+
+def share_out(priced: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
+    """A member's amount = the row's amount × the member's share of its source."""
     ledger = priced.merge(shares, on="source_id")
-    ledger[amounts] = ledger[amounts].mul(ledger["share"], axis=0)
-    return ledger[[*priced.columns.drop(amounts), "member", *amounts]]
+    ledger[AMOUNTS] = ledger[AMOUNTS].mul(ledger["share"], axis=0)
+    return ledger[[*priced.columns.drop(AMOUNTS), "member", *AMOUNTS]]

@@ -10,8 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ecr_core.money.cents import TICKS_PER_CENT, TICKS_PER_USD, round_cents
+from ecr_core.money.pricing import price
 from ecr_core.money.rates import Rates, dated_from
-from ecr_core.money.shares import allocate, source_shares
+from ecr_core.money.shares import AMOUNTS, share_out, source_shares
 from ecr_core.month import MonthInputs
 from ecr_core.tables.declaration import Column, Table, conform
 from ecr_core.tables.results import (
@@ -47,25 +48,27 @@ MONTHLY_QUANTITIES = Table(
 
 def sum_over_hours(inputs: MonthInputs, quantities: pd.DataFrame) -> pd.DataFrame:
     """MONTHLY_QUANTITIES. Pricing is linear, so these few rows cost what the hourly ones do."""
-    key, rows = list(MONTHLY_QUANTITIES.key), quantities[MONTHLY_QUANTITIES.names]
+    key, rows = list(MONTHLY_QUANTITIES.key[:-1]), quantities[MONTHLY_QUANTITIES.names]
     if inputs.fuel_prices.empty:
-        key, rows = key[:-1], rows.drop(columns=DATED_HOUR.name)
+        undated, dated = rows, rows[:0]
     else:
         first = dated_from(inputs).reindex(pd.Index(rows["source_id"])).to_numpy()
-        rows = rows.assign(hour_start_utc=rows[DATED_HOUR.name].where(rows[DATED_HOUR.name] >= first))
-    summed = rows.groupby(key, observed=True, dropna=False).sum(skipna=False)
-    return conform(MONTHLY_QUANTITIES, summed.reset_index()).sort_values(key, ignore_index=True)
+        is_dated = rows[DATED_HOUR.name] >= first
+        undated, dated = rows[~is_dated], rows[is_dated]
+    summed = undated.drop(columns=DATED_HOUR.name).groupby(key, observed=True).sum(skipna=False)
+    return pd.concat([summed.reset_index(), dated], ignore_index=True)
 
 
 def make_statements(
     inputs: MonthInputs, quantities: pd.DataFrame, rates: Mapping[str, Rates]
 ) -> pd.DataFrame:
-    """STATEMENTS for hourly or summed `quantities`, on each basis that `rates` has."""
-    monthly, shares = sum_over_hours(inputs, quantities), source_shares(inputs)
-    statements = pd.concat(
-        [round_ledger(allocate(monthly, table, shares)).assign(basis=name) for name, table in rates.items()],
-        ignore_index=True,
-    )
+    """STATEMENTS on each basis that `rates` has. It is quickest if `quantities` are summed over the hours."""
+    shares, ledgers = source_shares(inputs), []
+    for basis, table in rates.items():
+        priced = price(quantities, table).groupby(["transaction_id", "source_id"], observed=True)
+        by_source = priced[AMOUNTS].sum(skipna=False).reset_index()
+        ledgers.append(round_ledger(share_out(by_source, shares)).assign(basis=basis))
+    statements = pd.concat(ledgers, ignore_index=True)
     companies = inputs.transactions.set_index("transaction")["company"]
     statements["company"] = statements["transaction_id"].map(companies).fillna(PUMPING_COMPANY)
     return conform(STATEMENTS, statements)
