@@ -86,7 +86,7 @@ def published_month(context: dg.AssetExecutionContext, pool: PoolResource) -> dg
     """The month and its studies in the database, written in one transaction from one set of inputs."""
     work = pool.month(context.partition_key)
     published = publication.publish(work)
-    if published.is_new_revision and published.closed_revision:
+    if published.revises_a_billed_month:
         left_to_bill.post_if_changed(work.database, work.month, context.run.run_id)
     return described(
         work,

@@ -8,6 +8,7 @@ from ecr_assets.pipeline.loading import are_inputs_current
 from ecr_assets.pipeline.publication import publish
 from ecr_assets.pipeline.stages import STAGES
 from ecr_assets.warehouse.paths import dagster_home, intermediates_file
+from ecr_assets.watch import left_to_bill
 
 
 def work_ahead(options: RunOptions, month: str) -> bool:
@@ -32,8 +33,10 @@ def publish_if_unchanged(options: RunOptions, month: str) -> MonthRun | None:
             if not (is_same_run and are_inputs_current(work, options.paths.pool(), restate=options.restate)):
                 return None
             audits = [check(work) for stage in STAGES for check in stage.checks]
-            errors = publish(work).errors
+            published = publish(work)
+            if published.revises_a_billed_month:  # the database was put back from a backup
+                left_to_bill.post_if_changed(database, month)
     except (UserError, OSError) as error:
         return MonthRun(month, failure=str(error))
     failed = [f"{audit.name}: {audit}" for audit in audits if not (audit.passed or audit.is_warning)]
-    return MonthRun(month, is_published=True, errors=errors, failed_checks=failed)
+    return MonthRun(month, is_published=True, errors=published.errors, failed_checks=failed)

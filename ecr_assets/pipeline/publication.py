@@ -25,6 +25,10 @@ class Publication:
     rows: dict[str, int]
     version: str
 
+    @property
+    def revises_a_billed_month(self) -> bool:
+        return self.is_new_revision and self.closed_revision is not None
+
 
 def publish(work: Intermediates) -> Publication:
     """Replace the month in the users' database, in one transaction."""

@@ -5,6 +5,8 @@ from types import SimpleNamespace
 import dagster as dg
 import pytest
 
+from ecr_assets.launch.instance import open_instance
+from ecr_assets.warehouse.paths import dagster_home
 from ecr_assets.watch import catching_up, stamps
 from tests.defs.support import Bench, Daemon
 
@@ -24,8 +26,19 @@ def publish_with_reports(folder):
 @pytest.fixture
 def published(bench, once):
     """The method's example, with its first revision and its reports."""
-    shutil.copytree(once("bench", publish_with_reports), bench.database.parent)
+    shutil.copytree(once("bench", publish_with_reports), bench.database.parent, dirs_exist_ok=True)
     return bench
+
+
+def make_home(folder):
+    with open_instance(folder / "ecr.duckdb"):
+        return dagster_home(folder / "ecr.duckdb")
+
+
+@pytest.fixture
+def home(bench, once):
+    """An empty run history in the work folder, which Dagster takes a second to make."""
+    return shutil.copytree(once("home", make_home), dagster_home(bench.database))
 
 
 @pytest.fixture

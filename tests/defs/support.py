@@ -197,6 +197,16 @@ def living(processes):
 
 
 @contextmanager
+def started(command, **pipes):
+    """A process that is killed on leaving, so that a failed test does not wait for it for ever."""
+    with subprocess.Popen(command, text=True, **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@contextmanager
 def ui(bench):
     """`ecr ui`, once it has printed its address."""
     port = free_port()

@@ -19,7 +19,10 @@ from ecr_assets.pipeline import audits
 from ecr_assets.pipeline.chain import work_month
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.samples import PoolSize, write_demo_pool
-from tests.defs.support import A_AT_14, ACTUAL, ECR, JANUARY, eventually, living
+from ecr_assets.warehouse.paths import lock_file
+from ecr_assets.warehouse.waiting import taking_turns
+from tests.defs.support import A_AT_14, ACTUAL, ECR, JANUARY, eventually, living, started
+from tests.notices.conftest import Webhook, serving
 
 pytestmark = pytest.mark.slow
 
@@ -30,7 +33,7 @@ def history(bench):
         return sorted((run.tags["dagster/partition"], run.status.value) for run in runs)
 
 
-def test_a_month_is_costed_and_then_repriced(bench, tmp_path):
+def test_a_month_is_costed_and_then_repriced_with_a_notice_of_the_true_up(bench, tmp_path):
     own_home = tmp_path / "own_dagster_home"
     own_home.mkdir()
     files = sorted(bench.pool.rglob("*"))
@@ -45,13 +48,17 @@ def test_a_month_is_costed_and_then_repriced(bench, tmp_path):
     assert sorted(bench.pool.rglob("*")) == files
     assert not bench.paths.reports.exists()
 
+    assert bench.ecr("close", "--month", JANUARY).exit_code == 0
     bench.file("fuel_actual").write_text(ACTUAL)
-    second = bench.run()
+    with serving(Webhook, status=200) as webhook:
+        channel = {"ECR_WEBHOOK_URL": f"http://127.0.0.1:{webhook.port}", "no_proxy": "127.0.0.1"}
+        second = bench.run(**channel)
+        third = bench.run(**channel)  # with nothing changed, for which there is no Dagster run
+    [notice] = webhook.received
+    assert notice["cause"].endswith("Company A +215.00.")  # 20 cents on 2 × 537.5 MMBtu
     assert "Nothing was dispatched again" in second.stdout
     assert re.search(r"7,109\.50 +22\.93 +7,324\.50 +23\.63\n", second.stdout)
     assert bench.value(A_AT_14.format("adjusted_allocations")) == 1451.25
-
-    third = bench.run()  # with nothing changed, for which there is no Dagster run
     assert (third.returncode, third.stdout, third.stderr) == (0, second.stdout, "")
     assert history(bench) == [("2024-01", "SUCCESS")] * 2
 
@@ -65,22 +72,23 @@ def test_the_manual_solver_passes_every_check_on_a_whole_month(tmp_path):
     assert all(audit.passed and audit.checked for audit in made)
 
 
-def test_the_summary_lists_a_delivery_that_got_nothing_in_any_encoding(bench, published):
+def test_the_summary_lists_a_delivery_that_got_nothing_in_any_encoding(bench, published, home):
     bench.edit("transactions", "Company B", "電力")
     bench.edit("mho_schedules", "A,50", "A,5000")
     bench.edit("mho_schedules", "A,260", "A,5000")
+    bench.publish()
     done = bench.run(PYTHONIOENCODING="latin-1")
     assert done.returncode == 3
     assert re.search(r"\nB +電力 +0\.0 +0\.00", done.stdout)
     assert "The reports of 2024-01 are out of date" in done.stderr
 
 
-def test_a_run_history_that_cannot_be_written_is_a_plain_error(bench):
+def test_a_run_history_that_cannot_be_written_is_a_plain_error(bench, home):
     with pytest.raises(UserError, match="disk I/O error\nSee that the disk"), open_instance(bench.database):
         raise sqlite3.OperationalError("disk I/O error")
 
 
-def test_a_refused_month_does_not_stop_the_others(bench):
+def test_a_refused_month_does_not_stop_the_others(bench, home):
     ahead = f"{datetime.now().year + 1}-01"
     for month in ("2024-02", ahead):
         bench.add_month(month)
@@ -94,7 +102,7 @@ def test_a_refused_month_does_not_stop_the_others(bench):
     assert [status for _, status in history(bench)] == ["SUCCESS", "FAILURE", "SUCCESS"]
 
 
-def test_an_error_is_stored_with_status_3_even_if_the_summarys_reader_goes_away(bench, published):
+def test_an_error_is_stored_with_status_3_even_if_the_summarys_reader_goes_away(bench, published, home):
     bench.add_month("2024-02")
     bench.file("fuel_actual").write_text(ACTUAL.replace("Cedar,250\n", ""))
     command = bench.command("run", "--month", "2024-01", "--solver", "manual")
@@ -130,22 +138,23 @@ def test_a_file_that_is_not_a_database_is_left_alone(bench):
 
 
 @pytest.mark.parametrize(("stop", "months"), [(signal.SIGINT, 1), (signal.SIGTERM, 2), (signal.SIGKILL, 2)])
-def test_a_stopped_run_leaves_no_process_and_the_next_one_clears_up(bench, stop, months):
+def test_a_stopped_run_leaves_no_process_and_the_next_one_clears_up(bench, home, stop, months):
     if months == 2:  # which are run in processes of their own
         bench.add_month("2024-02")
     with (
-        open_intermediates(bench.database, bench.month),  # keeps the run waiting
-        open_intermediates(bench.database, "2024-02"),
-        subprocess.Popen(bench.command("run"), stderr=subprocess.PIPE, text=True) as process,
+        taking_turns(lock_file(bench.database, JANUARY), JANUARY, None),  # keeps the run waiting
+        taking_turns(lock_file(bench.database, "2024-02"), "2024-02", None),
+        started(bench.command("run"), stderr=subprocess.PIPE) as process,
     ):
         assert "is held by" in process.stderr.readline()
         eventually(lambda: (JANUARY, "STARTED") in history(bench))
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(stop)
         assert "Traceback" not in process.stderr.read()
-        assert process.wait() != 0
+        assert process.wait(timeout=120) != 0
         eventually(lambda: not living(children))
     assert not bench.database.exists()
+    assert (JANUARY, "FAILURE") in history(bench)
     assert {status for _, status in history(bench)} == {"FAILURE"}
 
 

@@ -12,7 +12,7 @@ import requests
 from playwright.sync_api import expect, sync_playwright
 
 from ecr_assets.warehouse.paths import dagster_home
-from tests.defs.support import A_AT_14, ACTUAL, eventually, free_port, graphql, living, runs, ui
+from tests.defs.support import A_AT_14, ACTUAL, eventually, free_port, graphql, living, runs, started, ui
 
 pytestmark = pytest.mark.slow
 
@@ -46,7 +46,7 @@ def page(chromium):
         yield page
 
 
-def test_a_day_of_ecr_ui_from_its_start_to_a_kill(bench, published, page):
+def test_a_day_of_ecr_ui_from_its_start_to_a_kill(bench, published, home, page):
     """One test, since starting the services takes longer than all that is done with them."""
     assert bench.run().returncode == 0
     log = dagster_home(bench.database) / "ui.log"
@@ -119,8 +119,8 @@ def a_backfill_over_a_month_with_no_folder_succeeds(bench, address, page):
     assert bench.rows("SELECT month FROM months ORDER BY month") == [("2023-11",), ("2024-01",)]
 
 
-def test_ctrl_c_stops_the_services_even_while_they_start(bench):
-    with subprocess.Popen(bench.command("ui", "--port", free_port()), stderr=subprocess.DEVNULL) as process:
+def test_ctrl_c_stops_the_services_even_while_they_start(bench, home):
+    with started(bench.command("ui", "--port", free_port()), stderr=subprocess.DEVNULL) as process:
         family = eventually(psutil.Process(process.pid).children)
         process.send_signal(signal.SIGINT)
         assert process.wait() == 0

@@ -1,5 +1,6 @@
 """Which months `ecr run` publishes again without a Dagster run."""
 
+import shutil
 from dataclasses import replace
 
 import duckdb
@@ -9,7 +10,8 @@ from ecr_assets.inputs import MonthRefused
 from ecr_assets.launch.month_run import MonthRun, RunOptions
 from ecr_assets.launch.without_dagster import publish_if_unchanged, work_ahead
 from ecr_assets.warehouse.paths import dagster_home
-from tests.defs.support import A_AT_14, JANUARY
+from ecr_assets.watch import notices
+from tests.defs.support import A_AT_14, ACTUAL, JANUARY
 
 
 @pytest.fixture
@@ -31,6 +33,17 @@ def test_its_errors_and_failed_checks_are_told_again(bench, options):
     bench.publish()
     run = publish_if_unchanged(options, JANUARY)
     assert (run.errors, [check.split(":")[0] for check in run.failed_checks]) == (1, ["nothing_uncovered"])
+
+
+def test_a_revision_that_a_restored_backup_lacks_is_made_again_and_told(bench, options, tmp_path):
+    assert bench.ecr("close", "--month", JANUARY).exit_code == 0
+    backup = shutil.copy(bench.database, tmp_path)
+    bench.file("fuel_actual").write_text(ACTUAL)
+    bench.publish()
+    shutil.copy(backup, bench.database)
+    assert publish_if_unchanged(options, JANUARY).is_published
+    [notice] = notices.posted(bench.database).values()
+    assert notice.cause.endswith("Company A +215.00.")  # 20 cents on 2 × 537.5 MMBtu
 
 
 def test_other_options_or_a_lost_history_need_a_run(bench, options):
