@@ -2,14 +2,13 @@
 
 import statistics
 import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import click
 
-from benchmarks import engine, pools, processes, reader
-from benchmarks.runs import CHECKOUT, Usage, by_turns, unpack_release
+from benchmarks import catching_up, engine, pools, processes, reader
+from benchmarks.runs import CHECKOUT, Command, Usage, by_turns, source_of
 from ecr_assets.launch.months import prepare_environment
 from ecr_assets.samples import PoolSize
 
@@ -37,7 +36,7 @@ def _clarabel(trial: Trial) -> None:
     _show("Largest gap in cost", f"${found.worst_gap_usd:.4f} in a sample of {found.sampled}")
     ours = found.engine_seconds
     _show("The engine's month", f"{ours:.2f} s, {theirs / ours:.1f} times faster")
-    [run] = by_turns([(CHECKOUT, pool)], trial.repeats)
+    [run] = by_turns([Command(CHECKOUT, "run", pool)], trial.repeats)
     _show("ecr run", f"{_figures(run)}, {theirs / run.seconds:.1f} times faster")
     if inputs.fuel_actual is not None:
         pairs = [processes.afresh(processes.costing_then_repricing, pool) for _ in range(trial.repeats)]
@@ -50,33 +49,41 @@ def _clarabel(trial: Trial) -> None:
 
 
 def _month(trial: Trial) -> None:
-    """`ecr run` on the month, and on the same month in a market, beside the release"""
-    market = pools.in_a_market(trial.pool, trial.scratch)
-    runs = [(trial.release, trial.pool), (CHECKOUT, trial.pool), (CHECKOUT, market)]
-    _compare(["The release", "This checkout", "In a market"], by_turns(runs, trial.repeats))
+    """`ecr run` on the month"""
+    _beside_release(trial, "run", trial.pool)
+
+
+def _market(trial: Trial) -> None:
+    """`ecr run` on the month in a market"""
+    _beside_release(trial, "run", pools.in_a_market(trial.pool, trial.scratch))
+
+
+def _unchanged(trial: Trial) -> None:
+    """`ecr run` again, with nothing changed"""
+    _beside_release(trial, "run", trial.pool, is_published=True)
+
+
+def _report(trial: Trial) -> None:
+    """`ecr report` on the published month"""
+    _beside_release(trial, "report", trial.pool, is_published=True)
 
 
 def _year(trial: Trial) -> None:
-    """`ecr run` on twelve such months, beside the release"""
-    year = pools.twelve_months(trial.pool, trial.scratch)
-    used = by_turns([(trial.release, year), (CHECKOUT, year)], trial.repeats)
-    _compare(["The release", "This checkout"], used)
-    _show("Cores busy", f"{used[1].cpu_seconds / used[1].seconds:.1f}")
-    times = processes.afresh(processes.publishing, year)
-    _show("Publishing", f"{times[0]:.2f} s for the first, {times[-1]:.2f} s for the twelfth")
+    """`ecr run` on twelve such months"""
+    _beside_release(trial, "run", pools.twelve_months(trial.pool, trial.scratch))
 
 
 def _tenfold(trial: Trial) -> None:
     """`ecr run` on the month in a market, and on that with ten times the units"""
-    larger = pools.ten_times_the_units(trial.pool, trial.scratch / "larger")
+    larger = pools.times_the_units(10, trial.pool, trial.scratch / "larger")
     markets = [pools.in_a_market(pool, trial.scratch / str(n)) for n, pool in enumerate([trial.pool, larger])]
-    used = by_turns([(CHECKOUT, pool) for pool in markets], trial.repeats)
+    used = by_turns([Command(CHECKOUT, "run", pool) for pool in markets], trial.repeats)
     _compare(["In a market", "Ten times the units"], used)
 
 
 def _check(trial: Trial) -> None:
     """`ecr check` on the month, and with its generation in five-minute rows"""
-    larger = pools.ten_times_the_units(trial.pool, trial.scratch / "larger")
+    larger = pools.times_the_units(10, trial.pool, trial.scratch / "larger")
     runs = {
         "Hourly rows": (CHECKOUT, trial.pool),
         "The release": (trial.release, trial.pool),
@@ -84,7 +91,23 @@ def _check(trial: Trial) -> None:
         "Ten times the hourly": (CHECKOUT, larger),
         "Ten times the five-minute": (CHECKOUT, reader.in_five_minute_rows(larger, trial.scratch / "fifty")),
     }
-    _compare(list(runs), by_turns(list(runs.values()), trial.repeats, "check"))
+    commands = [Command(source, "check", pool) for source, pool in runs.values()]
+    _compare(list(runs), by_turns(commands, trial.repeats))
+
+
+def _ticks(trial: Trial) -> None:
+    """The file sensor, while a month is published and then corrected"""
+    larger = pools.times_the_units(5, trial.pool, trial.scratch / "larger")
+    watched = {
+        "In a market": pools.in_a_market(trial.pool, trial.scratch / "market"),
+        "Near the limit on rows": reader.in_five_minute_rows(larger, trial.scratch / "limit"),
+    }
+    for name, pool in watched.items():
+        megabytes = sum(path.stat().st_size for path in pool.rglob("*.csv")) / 1e6
+        tick, run = processes.afresh(catching_up.longest_tick_and_run, pool)
+        _show(
+            name, f"{megabytes:.0f} MB: the longest tick took {tick:.1f} s, and the longest run {run:.0f} s"
+        )
 
 
 def _growth(trial: Trial) -> None:
@@ -96,8 +119,11 @@ def _growth(trial: Trial) -> None:
     _compare(names, [processes.afresh(processes.one_month, folder) for folder in folders])
 
 
-_FOR_EACH_POOL = {"clarabel": _clarabel, "month": _month, "year": _year, "tenfold": _tenfold, "check": _check}
-_SECTIONS: dict[str, Callable[[Trial], None]] = _FOR_EACH_POOL | {"growth": _growth}
+_EVERYDAY = (_month, _market, _unchanged, _report)
+_SECTIONS = {
+    section.__name__.lstrip("_"): section
+    for section in (*_EVERYDAY, _year, _tenfold, _check, _ticks, _clarabel, _growth)
+}
 
 
 @click.command()
@@ -105,13 +131,20 @@ _SECTIONS: dict[str, Callable[[Trial], None]] = _FOR_EACH_POOL | {"growth": _gro
     "given", metavar="[POOL]...", nargs=-1, type=click.Path(exists=True, file_okay=False, path_type=Path)
 )
 @click.option(
-    "--only", multiple=True, type=click.Choice(list(_SECTIONS)), help="A section; repeat it for more."
+    "--only",
+    multiple=True,
+    type=click.Choice(list(_SECTIONS)),
+    help="A section; repeat it for more. Default: month, market, unchanged and report.",
 )
 @click.option(
-    "--release", metavar="REF", default="a0b8a85", show_default=True, help="The git ref to compare with."
+    "--release",
+    metavar="REF",
+    default="9256c44",
+    show_default=True,
+    help="The git ref, or the folder of another checkout, to compare with.",
 )
 @click.option(
-    "--repeats", type=click.IntRange(1), default=5, show_default=True, help="How often to time each run."
+    "--repeats", type=click.IntRange(1), default=3, show_default=True, help="How often to time each run."
 )
 @click.option("--small", is_flag=True, help="Make the synthetic pools small, to see that the benchmarks run.")
 def main(given: tuple[Path, ...], only: tuple[str, ...], release: str, repeats: int, small: bool) -> None:
@@ -119,14 +152,24 @@ def main(given: tuple[Path, ...], only: tuple[str, ...], release: str, repeats: 
     prepare_environment()
     size = PoolSize(units=15, axes=2, deliveries=12) if small else PoolSize(units=104, axes=30, deliveries=40)
     with tempfile.TemporaryDirectory() as scratch:
-        source = unpack_release(release, Path(scratch, "release"))
+        source = source_of(release, Path(scratch, "release"))
         chosen = given or (pools.generated(Path(scratch, "synthetic"), size),)
-        for name in only or _SECTIONS:
-            section = _SECTIONS[name]
-            for pool in chosen if name in _FOR_EACH_POOL else chosen[:1]:
-                where = f" ({pool})" if given and name in _FOR_EACH_POOL else ""
-                click.secho(f"\n{name}: {section.__doc__}{where}", bold=True)
+        for section in [_SECTIONS[name] for name in only] or _EVERYDAY:
+            for pool in chosen[:1] if section is _growth else chosen:
+                where = f" ({pool})" if given and section is not _growth else ""
+                click.secho(f"\n{section.__name__.lstrip('_')}: {section.__doc__}{where}", bold=True)
                 section(Trial(pool, size, source, repeats, Path(tempfile.mkdtemp(dir=scratch))))
+
+
+def _beside_release(trial: Trial, name: str, pool: Path, *, is_published: bool = False) -> None:
+    """If the month `is_published` first, each source has a database that it made itself."""
+    commands = []
+    for number, source in enumerate([trial.release, CHECKOUT]):
+        database = trial.scratch / f"{number}.duckdb" if is_published else None
+        if is_published:
+            Command(source, "run", pool, database).measure()
+        commands.append(Command(source, name, pool, database))
+    _compare(["The release", "This checkout"], by_turns(commands, trial.repeats))
 
 
 def _compare(names: list[str], used: list[Usage]) -> None:
@@ -139,7 +182,8 @@ def _compare(names: list[str], used: list[Usage]) -> None:
 
 
 def _figures(used: Usage) -> str:
-    figures = f"{used.seconds:.2f} s, {used.peak_bytes / _GB:.2f} GB"
+    cpu = f" ({used.cpu_seconds:.1f} s of CPU)" if used.cpu_seconds else ""
+    figures = f"{used.seconds:.2f} s{cpu}, {used.peak_bytes / _GB:.2f} GB"
     return f"refused in {figures}" if used.is_refused else figures
 
 

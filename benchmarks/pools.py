@@ -43,21 +43,20 @@ def twelve_months(pool: Path, folder: Path) -> Path:
     return folder
 
 
-def ten_times_the_units(pool: Path, folder: Path) -> Path:
-    """Ten of each unit, with ten times the schedules, and the same share of the output lost."""
+def times_the_units(times: int, pool: Path, folder: Path) -> Path:
+    """So many of each unit, with so many times the schedules, and the same share of the output lost."""
     copy = _PoolCopy(pool, folder)
     for table in _OF_EACH_UNIT:
         if table in copy.files:
             rows = copy.read(table)
-            copy.write(
-                table, pd.concat([rows, *(rows.assign(unit=rows["unit"] + f" #{n}") for n in range(2, 11))])
-            )
+            twins = [rows.assign(unit=rows["unit"] + f" #{n}") for n in range(2, times + 1)]
+            copy.write(table, pd.concat([rows, *twins]))
     schedules = copy.read("mho_schedules")
-    copy.write("mho_schedules", schedules.assign(mwh=10 * schedules["mwh"]))
+    copy.write("mho_schedules", schedules.assign(mwh=times * schedules["mwh"]))
     if "loss_coefficients" in copy.files:
         matrix = copy.read("loss_coefficients").set_index("axis")
-        matrix[matrix.columns.difference(["B0"])] /= 10
-        matrix.loc[matrix.index == "B00"] *= 10
+        matrix[matrix.columns.difference(["B0"])] /= times
+        matrix.loc[matrix.index == "B00"] *= times
         copy.write("loss_coefficients", matrix.reset_index())
     return folder
 

@@ -47,17 +47,6 @@ def costing_then_repricing(pool: Path) -> tuple[float, float]:
         return whole, _timed(lambda: _publish_month(database, opened, month))
 
 
-def publishing(pool: Path) -> list[float]:
-    """How long each month in turn takes to publish into one database."""
-    opened, times = open_pool(pool), []
-    with tempfile.TemporaryDirectory() as scratch:
-        for month in opened.months():
-            with open_intermediates(Path(scratch, "ecr.duckdb"), month) as work:
-                work_month(work, opened)
-                times.append(_timed(lambda: publish(work)))
-    return times
-
-
 def _publish_month(database: Path, pool: Pool, month: str) -> None:
     with open_intermediates(database, month) as work:
         work_month(work, pool)

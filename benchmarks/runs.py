@@ -1,4 +1,4 @@
-"""`ecr run` or `ecr check` from start to exit, in this checkout or in an earlier release."""
+"""An `ecr` command from start to exit, in this checkout or in another."""
 
 import io
 import os
@@ -19,9 +19,10 @@ import psutil
 
 CHECKOUT = Path(__file__).parents[1]
 
-_ENVIRONMENT = dict(os.environ)  # as it was before this process tuned its own
+# As it was before this process tuned its own. An installed package has its bytecode, so each source keeps it.
+_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 _ECR = [sys.executable, "-c", "from ecr_assets.cli.main import main; main()"]
-_FINISHED = {"run": (0, 3), "check": (0, 1)}  # the exit statuses of a command that did all its work
+_FINISHED = {"run": (0, 3), "report": (0,), "check": (0, 1)}  # the statuses of a command that did its work
 
 
 @dataclass(frozen=True)
@@ -32,25 +33,54 @@ class Usage:
     is_refused: bool = False
 
 
-def unpack_release(ref: str, folder: Path) -> Path:
-    """The source at a git ref. It runs with the libraries that are installed now."""
-    command = ["git", "archive", "--format=zip", ref, "ecr_core", "ecr_assets"]
+@dataclass(frozen=True)
+class Command:
+    """`ecr NAME POOL`, with the code in `source`. Without a `database`, each run makes a new one."""
+
+    source: Path
+    name: str
+    pool: Path
+    database: Path | None = None
+
+    def measure(self, *, watch_memory: bool = False) -> Usage:
+        """Memory is the greatest sum of its processes' resident sizes."""
+        with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+") as log:
+            words = [self.name, str(self.pool.resolve())]
+            if self.name != "check":
+                words += ["--db", str(self.database or Path(scratch, "ecr.duckdb"))]
+            environment = _ENVIRONMENT | {"PYTHONPATH": str(self.source)}
+            started, cpu_before = time.perf_counter(), _children_cpu_seconds()
+            with subprocess.Popen(_ECR + words, cwd=scratch, env=environment, stdout=log, stderr=log) as ecr:
+                peak = _peak_bytes(ecr) if watch_memory else 0
+            seconds = time.perf_counter() - started
+            if ecr.returncode not in _FINISHED[self.name]:
+                log.seek(0)
+                raise click.ClickException(
+                    f"`ecr {' '.join(words)}` failed in {self.source}:\n{log.read()[-3000:]}"
+                )
+            return Usage(seconds, _children_cpu_seconds() - cpu_before, peak, ecr.returncode == 1)
+
+
+def source_of(release: str, folder: Path) -> Path:
+    """Another checkout, or a git ref unpacked in `folder`. It runs with the libraries that are installed."""
+    if Path(release, "ecr_assets").is_dir():
+        return Path(release).resolve()
+    command = ["git", "archive", "--format=zip", release, "ecr_core", "ecr_assets"]
     done = subprocess.run(command, cwd=CHECKOUT, capture_output=True)
     if done.returncode:
-        raise click.ClickException(f"git cannot unpack {ref}: {done.stderr.decode().strip()}")
+        raise click.ClickException(f"git cannot unpack {release}: {done.stderr.decode().strip()}")
     zipfile.ZipFile(io.BytesIO(done.stdout)).extractall(folder)
-    subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
     return folder
 
 
-def by_turns(runs: Sequence[tuple[Path, Path]], repeats: int, command: str = "run") -> list[Usage]:
-    """For each source and pool, the median of its times, and its peak memory.
+def by_turns(commands: Sequence[Command], repeats: int) -> list[Usage]:
+    """For each command, the median of its times, and its peak memory.
 
     They take turns, so that a machine whose speed drifts treats them alike. Watching memory slows a run, so
     that is done in a first round, which is not timed and also warms the caches.
     """
-    watched = [_ecr(command, source, pool, watch_memory=True) for source, pool in runs]
-    rounds = [[_ecr(command, source, pool) for source, pool in runs] for _ in range(repeats)]
+    watched = [command.measure(watch_memory=True) for command in commands]
+    rounds = [[command.measure() for command in commands] for _ in range(repeats)]
     return [
         replace(
             first,
@@ -61,25 +91,15 @@ def by_turns(runs: Sequence[tuple[Path, Path]], repeats: int, command: str = "ru
     ]
 
 
-def _ecr(command: str, source: Path, pool: Path, *, watch_memory: bool = False) -> Usage:
-    """A run goes into a new database. Memory is the greatest sum of its processes' resident sizes."""
-    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+") as log:
-        database = ["--db", f"{scratch}/ecr.duckdb"] if command == "run" else []
-        words = [*_ECR, command, str(pool.resolve()), *database]
-        environment = _ENVIRONMENT | {"PYTHONPATH": str(source)}
-        started, cpu_before, peak = time.perf_counter(), _children_cpu_seconds(), 0
-        with subprocess.Popen(words, cwd=scratch, env=environment, stdout=log, stderr=log) as process:
-            while watch_memory and process.poll() is None:
-                with suppress(psutil.Error):
-                    parent = psutil.Process(process.pid)
-                    family = [parent, *parent.children(recursive=True)]
-                    peak = max(peak, sum(member.memory_info().rss for member in family))
-                time.sleep(0.01)
-        seconds = time.perf_counter() - started
-        if process.returncode not in _FINISHED[command]:
-            log.seek(0)
-            raise click.ClickException(f"`ecr {command} {pool}` failed in {source}:\n{log.read()[-3000:]}")
-        return Usage(seconds, _children_cpu_seconds() - cpu_before, peak, process.returncode == 1)
+def _peak_bytes(process: subprocess.Popen[bytes]) -> int:
+    peak = 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(process.pid)
+            family = [parent, *parent.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        time.sleep(0.01)
+    return peak
 
 
 def _children_cpu_seconds() -> float:
