@@ -32,7 +32,7 @@ def run_months(options: RunOptions, months: Sequence[str]) -> tuple[int, list[Mo
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     for run in runs:
         if run.failure:
-            named = run.failure if run.failure.startswith(run.month) else f"{run.month} failed. {run.failure}"
+            named = run.failure if run.is_refused else f"{run.month} failed. {run.failure}"
             click.echo("\n".join(["", *map(plain, named.splitlines())]), err=True)
     if outdated := _outdated_reports(options.paths, [run.month for run in runs if run.is_published]):
         click.echo(

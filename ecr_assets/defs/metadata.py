@@ -16,7 +16,7 @@ from ecr_assets.inputs import MonthRefused
 from ecr_assets.pipeline.audits import Audit, plain_rows
 from ecr_assets.pipeline.intermediates import Intermediates
 from ecr_assets.pipeline.lineage import Summary
-from ecr_assets.pipeline.loading import INPUT_EXCEPTIONS, INPUT_FILES
+from ecr_assets.pipeline.loading import INPUT_FILES
 from ecr_assets.pipeline.pool_paths import REPORTS_URL, PoolPaths
 from ecr_assets.warehouse.sqltext import SQL_TYPES
 from ecr_core.tables.declaration import Table
@@ -58,14 +58,14 @@ def described_file(work: Intermediates, asset: dg.AssetKey) -> dg.MaterializeRes
     if name not in set(files["table_name"]):
         return _result(version, {ROWS: 0, "file": "none"}, asset)
     file = files[files["table_name"] == name].iloc[0]
-    declared, warnings = INPUT_TABLES[name], work.frame(INPUT_EXCEPTIONS)["message"]
+    declared = INPUT_TABLES[name]
     total = f"SELECT round(coalesce(sum(mwh), 0), 3) AS mwh FROM input_{name}"
     facts = {
         ROWS: int(file["row_count"]),
         "file": file["file"],
         "file_sha256": file["file_sha256"],
         "mwh": float(work.query(total)["mwh"].item()) if "mwh" in declared.names else None,
-        "warnings": "\n".join(text for text in warnings if text.startswith(file["file"])) or None,
+        "warnings": "\n".join(text for table, text in work.loaded().warnings if table == name) or None,
         **_preview(declared, work.query(f"FROM input_{name} LIMIT {_PREVIEW_ROWS}")),
     }
     return _result(version, facts, asset)

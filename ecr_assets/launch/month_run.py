@@ -20,12 +20,13 @@ class RunOptions:
 
 @dataclass(frozen=True)
 class MonthRun:
-    """A failure can also come after publishing, from the reports."""
+    """A failure can also come after publishing, from the reports. `is_refused` if it is the files'."""
 
     month: str
     is_published: bool = False
     is_dispatched: bool = False
     errors: int = 0
     failure: str | None = None
+    is_refused: bool = False
     failed_checks: list[str] = field(default_factory=list)
     report: str | None = None

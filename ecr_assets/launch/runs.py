@@ -58,6 +58,7 @@ def materialize_month(options: RunOptions, month: str, ahead: Future[bool] | Non
         report=_facts(result, "reports").get("file"),
         errors=published.get("errors", 0),
         failure="\n".join(failure.message for failure in failures) or ended_early,
+        is_refused=any(failure.is_refusal for failure in failures),
         failed_checks=dagster_internals.failed_checks(result),
     )
 

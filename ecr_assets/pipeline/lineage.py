@@ -16,6 +16,7 @@ class Loaded:
 
     `estimate_hashes` has a second one for each table that also holds actual prices, which leaves those out.
     `files_digest` stands for the bytes that were read, and `after_revision` was then the month's latest.
+    Each of the `warnings` is a table's name and a message.
     """
 
     hashes: dict[str, str]
@@ -28,6 +29,7 @@ class Loaded:
     edition: int
     is_partial: bool
     hours: int
+    warnings: list[tuple[str | None, str]]
     was_closed: bool
     is_restated: bool
 

@@ -59,6 +59,7 @@ def load_inputs(work: Intermediates, pool: Pool, *, restate: bool = False) -> No
         edition=inputs.edition,
         is_partial=read.is_partial,
         hours=int(hours["is_costed"].sum()),
+        warnings=[(finding.table, str(finding)) for finding in read.findings],
         was_closed=history.settled is not None,
         is_restated=restate,
     )

@@ -50,6 +50,8 @@ def test_a_month_shows_its_figures_files_and_checks(bench, published, instance):
     generation = facts(result, "raw_generation")
     assert (generation["dagster/partition_row_count"], generation["mwh"]) == (9, 3 * 1100)
     assert generation["file"] == "2024-01/generation.csv"
+    assert "The month is partial" in generation["warnings"]
+    assert "warnings" not in facts(result, "raw_owners")
     assert len(generation["file_sha256"]) == 64
     assert generation["preview"].records[0].data["unit"] == "Alder"
     assert "mwh" in [column.name for column in generation["dagster/column_schema"].columns]
