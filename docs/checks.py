@@ -14,6 +14,7 @@ from ecr_core.checks.neighbors import Measure
 from ecr_core.tables.inputs import INPUT_TABLES
 
 _QUOTED = (
+    "copies",
     "curves",
     "limits",
     "losses",

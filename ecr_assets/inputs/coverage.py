@@ -1,6 +1,6 @@
 """Rules on a month as a whole: which hours are there or there twice, and whether it is too large."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from ecr_assets import clock
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.parts import ROWS_OF_A_FILE, Parts
+from ecr_assets.inputs.sniff.evidence import InputFile
 from ecr_core.checks.finding import Finding
 
 _GAPS_NAMED = 5
@@ -47,21 +47,37 @@ def hours_are_all_there(present: "pd.Series[pd.Timestamp]", month: str, timezone
         )
 
 
-def days_are_all_there(parts: Parts, present: "pd.Series[pd.Timestamp]", timezone: str) -> Iterator[Finding]:
+def days_are_all_there(
+    files: Sequence[InputFile], present: "pd.Series[pd.Timestamp]", timezone: str
+) -> Iterator[Finding]:
     """With one file a day, a day that has generation and no schedules or load is likely a file lost."""
-    periods = [file.period for file in parts.files]
+    periods = [file.period for file in files]
     is_daily = len(periods) > 1 and all(period and period.first == period.last for period in periods)
-    if not is_daily or parts.table.name not in ("mho_schedules", "native_load"):
+    if not is_daily or files[0].table.name not in ("mho_schedules", "native_load"):
         return
     days = {clock.on_clock(hour, timezone)[0] for hour in present.dropna().unique()}
     if lacking := sorted(days - {period.first for period in periods if period}):
         yield Finding(
             severity="warning",
             code="missing_day",
-            table=parts.table.name,
-            path=parts.files[0].path,
+            table=files[0].table.name,
+            path=files[0].path,
             message=f"The table comes a day at a time, and has nothing for {', '.join(map(str, lacking))}.",
             remedy="Add each day's file, with only a header if the day has no rows.",
+        )
+
+
+def workbooks_show_their_styles(files: Sequence[InputFile]) -> Iterator[Finding]:
+    """Said once for the month, since it is true of every file in those formats."""
+    paths = list(dict.fromkeys(file.path for file in files if file.grid.appearance.has_only_values))
+    if paths:
+        yield Finding(
+            severity="warning",
+            code="values_only",
+            path=paths[0] + (f" and {len(paths) - 1} more" if len(paths) > 1 else ""),
+            message="In an .xls or .xlsb workbook only the values can be seen. A row that is struck through "
+            "or hidden is read, and a cell with an error is read as blank.",
+            remedy="If it has any of those, save it as .xlsx.",
         )
 
 
@@ -76,7 +92,7 @@ def explain_duplicate(finding: Finding, frame: pd.DataFrame, timezone: str) -> F
         )
     elif hour is not None and "mwh" in frame:
         remedy = f"If the rows are intervals of the hour, number them in a column Interval. {remedy}"
-    return replace(finding, other_row=(finding.other_row or 0) % ROWS_OF_A_FILE, remedy=remedy)
+    return replace(finding, remedy=remedy)
 
 
 def sizes_are_within_limits(

@@ -5,35 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ecr_assets.errors import UserError
-from ecr_assets.inputs.settings import MONTH_PATTERN, MonthSettings, Settings, read_settings
+from ecr_assets.inputs.settings import (
+    MONTH_PATTERN,
+    TABLE_NAMES,
+    MonthSettings,
+    Settings,
+    TableSettings,
+    read_settings,
+)
 from ecr_core.methods import Method
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
-# The names of INPUT_TABLES, repeated because importing the declarations would import pandas.
-TABLE_NAMES = (
-    "units",
-    "owners",
-    "heat_rates",
-    "transactions",
-    "exclusions",
-    "loss_coefficients",
-    "generation",
-    "mho_schedules",
-    "fuel_estimated",
-    "fuel_actual",
-    "load_ratios",
-    "direct_allocations",
-    "spinning_requests",
-    "startups",
-    "pumping",
-    "buyers",
-    "native_load",
-    "fuel_prices",
-    "emission_rates",
-    "allowance_prices",
-    "outages",
-)
 _TABLES_BY_LETTERS = {name.replace("_", ""): name for name in TABLE_NAMES}
 
 
@@ -65,8 +48,16 @@ class Pool:
 
     def method(self, month: str) -> Method:
         """That of the month's own `pool.toml`, if it has one, or else the pool's."""
+        return self._month_settings(month).method or self.settings.method
+
+    def stated(self, month: str) -> dict[str, TableSettings]:
+        """By table, how to read it. A section in the month's own `pool.toml` replaces the pool's."""
+        sections = self.settings.read | self._month_settings(month).read
+        return {table: one for table, one in sections.items() if (one.from_month or month) <= month}
+
+    def _month_settings(self, month: str) -> MonthSettings:
         own = [path for path in self.entries(self.path / month) if path.name.lower() == "pool.toml"]
-        return read_settings(own[0], MonthSettings).method if own else self.settings.method
+        return read_settings(own[0], MonthSettings) if own else MonthSettings()
 
     def files(self, month: str) -> dict[str, Path]:
         """The files that are named after a table and nothing else. The month's own replaces the root's."""

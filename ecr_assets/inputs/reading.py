@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -11,16 +12,17 @@ import pandas as pd
 
 from ecr_assets import clock
 from ecr_assets.errors import UserError
-from ecr_assets.inputs import coverage
-from ecr_assets.inputs.parts import Parts
+from ecr_assets.inputs import coverage, describing
+from ecr_assets.inputs.apply.months import Month
+from ecr_assets.inputs.apply.table_rows import TableRows
+from ecr_assets.inputs.findings import added_up
 from ecr_assets.inputs.pool import Pool
-from ecr_assets.inputs.settings import MONTH_PATTERN
+from ecr_assets.inputs.settings import MONTH_PATTERN, SettingsError
+from ecr_assets.inputs.sniff.evidence import Context, Sniffed
 from ecr_assets.inputs.sources.catalog import Catalog
 from ecr_assets.inputs.sources.entries import Origin, list_entries
 from ecr_assets.inputs.sources.leftovers import question_leftovers
-from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.tables import open_tables, read_tables
-from ecr_assets.inputs.times.periods import month_of
+from ecr_assets.inputs.tables import read_table, sniff_tables, spellings_in
 from ecr_core.checks import Finding, check_month
 from ecr_core.editions import NEWEST_EDITION
 from ecr_core.methods import Method
@@ -37,7 +39,8 @@ class FileRecord:
     """Where a table came from: its path within the pool, the hash of its bytes, and its extra columns.
 
     `how_read` gives its shape, clock, interval and units, and what was assumed. `lines` says the same for
-    each of its files and sheets, and `path` and `sha256` then stand for them all.
+    each of its files and sheets, and `path` and `sha256` then stand for them all. `changes` tell of rows left
+    out, hours moved and numbers scaled, and `settings` is the table's section for `pool.toml`.
     """
 
     path: str
@@ -45,6 +48,8 @@ class FileRecord:
     ignored_columns: tuple[str, ...] = ()
     how_read: str = ""
     lines: tuple[tuple[str, str], ...] = ()
+    changes: tuple[str, ...] = ()
+    settings: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +97,10 @@ class ParsedMonth:
     files: dict[str, FileRecord]
     origins: dict[str, Origin]
     findings: list[Finding]
-    parts: dict[str, Parts]
+    parts: dict[str, TableRows]
     unread: set[tuple[str, str]]
     not_read: tuple[str, ...]
+    by_month: frozenset[str] = frozenset()  # the tables whose files say that their rows are this month's
 
     def with_table(self, name: str, frame: pd.DataFrame | None, record: FileRecord | None) -> "ParsedMonth":
         """The month with one table replaced or removed, and without the findings on that table's files."""
@@ -118,33 +124,22 @@ class ParsedMonth:
         too_large = list(coverage.sizes_are_within_limits(self.frames, month, timezone))
         if too_large:
             raise MonthRefused(month, _in_order(findings + [self._locate(one) for one in too_large]))
-        try:
+        with suppress(SettingsError):  # it is among the findings
             method = method or self.pool.method(month)
-        except UserError as error:
-            method, remedy = "redispatch", 'A month\'s own pool.toml has one line, such as method = "stack".'
-            for line in str(error).splitlines():
-                message = re.sub(
-                    r"^.*?pool\.toml(:)?", lambda found: "" if found[1] else "It", line, flags=re.I
-                )
-                findings.append(
-                    Finding(
-                        code="bad_settings", path=f"{month}/pool.toml", message=message.strip(), remedy=remedy
-                    )
-                )
         blanks = {name: pd.DataFrame() for name in INPUT_TABLES if name != "fuel_actual"}
-        inputs = MonthInputs(**blanks | self.frames, method=method, edition=edition)
+        # The rules cite a row by its position among all the table's files, since two may have one number.
+        by_position = {name: self.frames[name].set_axis(part.positions) for name, part in self.parts.items()}
+        inputs = MonthInputs(
+            **blanks | self.frames | by_position, method=method or "redispatch", edition=edition
+        )
         found, gaps = check_month(inputs, unread=self.unread), []
         if ("generation", "hour_start_utc") not in self.unread:
-            hours = inputs.generation["hour_start_utc"]
-            gaps = list(coverage.hours_are_all_there(hours, month, timezone))
-            findings += [
-                one
-                for parts in self.parts.values()
-                for one in coverage.days_are_all_there(parts, hours, timezone)
-            ]
+            gaps = list(coverage.hours_are_all_there(inputs.generation["hour_start_utc"], month, timezone))
         findings = _in_order(findings + [self._locate(one) for one in found + gaps])
         if any(finding.severity == "error" for finding in findings):
             raise MonthRefused(month, findings)
+        for name in self.parts:
+            getattr(inputs, name).index = self.frames[name].index
         return MonthReading(inputs, findings, self.files, bool(gaps), self.not_read)
 
     def _locate(self, finding: Finding) -> Finding:
@@ -177,41 +172,78 @@ def parse_month(
         remedy = f"The pool's months are: {', '.join(pool.months()) or 'none'}."
         message = "There is no such folder."
         raise MonthRefused(month, [Finding(code="no_such_month", path=month, message=message, remedy=remedy)])
-    catalog = Catalog(list_entries(pool, month, changes), month_of(month), pool.settings, {})
-    opened = open_tables(catalog, also_known or {})
+    findings: list[Finding] = []
+    try:
+        sections = pool.stated(month)
+    except SettingsError as error:
+        sections, remedy = (
+            {},
+            'A month\'s own pool.toml may have method = "stack", and sections such as [read.generation].',
+        )
+        path = f"{month}/pool.toml"
+        findings += [
+            Finding(code="bad_settings", path=path, message=fault, remedy=remedy) for fault in error.faults
+        ]
+    period = Month(month, pool.timezone, frozenset(pool.months()))
+    catalog = Catalog(list_entries(pool, month, changes), Context(period, pool.settings, sections))
+    sniffed = sniff_tables(catalog, also_known or {})
     not_read = question_leftovers(catalog, month)
     catalog.entries.clear()  # their bytes are no longer needed
     catalog.accounted.clear()
-    tables = read_tables(opened, catalog, month, {month, *pool.months()}, also_known or {})
-    files = [file for of_table in opened.values() for file in of_table]
-    unread = {(file.table.name, column) for file in files for column in file.unread}
-    at_fault = {
-        finding.table for finding in catalog.findings if finding.table and finding.severity == "error"
-    }
-    for name in {*at_fault, *catalog.origins} - set(tables):
-        unread |= {(name, column) for column in INPUT_TABLES[name].names}
+
+    spellings = spellings_in(sniffed, also_known or {})
+    frames, parts = {}, {}
+    for name, files in sniffed.items():
+        source, frame = read_table(files, period, spellings)
+        parts[name] = replace(source, positions=frame.index)
+        frames[name] = frame.set_axis(source.numbers(frame.index.to_numpy()))
+    logs = [file.log for files in sniffed.values() for file in files]
+    unread = {(log.table, column) for log in logs for column in log.unread}
+    for name in (name for name in INPUT_TABLES if name not in frames):
+        if name in catalog.origins or catalog.has_refused(name):
+            unread |= {(name, column) for column in INPUT_TABLES[name].names}
+    findings += [*catalog.findings, *(finding for log in logs for finding in log.findings)]
+    opened = {name: [one.file for one in files] for name, files in sniffed.items()}
+    findings += coverage.workbooks_show_their_styles([file for files in opened.values() for file in files])
+    if "generation" in frames and ("generation", "hour_start_utc") not in unread:
+        for of_table in opened.values():
+            findings += coverage.days_are_all_there(
+                of_table, frames["generation"]["hour_start_utc"], pool.timezone
+            )
     return ParsedMonth(
         pool=pool,
         month=month,
-        frames={name: frame for name, (_, frame) in tables.items()},
-        files={name: _record(opened[name], catalog.hashes[name]) for name in INPUT_TABLES if name in tables},
+        frames=frames,
+        files={
+            name: _record(sniffed[name], catalog.hashes[name], month)
+            for name in INPUT_TABLES
+            if name in frames
+        },
         origins=catalog.origins,
-        findings=catalog.findings + [finding for file in files for finding in file.findings],
-        parts={name: parts for name, (parts, _) in tables.items()},
+        findings=findings,
+        parts=parts,
         unread=unread,
         not_read=tuple(not_read),
+        by_month=frozenset(
+            name for name, files in sniffed.items() if all(one.names_its_month for one in files)
+        ),
     )
 
 
-def _record(files: list[TableFile], hashes: list[str]) -> FileRecord:
-    notes = [file.description() for file in files]
-    shared = dict.fromkeys(note for of_file in notes for note in of_file)
+def _record(files: list[Sniffed], hashes: list[str], month: str) -> FileRecord:
+    plans = {file: file.plan for file in files if file.plan}
+    notes = {file.file.path: describing.in_words(file, plan) for file, plan in plans.items()}
+    ignored = (
+        text for plan in plans.values() for n, text in enumerate(plan.headers) if n not in plan.places_read
+    )
     return FileRecord(
-        path=files[0].path + (f" and {len(files) - 1} more" if len(files) > 1 else ""),
+        path=files[0].file.path + (f" and {len(files) - 1} more" if len(files) > 1 else ""),
         sha256=hashes[0] if len(hashes) == 1 else hashlib.sha256("".join(hashes).encode()).hexdigest(),
-        ignored_columns=tuple(dict.fromkeys(header for file in files for header in file.ignored)),
-        how_read="; ".join(shared),
-        lines=tuple((file.path, "; ".join(of_file)) for file, of_file in zip(files, notes, strict=True)),
+        ignored_columns=tuple(dict.fromkeys(filter(None, ignored))),
+        how_read="; ".join(dict.fromkeys(note for of_file in notes.values() for note in of_file)),
+        lines=tuple((path, "; ".join(of_file)) for path, of_file in notes.items()),
+        changes=tuple(map(str, added_up(change for file in files for change in file.log.changes))),
+        settings=describing.as_settings(list(plans.values()), month),
     )
 
 

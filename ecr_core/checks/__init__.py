@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Iterator
 import numpy as np
 
 from ecr_core.checks import (
+    copies,
     curves,
     fuel,
     keys,
@@ -47,6 +48,7 @@ _SUBJECTS = (
     spans,
     outages,
     lost_rows,
+    copies,
 )
 RULES = tuple(member for module in _SUBJECTS for member in vars(module).values() if isinstance(member, Rule))
 

@@ -84,7 +84,8 @@ def test_check_says_how_each_file_was_read_and_shows_a_table_as_understood(case,
     pool = case().write("mho_schedules", block)
     assert (
         "read: 2024-01/mho_schedules.csv: rows by hour and transaction; starts and ends on UTC-06:00; "
-        "mwh converted from kW; rows spread over their hours, MW averaged\n"
+        "1 row moved 1 hour later, to the pool's clock; mwh converted from kW (× 0.001); "
+        "rows spread over their hours, MW averaged\n"
     ) in ecr("check", pool.path).output
     hourly = "date,hour_ending,transaction,mwh,sequence\n2024-01-15,14,A,25,2\n2024-01-15,15,A,50,2\n"
     assert ecr("check", pool.path, "--show", "mho_schedules").output == hourly

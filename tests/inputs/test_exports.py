@@ -123,6 +123,22 @@ READ = {
                              '"H","Date","HE","MWh","Number"\n"D","01/15/2024","14",1000,30\n"T","1 lines"', LOAD),
     "midnight as 0": ("generation", f"{GEN}{D},23,Alder,1\n{D},0,Alder,2", f"{GEN}{D},23,Alder,1\n{D},24,Alder,2"),
     "a filler for hour 25": ("generation", f"{ALDER}\n{D},25,Alder,0", ALDER),
+    "a trailer": ("generation", f"{ALDER}\nSource: the meter system\nRecords,1\n(1 rows affected)", ALDER),
+    "Date/Time": ("generation", f"Hour ending\nDate/Time,unit,mwh\n{D} 14:00,Alder,600", ALDER),
+    "EIA's hours": ("generation", "Timestamp (Hour Ending),unit,mwh\n1/15/2024 2 p.m. EST,Alder,600", ALDER),
+    "an e-Tag's zone": ("mho_schedules", f"{BLOCK[:-1]},Time Zone\n{D} 12:00,{D} 14:00,A,50,2,CS", TWO_HOURS),
+    "an e-Tag's zone in a stamp": ("mho_schedules", f"{BLOCK}{D} 13:00 ES,{D} 15:00 ES,A,50,2", TWO_HOURS),
+    "a heading for each day": ("generation", "HE,unit,mwh\nSunday January 14 2024\n14,Alder,500\nMonday January 15 2024\n14,Alder,600",
+                               f"{GEN}2024-01-14,14,Alder,500\n{D},14,Alder,600"),
+    "ISO-NE's day in its title": ("native_load", '"C","Hourly Load Report"\n"C","Report for: 01/15/2024 - 01/15/2024"\n'
+                                  '"C","Report generated: 01/16/2024 13:07:54 EST"\n"H","Hour Ending","Total Load","LMP"\n"D","14",1000,30', LOAD),
+    "ISO-NE's day beside its version": ("native_load", '"C","Date: 01/15/2024 and Version: 01/17/2024 16:20:11 GMT"\n'
+                                        '"H","Hour Ending","Total Load","LMP"\n"D","14",1000,30', LOAD),
+    # 5 minutes at 600, 2.5 at 840, 2.5 at 360, and 50 at 600
+    "a stamp off the grid": ("generation", f"Interval End,unit,MW\n{D} 13:05,Alder,600\n{D} 13:07:30,Alder,840\n{D} 13:10,Alder,360\n"
+                             + "".join(f"{D} 13:{minute},Alder,600\n" for minute in range(15, 60, 5)) + f"{D} 14:00,Alder,600", ALDER),
+    "a row that is not current": ("mho_schedules", f"{MHO[:-1]},row_is_current\n{D},14,A,70,2,False\n{D},14,A,50,2,True", SALE),
+    "when the row was written": ("generation", f"{GEN[:-1]},Timestamp\n{D},14,Alder,600,2024-02-02 09:15", ALDER),
     "a last line": ("generation", f"{ALDER}\n*** END OF FILE ***", ALDER),
 }
 
@@ -138,7 +154,6 @@ QUESTIONED = {
     "a title of gross": ("generation", f"Gross output\n{ALDER}", "warning doubtful_status", "Gross"),
     "hourly rows among quarters": ("generation", quarters("unit,MW", *["Alder,600"] * 4) + "".join(f"\n{D} {hour}:00,Birch,9" for hour in (13, 14, 15)),
                                    "error missing_intervals", "Birch"),
-    "a trailer": ("generation", f"{ALDER}\nRecords,1", "warning note_ignored", "Records"),
     "both ways": ("mho_schedules", f"{MHO[:-1]},Buy/Sell\n{D},14,A,50,2,Sell\n{D},15,A,50,2,Buy", "warning doubtful_column", "Buy/Sell"),
     "a month in UTC": ("generation", f"date,HE (UTC),unit,mwh\n2024-01-01,1,Alder,5\n{D},19,Alder,5", "warning hours_of_another_month", "row 2"),
     "a multiplier": ("generation", f"{GEN[:-1]},Multiplier\n{D},14,Alder,6,100", "warning doubtful_column", "Multiplier"),
@@ -160,6 +175,17 @@ QUESTIONED = {
     "two sequences": ("mho_schedules", quarters("transaction,MW,sequence", *["A,5,1", "A,9,2"] * 2), "warning differs_within_hour", "sequence"),
     "a unit misspelled": ("generation", f"date,HE,Alder,Brich\n{D},14,600,400", "error unknown_name", "Brich"),
     "daylight time in January": ("generation", f"hour_beginning,unit,mwh\n{D}T13:00-04:00,Alder,6", "warning doubtful_offset", "-04:00"),
+    "a zone in free text": ("generation", f"Unit output by the hour (CST)\n{ALDER}", "warning doubtful_clock", 'zone = "CST" under [read.generation]'),
+    "standard time in free text": ("generation", f"The meters keep Central Standard Time.\n{ALDER}", "warning doubtful_clock", "row 1"),
+    "an edge in free text": ("generation", f"Output by unit and hour beginning\ndate,Hour,unit,mwh\n{D},13,Alder,600", "warning doubtful_clock", 'time_stamps = "beginning"'),
+    "a unit in free text": ("generation", f"Output of each plant (kWh)\ndate,HE,unit,Energy\n{D},14,Alder,600", "warning wrong_unit", 'units = { mwh = "kWh" }'),
+    "a month in free text": ("fuel_actual", f"Coal burned at our plants in December 2023\n{FUEL}", "warning other_month", "December"),
+    "a void file": ("generation", f"SUPERSEDED - see version 2\n{ALDER}", "warning doubtful_status", "SUPERSEDED"),
+    "a historian's quality": ("generation", f"{GEN[:-1]},Quality\n{D},14,Alder,600,Bad", "warning doubtful_status", 'leave_out = { "Quality" = ["Bad"] }'),
+    "a historian's flag": ("generation", f"{GEN[:-1]},Questionable\n{D},14,Alder,600,TRUE", "warning doubtful_status", "Questionable"),
+    "a status that is not listed": ("mho_schedules", f"{MHO[:-1]},Booking Status\n{D},14,A,50,2,Cancelled", "warning doubtful_status", "leave_out"),
+    "units that are not listed": ("generation", f"date,HE,unit,Energy,Measured In\n{D},14,Alder,600,kWh", "warning doubtful_column", "unit_of_measure"),
+    "zones that are not listed": ("generation", f"{GEN[:-1]},Clock\n{D},14,Alder,600,CST", "warning doubtful_column", '"zone"'),
     "a gas day": ("fuel_prices", f"Gas Day,unit,$/MMBtu\n{D},Alder,3", "warning doubtful_clock", "9:00"),
     "a header of their own": ("generation", f"date,HE,unit,TLM\n{D},14,Alder,6", "error missing_column", "columns = {"),
 }

@@ -7,7 +7,7 @@ import pytest
 
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import MonthRefused, check_folders, open_pool
-from ecr_assets.inputs.pool import TABLE_NAMES
+from ecr_assets.inputs.settings import TABLE_NAMES
 from ecr_core.tables.inputs import INPUT_TABLES
 
 
@@ -89,8 +89,7 @@ def test_an_actual_file_needs_a_rate_column(case):
     ("table", "old", "new", "code"),
     [
         ("generation", "16,Cedar,100\n", "16,Cedar,100\nTotal,,,3400\n", "total_differs"),
-        ("generation", "16,Cedar,100\n", "16,Cedar,100\nSource: the meter system\n", "note_ignored"),
-        ("generation", "16,Cedar,100\n", "16,Cedar,100\n\n(9 rows affected)\n", "note_ignored"),
+        ("generation", "16,Cedar,100\n", "16,Cedar,100\n2024-01-15 17 Cedar 100\n", "note_ignored"),
         ("fuel_estimated", "fuel_152_cents_per_mmbtu", "Handling", "doubtful_column"),
         ("fuel_estimated", "maintenance_cents_per_mmbtu", "O&M (¢/MMBtu)", "doubtful_column"),
         ("transactions", "block", "Pays losses?", "doubtful_column"),
@@ -180,7 +179,7 @@ def test_a_misnamed_month_folder(case, name):
 @pytest.mark.parametrize(
     ("line", "said"),
     [
-        ('time_zone = "UTC"', 'Did you mean "timezone"'),
+        ('time_zone = "UTC"', "Did you mean timezone"),
         ('first_month = "July"', "2025-07"),
         ('decimal_mark = ";"', '"." or ","'),
         ('encoding = "rot13"', "code page"),

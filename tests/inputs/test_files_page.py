@@ -5,11 +5,12 @@ import re
 from pathlib import Path
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.settings import Settings
+from ecr_assets.inputs.settings import Settings, TableSettings
+from ecr_assets.inputs.sniff.steering import DEAD_STATUSES, STEERING
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "files.md").read_text("utf-8")
-MAKE_A_FINDING = ("CellFault", "Unreadable", "Finding", "flag", "warn", "refuse")
+MAKE_A_FINDING = ("error", "unreadable", "Finding", "warn", "refuse")
 
 
 def codes():
@@ -31,7 +32,17 @@ def test_every_code_is_on_the_page():
 
 
 def test_every_setting_is_on_the_page():
-    assert [name for name in Settings.model_fields if f"| `{name}` |" not in PAGE] == []
+    names = {*Settings.model_fields, *TableSettings.model_fields}
+    assert [name for name in sorted(names) if f"`{name}`" not in PAGE] == []
+
+
+def test_the_words_of_every_header_and_status_that_is_obeyed_are_on_the_page():
+    """Of a duration's headers, the page gives only those with no unit."""
+    headers = [headers for role, _, headers in STEERING if not role.startswith("duration_")]
+    listed = PAGE[PAGE.index("### The listed columns") : PAGE.index("### The listed statements")]
+    assert {*re.findall(r"\w+", " ".join(headers)), *DEAD_STATUSES} - set(
+        re.findall(r"\w+", listed.lower())
+    ) == set()
 
 
 def test_every_limit_is_on_the_page():

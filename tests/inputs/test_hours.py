@@ -184,7 +184,7 @@ def test_a_span_that_fits_the_month_both_ways(case):
 def test_a_file_in_the_root_serves_each_month_its_own_rows(case):
     pool = month_of(case, "2025-07", HEAD, ["2025-07-04,14", "2025-08-04,14"])
     pool.file("generation").rename(pool.path / "generation.csv")
-    assert pool.error().code == "outside_month"
+    assert pool.said() == []
     shutil.copytree(pool.path / "2025-07", pool.path / "2025-08")
     assert [pool.read(month).inputs.generation.index.tolist() for month in ("2025-07", "2025-08")] == [
         [2],

@@ -227,24 +227,35 @@ def test_formulas_under_manual_calculation_are_doubted(case):
     assert said(pool) == [("warning", "stale_formulas", 1)]
 
 
-@pytest.mark.parametrize("suffix", [".xls", ".ods"])
-def test_a_month_in_another_format(case, suffix, monkeypatch):
+@pytest.mark.parametrize(
+    ("suffix", "struck_rows", "findings"),
+    [
+        (
+            ".ods",
+            0,
+            [
+                ("error", "spreadsheet_error", 3),
+                ("warning", "struck_through", 13),
+                ("warning", "hidden_cells", 7),
+            ],
+        ),
+        (".xls", 1, [("warning", "values_only", None)]),
+    ],
+)
+def test_a_month_in_another_format(case, suffix, struck_rows, findings, monkeypatch):
     """Its generation is that of `stack` and 500 MWh at 24:00, with dates merged down, row 7 hidden and a
     last row struck through. Its owners have 100.0% as a format, and its actual fuel costs have =1/0."""
     pool = case().append("generation", "2024-01-15,24,Alder,500")
-    plain = pool.parsed().frames
+    plain = pool.parsed().frames["generation"].to_numpy().tolist()
     pool.file("generation").unlink()
     content = (Path(__file__).parent / f"saved_by_libreoffice{suffix}").read_bytes()
     (pool.path / "2024-01" / f"January{suffix}").write_bytes(content)
     frames = pool.parsed().frames
-    assert frames["generation"].to_numpy().tolist() == plain["generation"].to_numpy().tolist()
+    assert frames["generation"].to_numpy().tolist()[: len(plain)] == plain
+    assert len(frames["generation"]) == len(plain) + struck_rows
     assert frames["owners"]["percent"].tolist() == [100] * 3
     assert frames["fuel_actual"]["fuel_151_cents_per_mmbtu"].iloc[0] == 180
-    assert said(pool) == [
-        ("error", "spreadsheet_error", 3),
-        ("warning", "struck_through", 13),
-        ("warning", "hidden_cells", 7),
-    ]
+    assert said(pool) == findings
     monkeypatch.setattr(limits, "MAX_CELLS_HELD_WHOLE", 40)
     assert pool.write("generation", content, suffix=suffix).said()[0].code == "too_large"
 
@@ -290,11 +301,12 @@ def xlsb(path, rows):
         )
 
 
-def test_a_binary_workbook(case):
+def test_a_binary_workbook(case, monkeypatch):
     pool = case()
     path, header = pool.path / "2024-01" / "fuel_actual.xlsb", ["unit", "fuel_151_cents_per_mmbtu"]
     xlsb(path, {0: header, 1: ["Alder", 180.5], 2: ["Birch", None]})
-    assert said(pool) == [("error", "spreadsheet_error", 3)]
+    assert said(pool) == [("warning", "values_only", None)]
     assert pool.parsed().frames["fuel_actual"].iloc[0].tolist() == ["Alder", 180.5]
-    xlsb(path, {0: header, 2_000_000_000: ["Alder", 180]})
+    monkeypatch.setattr(limits, "MAX_CELLS_HELD_WHOLE", 40)
+    xlsb(path, {0: header, 20: ["Alder", 180]})
     assert said(pool) == [("error", "too_large", None)]

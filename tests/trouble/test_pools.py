@@ -13,6 +13,7 @@ QUESTIONED = {
     "formula-placeholder": ("warning", "formula"),
     "hour-0-23-schedule": ("warning", "hour_beginning"),
     "hourly-fuel-price": ("warning", "fuel_prices"),
+    "load-by-zones": ("error", "columns = {"),
     "offset-wrong-sign": ("error", "+05:00"),
     "owner-change": ("error", "date"),
 }

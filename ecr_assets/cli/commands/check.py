@@ -13,13 +13,14 @@ from ecr_assets.display.csv import csv_safe
 from ecr_assets.display.text import plain
 from ecr_assets.display.words import counted
 from ecr_assets.errors import UserError
-from ecr_assets.inputs.pool import TABLE_NAMES
+from ecr_assets.inputs.settings import TABLE_NAMES, SettingsError
 
 if TYPE_CHECKING:
     from ecr_assets.inputs import FileRecord, MonthReading, Pool
     from ecr_core.checks import Finding
 
 _FIELDS = ("severity", "code", "path", "row", "column", "value", "hour", "message", "remedy", "rows", "count")
+_FIELDS_OF_A_CLASH = ("other_row", "other_path")
 
 
 @dataclass
@@ -49,18 +50,33 @@ class _Checked:
 @click.option(
     "--output", type=click.Path(dir_okay=False, path_type=Path), help="Save that table in a new CSV file."
 )
+@click.option(
+    "--settings",
+    "as_settings",
+    is_flag=True,
+    help="Print how each table is read, as lines for pool.toml. Default month: the latest.",
+)
 @db_option
 def command(
-    pool: Path, months: tuple[str, ...], as_json: bool, show: str | None, output: Path | None, db: Path | None
+    pool: Path,
+    months: tuple[str, ...],
+    as_json: bool,
+    show: str | None,
+    output: Path | None,
+    as_settings: bool,
+    db: Path | None,
 ) -> None:
     """Check a pool's files: say how each is read, and list all that is wrong with them.
 
     Nothing is dispatched or stored. The exit status is 1 if `ecr run` would refuse a month.
     """
-    if (output and not show) or (show and as_json):
-        raise click.UsageError("--output goes with --show, and --json does not.")
+    if (output and not show) or [bool(show), as_json, as_settings].count(True) > 1:
+        raise click.UsageError("Give one of --show, --settings and --json. --output goes with --show.")
     if show:
         _show(pool, months, show, output)
+        return
+    if as_settings:
+        _print_settings(pool, months)
         return
     results = _check(pool, months, resolve_database(pool, db))
     if as_json:
@@ -79,13 +95,11 @@ def _check(folder: Path, months: tuple[str, ...], database: Path) -> list[_Check
     try:
         pool = open_pool(folder)
     except UserError as error:
-        lines = [line.removeprefix(f"{folder.resolve() / 'pool.toml'}: ") for line in str(error).splitlines()]
-        return [
-            _Checked(
-                None,
-                [Finding(code="bad_settings", path="pool.toml", message=line, remedy="") for line in lines],
-            )
+        faults = error.faults if isinstance(error, SettingsError) else [str(error)]
+        findings = [
+            Finding(code="bad_settings", path="pool.toml", message=fault, remedy="") for fault in faults
         ]
+        return [_Checked(None, findings)]
     return [
         _Checked(None, check_folders(pool)),
         *(_check_month(pool, month, database) for month in sorted(set(months)) or pool.months()),
@@ -156,6 +170,24 @@ def _show(folder: Path, months: tuple[str, ...], table: str, output: Path | None
         raise SystemExit(1)
 
 
+def _print_settings(folder: Path, months: tuple[str, ...]) -> None:
+    """A table that has errors is left out, so that a wrong reading is not fixed for good."""
+    from ecr_assets.inputs import open_pool, parse_month
+
+    pool = open_pool(folder)
+    if len(set(months)) > 1 or not (months or pool.months()):
+        raise UserError("--settings is for one month. Name it with --month.")
+    parsed = parse_month(pool, max(months or pool.months()))
+    errors = [finding for finding in parsed.findings if finding.severity == "error"]
+    for table, record in parsed.files.items():
+        if all(error.table != table for error in errors):
+            click.echo(f"\n# {plain(record.path)}\n{record.settings}")
+    for error in errors:
+        click.echo(f"error: {plain(error)}", err=True)
+    if errors:
+        raise SystemExit(1)
+
+
 def _print(result: _Checked) -> None:
     counts = [
         counted(count, severity) for severity in ("error", "warning") if (count := result.count(severity))
@@ -191,7 +223,8 @@ def _as_json(results: list[_Checked]) -> dict[str, Any]:
             if result.month
         ],
         "findings": [
-            {"month": result.month} | {name: getattr(finding, name) for name in _FIELDS}
+            {"month": result.month}
+            | {name: getattr(finding, name) for name in (*_FIELDS, *_FIELDS_OF_A_CLASH)}
             for result in results
             for finding in result.findings
         ],

@@ -1,1 +1,1 @@
-"""From a column's cells to numbers, flags and ids."""
+"""What one cell says: a number, a date, a time, a zone, a period or a unit of measure."""

@@ -1,14 +1,20 @@
-"""Numbers as accountants and spreadsheets write them."""
+"""Numbers, and yes and no, as accountants and spreadsheets write them."""
 
 import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from ecr_assets.inputs.formats.column import CellColumn
 from ecr_assets.inputs.formats.grid import Cell, StoredNumber
+from ecr_assets.inputs.spelling import fold
 
 Mark = Literal[".", ","]
 
+_FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "-"), False)
 _PLAIN = re.compile(r"-?(\d{1,15})(?:\.(\d{1,40}))?", re.ASCII)
 _DRESSED = re.compile(
     r"(?P<before>[-+($ ]*)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
@@ -65,6 +71,22 @@ def parse_number(cell: Cell) -> Number | None:
     if plain and (plain[2] is None or len(plain[2]) != 3):
         return Number(cell, cell if plain[2] is None else None)
     return _parse_dressed(cell.translate(_LOOKALIKES)) if len(cell) < 80 else None
+
+
+def is_nothing(text: str) -> bool:
+    """Whether a cell is blank or zero."""
+    number = parse_number(text)
+    return not number.value(number.proves or ".") if number else not text
+
+
+def parse_flag(text: str) -> bool | None:
+    return _FLAGS.get(fold(text))
+
+
+def numbers_in(column: CellColumn, mark: Mark = ".") -> np.ndarray:
+    """Each row's number under one decimal mark, with 0 for anything else. It serves for comparing only."""
+    values = [(number and number.value(mark)) or 0.0 for number in map(parse_number, column.cells)]
+    return np.asarray(np.clip(np.array(values, dtype=float), -1e15, 1e15)[column.which])
 
 
 def _parse_dressed(text: str) -> Number | None:

@@ -7,7 +7,7 @@ rows repeat it, and all work on rows is array arithmetic.
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,6 +17,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ecr_assets.inputs import limits
+from ecr_core.checks.finding import Finding, InputError
 
 _CELLS_IN_A_CHUNK = 20_000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\x1a"))
@@ -52,13 +53,14 @@ class Merged(NamedTuple):
 
 
 @dataclass
-class Looks:
+class Appearance:
     """What a person would notice about a sheet, besides its cells."""
 
     merged: list[Merged] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
     hidden_places: set[int] = field(default_factory=set)
     may_be_stale: bool = False  # it has formulas, and is calculated only on request
+    has_only_values: bool = False  # its format tells nothing of styles, hidden rows or errors
 
 
 class Chunk(NamedTuple):
@@ -68,17 +70,14 @@ class Chunk(NamedTuple):
     widths: np.ndarray
 
 
-class Unreadable(Exception):
+def unreadable(code: str, message: str, remedy: str, row: int | None = None) -> InputError:
     """A fault that stops a whole file from being read."""
-
-    def __init__(self, code: str, message: str, remedy: str, row: int | None = None) -> None:
-        super().__init__(message)
-        self.code, self.message, self.remedy, self.row = code, message, remedy, row
+    return InputError([Finding(code=code, message=message, remedy=remedy, rows=(row,) if row else ())])
 
 
-def too_large(what: str, limit: int) -> Unreadable:
+def too_large(what: str, limit: int) -> InputError:
     remedy = "Take out other months' rows and unused columns, or add the intervals up to hours."
-    return Unreadable("too_large", f"The file has more than {limit:,} {what}, which is the limit.", remedy)
+    return unreadable("too_large", f"The file has more than {limit:,} {what}, which is the limit.", remedy)
 
 
 @dataclass(frozen=True)
@@ -94,10 +93,14 @@ class CellGrid:
     widths: np.ndarray
     delimiter: str | None = None  # None for a workbook
     ends_mid_line: bool = False
-    looks: Looks = field(default_factory=Looks)
+    appearance: Appearance = field(default_factory=Appearance)
 
     def only(self, rows: np.ndarray | slice) -> "CellGrid":
         return replace(self, codes=self.codes[rows], numbers=self.numbers[rows], widths=self.widths[rows])
+
+    def rows_numbered(self, numbers: Collection[int]) -> np.ndarray:
+        """For each row, whether it has one of those numbers."""
+        return np.isin(self.numbers, list(numbers))
 
     def row_text(self, position: int) -> list[str]:
         return [text_of(self.cells[code]) for code in self.codes[position]]
@@ -109,15 +112,15 @@ class Sheet:
 
     name: str
     is_visible: bool
-    read: Callable[[Looks], Iterable[Sequence[Cell]]]
+    read: Callable[[Appearance], Iterable[Sequence[Cell]]]
 
     @cached_property
     def grid(self) -> CellGrid:
         """A cell that is merged down several rows belongs to each of them."""
-        looks = Looks()
+        appearance = Appearance()
         with opening_a_workbook():
-            grid = replace(make_grid(in_chunks(self.read(looks))), looks=looks)
-        for area in looks.merged:
+            grid = replace(make_grid(in_chunks(self.read(appearance))), appearance=appearance)
+        for area in appearance.merged:
             first, end = np.searchsorted(grid.numbers, [area.top, area.bottom + 1])
             if first < end and grid.numbers[first] == area.top and area.left < grid.codes.shape[1]:
                 grid.codes[first:end, area.left] = grid.codes[first, area.left]
@@ -128,10 +131,10 @@ class Sheet:
 def opening_a_workbook() -> Iterator[None]:
     try:
         yield
-    except (Unreadable, MemoryError, KeyboardInterrupt, SystemExit):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # damage can raise nearly anything, and calamine's panics are no Exception
-        raise Unreadable(
+        raise unreadable(
             "bad_workbook",
             "The workbook cannot be opened. It may be damaged, have a password, or still be being copied.",
             "Open it in Excel and save it again as .xlsx, with no password.",

@@ -1,92 +1,61 @@
-"""Reads the values of .xls, .xlsb and .ods workbooks with calamine."""
+"""Reads the values of .xls, .xlsb and .ods workbooks with calamine, which tells nothing of styles."""
 
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache, partial
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.formats.grid import Cell, Looks, Sheet, Unusable, too_large
-from ecr_assets.inputs.formats.sheet_cells import Style, stored_cell, struck
+from ecr_assets.inputs.formats.grid import Appearance, Cell, Merged, Sheet, too_large
+from ecr_assets.inputs.formats.sheet_cells import stored_cell
 
 _EPOCH = datetime(1899, 12, 30)
+_LONG_TIME = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")  # how an .ods file gives 24:00
 
 
-@dataclass
-class Survey:
-    """What calamine does not tell of a sheet. It gives an error cell as a blank, and no cell's style.
-
-    It also holds the whole rectangle of a sheet in memory, so the limits are tested before it begins.
-    """
-
-    looks: Looks = field(default_factory=Looks)
-    styles: dict[int, dict[int, Style]] = field(default_factory=dict)  # by row's number and column's place
-    errors: dict[int, list[int]] = field(default_factory=dict)
-    rows: int = 0
-    columns: int = 0
-
-    def reach(self, row: int, place: int) -> None:
-        self.rows, self.columns = max(self.rows, row), max(self.columns, place + 1)
-        if self.rows > limits.MAX_ROWS:
-            raise too_large("rows", limits.MAX_ROWS)
-        if self.columns > limits.MAX_COLUMNS:
-            raise too_large("columns", limits.MAX_COLUMNS)
-        if self.rows * self.columns > limits.MAX_CELLS_HELD_WHOLE:
-            raise too_large("cells", limits.MAX_CELLS_HELD_WHOLE)
-
-    def add(self, row: int, place: int, style: Style, is_error: bool) -> None:
-        self.reach(row, place)
-        if style.matters:
-            self.styles.setdefault(row, {})[place] = style
-        if is_error:
-            self.errors.setdefault(row, []).append(place)
-
-
-def read_with_calamine(data: bytes, surveys: list[Survey]) -> list[Sheet]:
+def read_with_calamine(data: bytes) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    if sum(survey.rows * survey.columns for survey in surveys) > limits.MAX_CELLS_HELD_WHOLE:
-        raise too_large("cells", limits.MAX_CELLS_HELD_WHOLE)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-    def rows(name: str, survey: Survey, looks: Looks) -> Iterator[list[Cell]]:
-        vars(looks).update(vars(survey.looks))
-        values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        for number in range(1, max(len(values), survey.rows) + 1):
-            styles, row = survey.styles.get(number, {}), values[number - 1] if number <= len(values) else []
-            cells = [_cell(value, styles.get(place, Style())) for place, value in enumerate(row)]
-            for place in survey.errors.get(number, ()):
-                cells += [""] * (place + 1 - len(cells))
-                cells[place] = Unusable("#ERROR", "error")
-            yield cells
+    def rows(name: str, appearance: Appearance) -> Iterator[list[Cell]]:
+        sheet = book.get_sheet_by_name(name)
+        bottom, right = sheet.end or (0, 0)
+        check_size_held_whole(bottom + 1, right + 1)
+        appearance.has_only_values = True
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+            appearance.merged.append(Merged(top + 1, bottom + 1, left, right))
+        for row in sheet.to_python(skip_empty_area=False):
+            yield [_cell(value) for value in row]
 
     return [
-        Sheet(about.name, about.visible == SheetVisibleEnum.Visible, partial(rows, about.name, survey))
-        for about, survey in zip(book.sheets_metadata, surveys, strict=True)
+        Sheet(about.name, about.visible == SheetVisibleEnum.Visible, partial(rows, about.name))
+        for about in book.sheets_metadata
         if about.typ == SheetTypeEnum.WorkSheet
     ]
 
 
+def check_size_held_whole(rows: int, columns: int) -> None:
+    """Calamine holds the whole rectangle of a sheet in memory, blanks included."""
+    if rows * columns > limits.MAX_CELLS_HELD_WHOLE:
+        raise too_large("cells", limits.MAX_CELLS_HELD_WHOLE)
+
+
 @lru_cache(maxsize=10_000, typed=True)
-def _cell(value: object, style: Style) -> Cell:
-    cell: Cell
+def _cell(value: object) -> Cell:
     if isinstance(value, time):
         value = datetime.combine(_EPOCH, value) - _EPOCH
-    if isinstance(value, str) and (long := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", value)):  # 24:00, in .ods
+    if isinstance(value, str) and (long := _LONG_TIME.fullmatch(value)):
         value = timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=float(long[3]))
     if isinstance(value, bool):
-        cell = str(value).upper()
-    elif isinstance(value, int | float):
-        cell = stored_cell(str(value), style.number_format, _EPOCH)
-    elif isinstance(value, timedelta):
-        cell = stored_cell(str(value / timedelta(days=1)), "h:mm", _EPOCH)
-    elif isinstance(value, datetime):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return stored_cell(str(value), "", _EPOCH)
+    if isinstance(value, timedelta):
+        return stored_cell(str(value / timedelta(days=1)), "h:mm", _EPOCH)
+    if isinstance(value, datetime):
         days = (value - _EPOCH) / timedelta(days=1)
-        cell = stored_cell(
-            str(days - 1 if 1 < days < 3 else days), "h:mm", _EPOCH
-        )  # its day 0 is December 31
-    else:
-        cell = value.isoformat() if isinstance(value, date) else str(value)
-    return struck(cell) if style.is_struck else cell
+        is_a_time = 1 < days < 3  # such as 24:00, which calamine counts from December 31
+        return stored_cell(str(days - 1 if is_a_time else days), "h:mm", _EPOCH)
+    return value.isoformat() if isinstance(value, date) else str(value)

@@ -27,12 +27,6 @@ class Style(NamedTuple):
     number_format: str = ""
     is_struck: bool = False
 
-    @property
-    def matters(self) -> bool:
-        """Whether it changes what a plain number means."""
-        shape = _read_format(self.number_format)
-        return self.is_struck or (not shape.is_time and any(shape))
-
 
 class _Format(NamedTuple):
     is_time: bool
@@ -54,12 +48,14 @@ def stored_cell(value: str, number_format: str, epoch: datetime) -> Cell:
     if shape.is_time and 366 < number <= (datetime.max - epoch).days:
         moment = epoch + timedelta(seconds=round(number * _SECONDS_IN_A_DAY))
         return moment.isoformat(" ").removesuffix("" if shape.shows_hour else " 00:00:00")
-    plain = repr(number).removesuffix(".0")
-    if shape.is_percent:
-        plain = f"{Decimal(f'{number:.15g}').scaleb(2):f}%"
+    plain = as_percentage(number) if shape.is_percent else repr(number).removesuffix(".0")
     return StoredNumber(
         plain, plain.zfill(shape.digits), shape.is_dollars, "rescaled" if shape.is_rescaled else None
     )
+
+
+def as_percentage(share: float) -> str:
+    return f"{Decimal(f'{share:.15g}').scaleb(2):f}%"
 
 
 def struck(cell: Cell) -> Cell:

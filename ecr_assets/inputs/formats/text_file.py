@@ -12,7 +12,11 @@ import numpy as np
 
 from ecr_assets.inputs import limits
 from ecr_assets.inputs.formats.encoding import encoding_of
-from ecr_assets.inputs.formats.grid import CellGrid, Chunk, Unreadable, in_chunks, make_grid, tidy, too_large
+from ecr_assets.inputs.formats.grid import CellGrid, Chunk, in_chunks, make_grid, tidy, too_large, unreadable
+from ecr_core.checks.finding import InputError
+
+Fit = tuple[bool, int]  # whether a row is a whole header, and how many of its columns are known
+HeaderFit = Callable[[list[str]], Fit]
 
 ROWS_ABOVE_A_HEADER = 100
 _DELIMITERS = ",;\t|"
@@ -22,7 +26,7 @@ _LINE_END = re.compile(r"[\r\n]")
 _SAVE_AGAIN = "Save it again as CSV UTF-8 or as .xlsx."
 
 
-def read_text(data: bytes, header_score: Callable[[list[str]], float], code_page: str | None) -> CellGrid:
+def read_text(data: bytes, header_fit: HeaderFit, code_page: str | None) -> CellGrid:
     """The grid of a text file, split at the delimiter that gives the best header."""
     encoding = encoding_of(data, code_page)
     last_letter, has_quotes = _scan(data, encoding)
@@ -35,7 +39,7 @@ def read_text(data: bytes, header_score: Callable[[list[str]], float], code_page
             text.readline()
         return text
 
-    delimiter = declared[1] if declared else _best_delimiter(lines().readlines(_BLOCK_BYTES), header_score)
+    delimiter = declared[1] if declared else _best_delimiter(lines().readlines(_BLOCK_BYTES), header_fit)
 
     def grid(chunks: Iterator[Chunk]) -> CellGrid:
         return make_grid(chunks, delimiter, ends_mid_line=last_letter not in "\r\n")
@@ -44,8 +48,8 @@ def read_text(data: bytes, header_score: Callable[[list[str]], float], code_page
         return grid(_split(lines(newline=None), delimiter))
     try:
         return grid(in_chunks(_rows(lines(), delimiter)))
-    except Unreadable as fault:
-        if fault.code != "bad_quotes":
+    except InputError as fault:
+        if fault.findings[0].code != "bad_quotes":
             raise
     padded_quote = re.compile(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)')
     return grid(in_chunks(_rows((padded_quote.sub('"', line) for line in lines()), delimiter)))
@@ -65,14 +69,14 @@ def _scan(data: bytes, encoding: str) -> tuple[str, bool]:
             remedy = (
                 f'{_SAVE_AGAIN} For another code page, set encoding in pool.toml, such as "windows-1250".'
             )
-            raise Unreadable(
+            raise unreadable(
                 "bad_encoding",
                 "The file is in a mixture of encodings, or in one that it does not declare.",
                 remedy,
                 row,
             ) from None
         if "\0" in text:
-            raise Unreadable("not_text", "The file is not text, or it is damaged.", _SAVE_AGAIN)
+            raise unreadable("not_text", "The file is not text, or it is damaged.", _SAVE_AGAIN)
         first_end = _LINE_END.search(text)
         line_length += first_end.start() if first_end else len(text)
         if line_length > limits.MAX_LINE_LENGTH:
@@ -94,23 +98,23 @@ def _scan(data: bytes, encoding: str) -> tuple[str, bool]:
     return last_letter, has_quotes
 
 
-def _best_delimiter(lines: list[str], header_score: Callable[[list[str]], float]) -> str:
+def _best_delimiter(lines: list[str], header_fit: HeaderFit) -> str:
     """The first that gives a whole header, or else the one that comes nearest."""
-    scores = {}
+    fits = {}
     for delimiter in _DELIMITERS:
-        scores[delimiter] = _best_score(lines, delimiter, header_score)
-        if scores[delimiter] >= 1:
+        fits[delimiter] = _best_fit(lines, delimiter, header_fit)
+        if fits[delimiter][0]:
             break
-    return max(scores, key=scores.__getitem__)
+    return max(fits, key=fits.__getitem__)
 
 
-def _best_score(lines: list[str], delimiter: str, header_score: Callable[[list[str]], float]) -> float:
-    best = 0.0
+def _best_fit(lines: list[str], delimiter: str, header_fit: HeaderFit) -> Fit:
+    best = False, 0
     rows = (row for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if any(row))
     with suppress(csv.Error):  # reading the file reports it
         for row in islice(rows, ROWS_ABOVE_A_HEADER):
-            best = max(best, header_score([tidy(cell) for cell in row[: limits.MAX_COLUMNS]]))
-            if best >= 1:
+            best = max(best, header_fit([tidy(cell) for cell in row[: limits.MAX_COLUMNS]]))
+            if best[0]:
                 break
     return best
 
@@ -130,7 +134,7 @@ def _rows(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
             done += 1
             yield row
     except csv.Error as error:
-        raise Unreadable(
+        raise unreadable(
             "bad_quotes",
             f"A quoted cell that starts in this row is not closed properly ({error}).",
             "Remove the stray quotation mark, and check that the file was not cut short.",

@@ -5,9 +5,9 @@ import zipfile
 from pathlib import Path
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.formats.grid import Sheet, Unreadable, opening_a_workbook, too_large
+from ecr_assets.inputs.formats.grid import Sheet, opening_a_workbook, too_large, unreadable
+from ecr_assets.inputs.formats.ods import read_ods
 from ecr_assets.inputs.formats.other_workbooks import read_with_calamine
-from ecr_assets.inputs.formats.surveys import survey_ods, survey_xls, survey_xlsb
 from ecr_assets.inputs.formats.xlsx import XlsxBook
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -16,13 +16,13 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 def read_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
-            raise Unreadable("unreadable_file", "This is a broken link, or not a file.", "Put the file here.")
+            raise unreadable("unreadable_file", "This is a broken link, or not a file.", "Put the file here.")
         if path.stat().st_size > limits.MAX_FILE_BYTES:
             raise too_large("bytes", limits.MAX_FILE_BYTES)
         return path.read_bytes()
     except OSError as error:
         remedy = "Close any program that holds it, and check its permissions."
-        raise Unreadable("unreadable_file", f"The file cannot be read: {error.strerror}.", remedy) from None
+        raise unreadable("unreadable_file", f"The file cannot be read: {error.strerror}.", remedy) from None
 
 
 def read_workbook(data: bytes) -> list[Sheet] | None:
@@ -31,12 +31,12 @@ def read_workbook(data: bytes) -> list[Sheet] | None:
         return None
     with opening_a_workbook():
         if data.startswith(_OLD_EXCEL):
-            return read_with_calamine(data, survey_xls(data))
+            return read_with_calamine(data)
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(part.file_size for part in archive.infolist()) > limits.MAX_FILE_BYTES:
             raise too_large("bytes when unpacked", limits.MAX_FILE_BYTES)
         if "content.xml" in archive.namelist():
-            return read_with_calamine(data, survey_ods(archive))
+            return read_ods(data, archive)
         if "xl/workbook.bin" in archive.namelist():
-            return read_with_calamine(data, survey_xlsb(archive))
+            return read_with_calamine(data)
         return list(XlsxBook(archive).sheets())

@@ -14,7 +14,7 @@ from functools import lru_cache, partial
 from xml.etree.ElementTree import Element
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.formats.grid import Cell, Looks, Merged, Sheet, StoredNumber, Unusable, too_large
+from ecr_assets.inputs.formats.grid import Appearance, Cell, Merged, Sheet, StoredNumber, Unusable, too_large
 from ecr_assets.inputs.formats.sheet_cells import BUILT_IN_FORMATS, Style, stored_cell, struck, unescape
 from ecr_assets.inputs.formats.xml_part import XmlPart
 
@@ -97,7 +97,7 @@ class XlsxBook:
             for cell in row.iterfind("*[{*}f]")
         )
 
-    def _rows(self, path: str, looks: Looks) -> Iterator[list[Cell]]:
+    def _rows(self, path: str, appearance: Appearance) -> Iterator[list[Cell]]:
         """Every row from the first, each as far as its last cell that has a value."""
         part, has_formula_values, done = XmlPart(self._archive, path), self._has_formula_values(path), 0
         for row in part.children_of("*/{*}sheetData"):
@@ -111,10 +111,10 @@ class XlsxBook:
             yield self._cells(row, has_formula_values)
             done = number
             if row.get("hidden") in _YES:
-                looks.hidden_rows.append(number)
+                appearance.hidden_rows.append(number)
             if self._is_manual and row.find("*/{*}f") is not None:
-                looks.may_be_stale = True
-        _note_looks(part.tree, looks)
+                appearance.may_be_stale = True
+        _note_appearance(part.tree, appearance)
 
     def _cells(self, row: Element, has_formula_values: bool) -> list[Cell]:
         cells: list[Cell] = []
@@ -193,11 +193,11 @@ def _place(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1])) - 1
 
 
-def _note_looks(sheet: Element, looks: Looks) -> None:
+def _note_appearance(sheet: Element, appearance: Appearance) -> None:
     for merged in sheet.iterfind("*/{*}mergeCells/*"):
         if area := _AREA.fullmatch(merged.get("ref", "")):
-            looks.merged.append(Merged(int(area[2]), int(area[4]), _place(area[1]), _place(area[3])))
+            appearance.merged.append(Merged(int(area[2]), int(area[4]), _place(area[1]), _place(area[3])))
     for columns in sheet.iterfind("*/{*}cols/*"):
         if columns.get("hidden") in _YES:
             last = min(int(columns.attrib["max"]), limits.MAX_COLUMNS)
-            looks.hidden_places.update(range(int(columns.attrib["min"]) - 1, last))
+            appearance.hidden_places.update(range(int(columns.attrib["min"]) - 1, last))

@@ -6,16 +6,18 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ecr_assets.inputs import limits
-from ecr_assets.inputs.formats.grid import Sheet, Unreadable, too_large
-from ecr_assets.inputs.layout.header_faults import OR_IGNORE
-from ecr_assets.inputs.layout.headers import WIDE_TABLES
-from ecr_assets.inputs.layout.opening import HeaderFinder, check_size, empty_file
-from ecr_assets.inputs.settings import Settings
+from ecr_assets.inputs.cells.periods import Period, month_of, parse_period, periods_in
+from ecr_assets.inputs.findings import OR_IGNORE
+from ecr_assets.inputs.formats.grid import CellGrid, Sheet, too_large, unreadable
+from ecr_assets.inputs.plan import is_timed
+from ecr_assets.inputs.sniff.evidence import Context, InputFile
+from ecr_assets.inputs.sniff.header import Header
+from ecr_assets.inputs.sniff.layout import find_header
+from ecr_assets.inputs.sniff.shape import WIDE_TABLES
 from ecr_assets.inputs.sources.entries import Entry, Origin, read_name
+from ecr_assets.inputs.sources.opening import check_size, empty_file, grid_of_text, row_count
 from ecr_assets.inputs.spelling import fold
-from ecr_assets.inputs.table_file import TableFile
-from ecr_assets.inputs.times.periods import Period, month_of, parse_period, periods_in
-from ecr_core.checks.finding import Finding
+from ecr_core.checks.finding import Finding, InputError
 from ecr_core.tables.inputs import INPUT_TABLES
 
 _ORIGINS: tuple[Origin, ...] = ("changes", "month", "root")
@@ -28,7 +30,7 @@ _FIRST_CHOICE = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 def _is_timed(table: str) -> bool:
-    return any(column.kind == "hour" for column in INPUT_TABLES[table].columns)
+    return is_timed(INPUT_TABLES[table])
 
 
 @dataclass(eq=False)
@@ -36,21 +38,26 @@ class Catalog:
     """`accounted` has the files and sheets that are read, or rightly passed over; `hashes` is by table."""
 
     entries: list[Entry]
-    month: Period
-    settings: Settings
-    ids: dict[str, set[str]]
+    context: Context
     origins: dict[str, Origin] = field(default_factory=dict)
     hashes: dict[str, list[str]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     accounted: set[Entry | Sheet] = field(default_factory=set)
     of_other_months: list[str] = field(default_factory=list)
 
-    def finder(self, table: str) -> HeaderFinder:
-        return HeaderFinder(INPUT_TABLES[table], self.month, self.settings, self.ids)
+    @property
+    def month(self) -> Period:
+        return self.context.month.days
 
-    def open(self, table: str) -> list[TableFile]:
+    def header_in(self, table: str, grid: CellGrid) -> Header:
+        return find_header(InputFile(INPUT_TABLES[table], "", grid), self.context)
+
+    def has_refused(self, table: str) -> bool:
+        return any(finding.table == table and finding.severity == "error" for finding in self.findings)
+
+    def open(self, table: str) -> list[InputFile]:
         """The nearest folder that has the table replaces the others. In it, a file outranks a sheet."""
-        files: list[TableFile] = []
+        files: list[InputFile] = []
         for origin in _ORIGINS:
             entries = [entry for entry in self.entries if entry.origin == origin and entry.is_readable]
             own, sheets = self._own_files(table, entries), self._named_sheets(table, entries)
@@ -76,7 +83,7 @@ class Catalog:
         return period if period and (_is_timed(table) or period.first < period.last) else None
 
     def sheets_of(self, entry: Entry) -> list[Sheet]:
-        return [sheet for sheet in entry.sheets or () if not self.settings.ignores(sheet.name)]
+        return [sheet for sheet in entry.sheets or () if not self.context.settings.ignores(sheet.name)]
 
     def refuse(self, table: str | None, path: str, code: str, message: str, remedy: str) -> None:
         self.findings.append(Finding(code=code, table=table, path=path, message=message, remedy=remedy))
@@ -92,7 +99,7 @@ class Catalog:
         """
         if not label or self.period_of(table, label) or _PART.fullmatch(label):
             return True
-        is_an_id = fold(label) in self.ids.get(WIDE_TABLES.get(table, ("unit",))[0], ())
+        is_an_id = fold(label) in self.context.ids.get(WIDE_TABLES.get(table, ("unit",))[0], ())
         return _is_timed(table) and (is_an_id or (bool(_NUMBER.fullmatch(label)) and is_alone))
 
     def _own_files(self, table: str, entries: list[Entry]) -> list[Entry]:
@@ -130,7 +137,7 @@ class Catalog:
                 self.refuse(table, twin.within, "two_formats", message, remedy)
                 self.origins[table] = entry.origin
                 return []
-            with suppress(Unreadable):
+            with suppress(InputError):
                 twin = twin or next(
                     (one for one in kept[:1] if not one.named.label and one.data == entry.data), None
                 )
@@ -153,7 +160,7 @@ class Catalog:
             periods = periods_in(label, self.month) if entry.origin == "root" else []
             if _SET_ASIDE.search(label) or (periods and not any(map(self.month.touches, periods))):
                 continue
-            with suppress(Unreadable):
+            with suppress(InputError):
                 sheets = self.sheets_of(entry)
                 for sheet in sheets if len(sheets) > 1 or home is None else ():
                     period = self.period_of(table, read_name(sheet.name).label)
@@ -170,50 +177,48 @@ class Catalog:
         try:
             if not len(sheet.grid.numbers):
                 return False
-            layout = self.finder(table).in_grid("", sheet.grid).layout
-        except Unreadable:
+            header = self.header_in(table, sheet.grid)
+        except InputError:
             return True  # opening it says why
-        return layout.score >= 1 or (is_sure and layout.known >= 2)
+        return header.is_whole or (is_sure and header.known >= 2)
 
     def _open_one(
-        self, table: str, entry: Entry, sheet: Sheet | None, earlier: list[TableFile]
-    ) -> list[TableFile]:
+        self, table: str, entry: Entry, sheet: Sheet | None, earlier: list[InputFile]
+    ) -> list[InputFile]:
         self.origins[table] = entry.origin
         self.accounted |= {entry, sheet or entry}
         try:
             if sheet:
                 files = [self._in_sheet(table, entry, sheet, entry.cite(sheet))]
             elif entry.sheets is None:
-                period = self.period_of(table, entry.named.label)
-                labels = self._labels(table, entry, entry.named.label)
-                files = [self.finder(table).in_text(entry.within, entry.data, labels, period)]
+                grid = grid_of_text(INPUT_TABLES[table], entry.data, self.context)
+                files = [self._file(table, entry, entry.within, grid, entry.named.label)]
             else:
                 files = self._in_workbook(table, entry)
-            if sum(map(len, [*earlier, *files])) > limits.MAX_ROWS:
+            if sum(len(file.grid.numbers) for file in [*earlier, *files]) > limits.MAX_ROWS:
                 raise too_large("rows, with the table's other files", limits.MAX_ROWS)
             for file in files:
-                check_size(file)
-                is_dated = file.period and month_of(file.period.first) == month_of(file.period.last)
-                file.is_in_root = entry.origin == "root" and not is_dated
-        except Unreadable as fault:
+                check_size(file, find_header(file, self.context))
+        except InputError as fault:
             path = entry.cite(sheet) if sheet else entry.within
-            self.refuse(table, path, fault.code, fault.message, fault.remedy)
-            self.findings[-1] = replace(self.findings[-1], rows=(fault.row,) if fault.row else ())
+            self.findings += [replace(finding, table=table, path=path) for finding in fault.findings]
             return []
         self.hashes.setdefault(table, []).append(hashlib.sha256(entry.data).hexdigest())
         return files
 
-    def _labels(self, table: str, entry: Entry, *labels: str) -> list[str]:
+    def _file(self, table: str, entry: Entry, path: str, grid: CellGrid, *labels: str) -> InputFile:
         """In a month's folder, a bare number is a day of that month, for a file that gives no date."""
-        days = [label for label in labels if re.fullmatch(r"\d\d?", label) and entry.origin != "root"]
-        return [*labels, *(f"{self.month.first:%Y-%m}-{int(day):02}" for day in days if table in WIDE_TABLES)]
+        period = next(filter(None, (self.period_of(table, label) for label in labels)), None)
+        days = [label for label in labels if re.fullmatch(r"[0-9]{1,2}", label) and entry.origin != "root"]
+        dates = [f"{self.month.first:%Y-%m}-{int(day):02}" for day in days if table in WIDE_TABLES]
+        is_of_one_month = period is not None and month_of(period.first) == month_of(period.last)
+        is_in_root = entry.origin == "root" and not is_of_one_month
+        return InputFile(INPUT_TABLES[table], path, grid, (*labels, *dates), period, is_in_root=is_in_root)
 
-    def _in_sheet(self, table: str, entry: Entry, sheet: Sheet, path: str) -> TableFile:
-        labels = [read_name(sheet.name).label, entry.named.label]
-        period = self.period_of(table, labels[0]) or self.period_of(table, labels[1])
-        return self.finder(table).in_grid(path, sheet.grid, self._labels(table, entry, *labels), period)
+    def _in_sheet(self, table: str, entry: Entry, sheet: Sheet, path: str) -> InputFile:
+        return self._file(table, entry, path, sheet.grid, read_name(sheet.name).label, entry.named.label)
 
-    def _in_workbook(self, table: str, entry: Entry) -> list[TableFile]:
+    def _in_workbook(self, table: str, entry: Entry) -> list[InputFile]:
         """The sheets with the table's columns. An old copy never stands in for the sheet with its name."""
         sheets = [sheet for sheet in self.sheets_of(entry) if len(sheet.grid.numbers)]
         others = {sheet: name for sheet in sheets if (name := read_name(sheet.name).table) and name != table}
@@ -223,33 +228,33 @@ class Catalog:
             raise empty_file(INPUT_TABLES[table])
         files = {sheet: self._in_sheet(table, entry, sheet, entry.within) for sheet in sheets}
         named = next((sheet for sheet in sheets if read_name(sheet.name) == (table, "")), None)
-        fitting = [sheet for sheet, file in files.items() if file.layout.score >= 1]
+        headers = {sheet: find_header(file, self.context) for sheet, file in files.items()}
+        with_rows = [sheet for sheet in sheets if row_count(files[sheet], headers[sheet])]
+        fitting = [sheet for sheet in sheets if headers[sheet].is_whole]
         self.accounted.update(fitting)
-        fitting = [sheet for sheet in fitting if len(files[sheet])] or fitting[:1]
+        fitting = [sheet for sheet in fitting if sheet in with_rows] or fitting[:1]
         fitting = [sheet for sheet in fitting if sheet.is_visible] or fitting
-        if named and len(files[named]) and 0 < files[named].layout.score < 1:
+        if named and named in with_rows and headers[named].is_a_header and not headers[named].is_whole:
             fitting = [named]
-        chosen = fitting or [max(files, key=lambda sheet: files[sheet].layout.score)]
+        chosen = fitting or [max(sheets, key=lambda sheet: headers[sheet].fit)]
         if len(chosen) > 1:
             chosen = self._among_several(table, {sheet: files[sheet] for sheet in chosen}, named)
-        for sheet in chosen:
-            self.accounted.add(sheet)
-            files[sheet].path = entry.cite(sheet) if len(chosen) > 1 else entry.within
-            if len(sheets) > 1 and len(chosen) == 1:
-                files[sheet].note(f"sheet {sheet.name}")
-            if not sheet.is_visible:
-                message = f"The table is read from the hidden sheet {sheet.name!r}."
-                files[sheet].warn_header("", "hidden_sheet", message, "Unhide it, if it is the right one.")
-        return [files[sheet] for sheet in chosen]
+        self.accounted.update(chosen)
+        for sheet in (sheet for sheet in chosen if not sheet.is_visible):
+            message = f"The table is read from the hidden sheet {sheet.name!r}."
+            self.warn(table, entry.within, "hidden_sheet", message, "Unhide it, if it is the right one.")
+        if len(chosen) > 1:
+            return [replace(files[sheet], path=entry.cite(sheet)) for sheet in chosen]
+        return [replace(files[chosen[0]], sheet=chosen[0].name if len(sheets) > 1 else "")]
 
-    def _among_several(self, table: str, files: dict[Sheet, TableFile], named: Sheet | None) -> list[Sheet]:
+    def _among_several(self, table: str, files: dict[Sheet, InputFile], named: Sheet | None) -> list[Sheet]:
         """Sheets that are each for a day, a month, a unit or a part are read together."""
         message = (
             f"The sheets {', '.join(repr(sheet.name) for sheet in files)} all have this table's columns."
         )
         if named in files:
             remedy = f"Only {named.name!r} is read; move any rows that belong there."
-            files[named].warn_header("", "several_sheets", message, remedy)
+            self.warn(table, files[named].path, "several_sheets", message, remedy)
             return [named]
         parts = [
             sheet
@@ -265,4 +270,4 @@ class Catalog:
             f"If each has some of the rows, put them on one sheet. If one is the table, name it {table}, or "
             "name each after its month."
         )
-        raise Unreadable("several_sheets", message, remedy)
+        raise unreadable("several_sheets", message, remedy)

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 
 from ecr_assets.inputs.formats.grid import Sheet
 from ecr_assets.inputs.formats.workbook import read_bytes, read_workbook
-from ecr_assets.inputs.pool import SUFFIXES, TABLE_NAMES, Pool, table_named
+from ecr_assets.inputs.pool import SUFFIXES, Pool, table_named
+from ecr_assets.inputs.settings import TABLE_NAMES
 
 Origin = Literal["root", "month", "changes"]
 

@@ -4,12 +4,13 @@ import re
 from contextlib import suppress
 from itertools import product
 
-from ecr_assets.inputs.formats.grid import Sheet, Unreadable
+from ecr_assets.inputs.findings import OR_IGNORE
+from ecr_assets.inputs.formats.grid import Sheet
 from ecr_assets.inputs.formats.text_file import read_text
-from ecr_assets.inputs.layout.header_faults import OR_IGNORE
 from ecr_assets.inputs.sources.catalog import Catalog
 from ecr_assets.inputs.sources.entries import Entry, read_name
 from ecr_assets.inputs.spelling import squash, words
+from ecr_core.checks.finding import InputError
 from ecr_core.spelling import is_slip, nearest
 from ecr_core.tables.inputs import INPUT_TABLES
 
@@ -56,7 +57,7 @@ def _check_for_a_method(catalog: Catalog, entry: Entry, month: str) -> None:
     is_for_another_month = set(re.findall(r"\d{4}-\d\d", name)) - {month}
     if name == "pool.toml" or not is_settings or is_for_another_month or name.endswith(_BACKUPS):
         return
-    with suppress(Unreadable, OSError):
+    with suppress(InputError, OSError):
         if entry.path.stat().st_size < _TOP_BYTES and _SETS_A_METHOD.search(entry.data.replace(b"\0", b"")):
             message = "This file seems to set the method, and is not read."
             remedy = f"Set method in {month}/pool.toml, or in pool.toml for all months; or {OR_IGNORE}"
@@ -76,9 +77,11 @@ def _question_file(catalog: Catalog, entry: Entry, absent: list[str]) -> bool:
         return False
     try:
         sheets = catalog.sheets_of(entry) if entry.is_workbook else []
-    except Unreadable as fault:
-        message = f"It may hold tables, and is not read. {fault.message}"
-        catalog.warn(None, entry.within, "file_not_read", message, f"{fault.remedy[:-1]}, or {OR_IGNORE}")
+    except InputError as fault:
+        message = f"It may hold tables, and is not read. {fault.findings[0].message}"
+        catalog.warn(
+            None, entry.within, "file_not_read", message, f"{fault.findings[0].remedy[:-1]}, or {OR_IGNORE}"
+        )
         return True
     if any(sheet in catalog.accounted for sheet in sheets):
         return False
@@ -87,7 +90,7 @@ def _question_file(catalog: Catalog, entry: Entry, absent: list[str]) -> bool:
 
 def _question_sheets(catalog: Catalog, entry: Entry, absent: list[str]) -> list[str]:
     """The other sheets of a workbook that is read."""
-    with suppress(Unreadable):
+    with suppress(InputError):
         sheets = catalog.sheets_of(entry)
         if any(sheet in catalog.accounted for sheet in sheets):
             left = [sheet for sheet in sheets if sheet not in catalog.accounted and len(sheet.grid.numbers)]
@@ -135,18 +138,18 @@ def _is_alike(name: str, table: str) -> bool:
 def _tables_that_fit(catalog: Catalog, entry: Entry, sheet: Sheet | None, name: str) -> dict[str, int]:
     """The tables whose columns it has, each with how many. Only its top rows are looked at."""
     fitting = {}
-    with suppress(Unreadable, OSError):
+    with suppress(InputError, OSError):
         if entry.sheets is None:
             top = entry.data[:_TOP_BYTES]
             top = top if len(top) < _TOP_BYTES else top[: top.rfind(b"\n") // 2 * 2]
-            grids = [read_text(top, lambda cells: len(cells) / 1000, catalog.settings.encoding)]
+            grids = [read_text(top, lambda cells: (False, len(cells)), catalog.context.settings.encoding)]
         else:
             is_worth_it = len(entry.data) < _SMALL_WORKBOOK or read_name(name).table
             grids = [sheet.grid] if sheet else [one.grid for one in catalog.sheets_of(entry) if is_worth_it]
         for table, grid in product(INPUT_TABLES, (grid for grid in grids if len(grid.numbers))):
-            layout = catalog.finder(table).in_grid("", grid.only(slice(_TOP_ROWS))).layout
-            is_mostly_known = layout.known > 0.6 * sum(map(bool, layout.headers))
-            takes_any_header = table == "loss_coefficients" or layout.across_name == "pollutant"
-            if layout.score >= 1 and (_is_alike(name, table) if takes_any_header else is_mostly_known):
-                fitting[table] = layout.known
+            header = catalog.header_in(table, grid.only(slice(_TOP_ROWS)))
+            is_mostly_known = header.known > 0.6 * sum(map(bool, header.texts))
+            takes_any_header = table == "loss_coefficients" or header.across_name == "pollutant"
+            if header.is_whole and (_is_alike(name, table) if takes_any_header else is_mostly_known):
+                fitting[table] = header.known
     return fitting

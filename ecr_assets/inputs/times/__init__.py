@@ -1,1 +1,0 @@
-"""From dates, hours and time stamps as they are written to hours in UTC."""
