@@ -46,7 +46,7 @@ def page(chromium):
         yield page
 
 
-def test_a_day_of_ecr_ui_from_its_start_to_a_kill(bench, published, home, page):
+def test_a_day_of_ecr_ui_from_its_start_to_a_kill(bench, published, page):
     """One test, since starting the services takes longer than all that is done with them."""
     assert bench.run().returncode == 0
     log = dagster_home(bench.database) / "ui.log"
