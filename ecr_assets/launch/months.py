@@ -54,16 +54,21 @@ def _run(options: RunOptions, month: str) -> MonthRun:
 def _run_with_head_start(options: RunOptions, month: str) -> MonthRun:
     """A single month would leave a core idle, so its stages are worked there while Dagster loads here."""
     with _processes(1) as executor:
-        unchanged = _submit(executor, _publish_if_unchanged, options, month)
-        with _quick_imports():  # while the other process does the same
-            from ecr_assets.launch.without_dagster import work_ahead
-        if not unchanged.exception() and (run := unchanged.result()):
+        _submit(executor, _import_stages)
+        if run := _publish_if_unchanged(options, month):
             return run
+        from ecr_assets.launch.without_dagster import work_ahead
+
         ahead = None
         with suppress(BrokenProcessPool):  # the run then works the stages itself
             ahead = _submit(executor, work_ahead, options, month)
         executor.shutdown(wait=False)
         return _materialize(options, month, ahead)
+
+
+def _import_stages() -> None:
+    with _quick_imports():
+        import ecr_assets.launch.without_dagster  # noqa: F401
 
 
 def _publish_if_unchanged(options: RunOptions, month: str) -> MonthRun | None:
@@ -91,13 +96,11 @@ def _processes(count: int) -> Iterator[ProcessPoolExecutor]:
                 process.kill()
 
 
-def _submit(
-    executor: ProcessPoolExecutor, task: Callable[[RunOptions, str], _Value], options: RunOptions, month: str
-) -> Future[_Value]:
+def _submit(executor: ProcessPoolExecutor, task: Callable[..., _Value], *arguments: object) -> Future[_Value]:
     """A process that this starts inherits the ignoring of Ctrl-C, which so reaches only its parent."""
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        return executor.submit(task, options, month)
+        return executor.submit(task, *arguments)
     finally:
         signal.signal(signal.SIGINT, handler)
 

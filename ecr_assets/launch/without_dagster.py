@@ -3,6 +3,7 @@
 from ecr_assets.errors import UserError
 from ecr_assets.launch.month_run import MonthRun, RunOptions
 from ecr_assets.pipeline.chain import work_month
+from ecr_assets.pipeline.hours_store import HourStore
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.pipeline.loading import are_inputs_current
 from ecr_assets.pipeline.publication import publish
@@ -24,8 +25,13 @@ def publish_if_unchanged(options: RunOptions, month: str) -> MonthRun | None:
     It is still published and checked, which undoes any edit by hand to its tables.
     """
     database = options.paths.database
-    was_recorded = intermediates_file(database, month).exists() and dagster_home(database).exists()
-    if not was_recorded or options.with_reports or options.is_verbose:
+    # A run restores whichever of these has been deleted.
+    left_by_a_run = (
+        intermediates_file(database, month),
+        dagster_home(database),
+        HourStore(database, month).folder,
+    )
+    if not all(path.exists() for path in left_by_a_run) or options.with_reports or options.is_verbose:
         return None
     try:
         with open_intermediates(database, month) as work:

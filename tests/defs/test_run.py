@@ -76,7 +76,6 @@ def test_the_summary_lists_a_delivery_that_got_nothing_in_any_encoding(bench, pu
     bench.edit("transactions", "Company B", "電力")
     bench.edit("mho_schedules", "A,50", "A,5000")
     bench.edit("mho_schedules", "A,260", "A,5000")
-    bench.publish()
     done = bench.run(PYTHONIOENCODING="latin-1")
     assert done.returncode == 3
     assert re.search(r"\nB +電力 +0\.0 +0\.00", done.stdout)

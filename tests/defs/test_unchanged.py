@@ -9,6 +9,7 @@ import pytest
 from ecr_assets.inputs import MonthRefused
 from ecr_assets.launch.month_run import MonthRun, RunOptions
 from ecr_assets.launch.without_dagster import publish_if_unchanged, work_ahead
+from ecr_assets.pipeline.hours_store import HourStore
 from ecr_assets.warehouse.paths import dagster_home
 from ecr_assets.watch import notices
 from tests.defs.support import A_AT_14, ACTUAL, JANUARY
@@ -17,6 +18,7 @@ from tests.defs.support import A_AT_14, ACTUAL, JANUARY
 @pytest.fixture
 def options(published):
     dagster_home(published.database).mkdir()
+    HourStore(published.database, JANUARY).folder.mkdir(parents=True)
     return RunOptions(published.paths)
 
 
@@ -46,11 +48,13 @@ def test_a_revision_that_a_restored_backup_lacks_is_made_again_and_told(bench, o
     assert notice.cause.endswith("Company A +215.00.")  # 20 cents on 2 × 537.5 MMBtu
 
 
-def test_other_options_or_a_lost_history_need_a_run(bench, options):
+def test_other_options_or_a_lost_history_or_lost_workings_need_a_run(bench, options):
     for change in [{"solver": "manual"}, {"restate": True}, {"with_reports": True}, {"is_verbose": True}]:
         assert publish_if_unchanged(replace(options, **change), JANUARY) is None
-    dagster_home(bench.database).rmdir()
-    assert publish_if_unchanged(options, JANUARY) is None
+    for folder in (dagster_home(bench.database), HourStore(bench.database, JANUARY).folder):
+        folder.rmdir()
+        assert publish_if_unchanged(options, JANUARY) is None
+        folder.mkdir()
 
 
 def test_a_changed_month_needs_a_run_even_once_it_is_computed(bench, options):
