@@ -1,7 +1,7 @@
 """One revision of a month, open for reading through the database's own views."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -11,15 +11,23 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.clock import format_hour, month_hours
 from ecr_assets.replay import replay
-from ecr_assets.warehouse import billing_tables, tables
+from ecr_assets.warehouse import billing_papers, billing_tables, tables
+from ecr_assets.warehouse.inserting import insert_row
 from ecr_assets.warehouse.revisions import Revision, find_revision, load_revision_inputs
 from ecr_assets.warehouse.schema import bring_up_to_date
 from ecr_assets.warehouse.sqltext import identifier, read_sql
-from ecr_core.costing import RESULT_TABLES
+from ecr_core.costing import RESULT_TABLES, Costing
 from ecr_core.month import MonthInputs
 from ecr_core.solvers import SolverName
 
-_HISTORY = (tables.REVISIONS, tables.REVISION_INPUTS, tables.STATEMENT_HISTORY, *billing_tables.TABLES)
+_HISTORY = (
+    tables.REVISIONS,
+    tables.REVISION_INPUTS,
+    tables.STATEMENT_HISTORY,
+    *billing_tables.TABLES,
+    *billing_papers.TABLES,
+)
+_OF_EVERY_REVISION = {"buyers", "load_ratios"}  # which the views of the billings read
 
 
 @dataclass(frozen=True)
@@ -107,17 +115,25 @@ def _restore_in_memory(con: DuckDBPyConnection, revision: Revision, needed: Iter
     bring_up_to_date(con, Path("memory"))
     for table in _HISTORY:
         con.execute(f"INSERT INTO {table.name} FROM {stored}.{table.name} WHERE month = ?", [month])
-    con.execute(f"INSERT INTO stored_buyers FROM {stored}.stored_buyers")  # every invoice keeps its address
-    for name in revision.hashes.keys() - {"buyers"}:
+    for name in _OF_EVERY_REVISION:
+        con.execute(f"INSERT INTO stored_{name} FROM {stored}.stored_{name}")
+    for name in revision.hashes.keys() - _OF_EVERY_REVISION:
         kept = tables.STORED_INPUTS[name].name
         con.execute(
             f"INSERT INTO {kept} FROM {stored}.{kept} WHERE content_hash = ?", [revision.hashes[name]]
         )
-    con.execute(
-        "INSERT INTO publications (month, revision, published_at_utc, pool_name) VALUES (?, ?, ?, ?)",
-        [month, revision.revision, revision.created_at_utc, revision.pool_name],
-    )
+    publish_replayed(con, revision, again, needed)
 
+
+def publish_replayed(
+    con: DuckDBPyConnection, revision: Revision, again: Costing, needed: Iterable[str] = RESULT_TABLES
+) -> None:
+    """Makes a stored revision the month's published one, with the `needed` tables of its replay."""
+    month = revision.month
+    for name in ("publications", "hours", *needed):
+        con.execute(f"DELETE FROM {name} WHERE month = ?", [month])
+    made = {"published_at_utc": revision.created_at_utc, "dispatch_hash": ""}
+    insert_row(con, tables.PUBLICATIONS, asdict(revision) | made)
     hours = month_hours(month, revision.timezone)
     is_costed = hours["hour_start_utc"].isin(again.inputs.generation["hour_start_utc"])
     _insert(con, "hours", month, hours.assign(is_costed=is_costed))

@@ -1,15 +1,19 @@
 """Reading a month's billings, and the invoices that they issued."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple
+from zoneinfo import ZoneInfo
 
 from duckdb import DuckDBPyConnection
 
+from ecr_assets.billing.invoices.particulars import Particulars, Seller
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse.billing_tables import BILLINGS
+from ecr_assets.warehouse.revisions import Revision
 from ecr_assets.warehouse.sqltext import column_list, read_sql
 
 
@@ -29,36 +33,55 @@ class Billing:
     stands: bool
     voided_by: int | None
     amount_usd: Decimal
+    billing_date: date | None
+    is_by_hand: bool
+    request_id: str | None
+
+    @property
+    def entry_date(self) -> date:
+        return self.billing_date or self.recorded_at_utc.date()
+
+    @property
+    def is_of_first_release(self) -> bool:
+        """That release could only close a month, and kept no user."""
+        return self.billing == 1 and self.billing_date is None and self.user_name is None
 
     @property
     def kind_in_words(self) -> str:
-        return f"void of {self.previous_billing}" if self.kind == "void" else self.kind
-
-
-class Addressee(NamedTuple):
-    company: str
-    name: str
-    address: str | None
-    terms: str | None
+        words = f"void of {self.previous_billing}" if self.kind == "void" else self.kind
+        return f"{words}, by hand" if self.is_by_hand else words
 
 
 class Invoice(NamedTuple):
-    """A row of `invoices`."""
+    """A row of `invoices`, as it was last issued. One from before 0.3.0 may have no stored document."""
 
     number: str
     billing: Billing
-    to: Addressee
+    company: str
     amount_usd: float
+    particulars: Particulars
+    issue: int
+    is_stored: bool
 
 
 class BuyerTotal(NamedTuple):
-    """One buyer's part of a billing. The market has no invoice."""
+    """One buyer's part of a billing. The market has no invoice, and nor has a billing by hand."""
 
     invoice: str | None
     company: str
     before_usd: Decimal
     after_usd: Decimal
     amount_usd: Decimal
+
+
+def local_date(time_utc: datetime, revision: Revision) -> date:
+    """On the pool's clock."""
+    return time_utc.replace(tzinfo=UTC).astimezone(ZoneInfo(revision.timezone)).date()
+
+
+def billing_date(billing: Billing, revision: Revision) -> date:
+    """The date that its invoices bear. `revision` is any of the month's."""
+    return billing.billing_date or local_date(billing.recorded_at_utc, revision)
 
 
 def list_billings(con: DuckDBPyConnection, month: str) -> list[Billing]:
@@ -92,12 +115,15 @@ def revisions_around(billings: Sequence[Billing], billing: Billing) -> tuple[int
 
 
 def list_invoices(con: DuckDBPyConnection, month: str, billings: Sequence[Billing]) -> list[Invoice]:
-    columns = "invoice, billing, amount_usd, company, name, address, terms"
-    rows = con.execute(f"SELECT {columns} FROM invoices WHERE month = ? ORDER BY billing, company", [month])
-    return [
-        Invoice(number, billings[billing - 1], Addressee(*to), float(amount_usd))
-        for number, billing, amount_usd, *to in rows.fetchall()
-    ]
+    invoices = []
+    for row in con.execute(read_sql("billing/invoices"), [month]).fetchall():
+        number, billing, company, usd, issue, *buyer, contracts, seller = row
+        own = {"contracts": json.loads(contracts or "{}"), "seller": Seller(**json.loads(seller or "{}"))}
+        particulars, is_stored = Particulars(*buyer, **own), seller is not None
+        invoices.append(
+            Invoice(number, billings[billing - 1], company, float(usd), particulars, issue, is_stored)
+        )
+    return invoices
 
 
 def buyer_totals(con: DuckDBPyConnection, billing: Billing) -> list[BuyerTotal]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ecr_assets.inputs import MonthReading, content_hash
+from ecr_assets.inputs import MonthReading, ParsedMonth, content_hash
 from ecr_assets.warehouse.revisions import Revision, StoredSource
 from ecr_core.checks import Finding
 from ecr_core.month import MonthInputs
@@ -10,6 +10,7 @@ from ecr_core.tables.inputs import INPUT_TABLES
 
 LOST_ROWS = "table_much_shorter"
 LOST_TABLE = "table_gone"
+UNDATED_ACTUALS = "actuals_undated"
 
 _LEAST_SHARE_LOST = 0.2  # canceling a few days of one sale loses less, and a copy that was cut short more
 _LEAST_ROWS_LOST = 2
@@ -39,6 +40,30 @@ def lost_rows(
             if source.row_count - rows >= least:
                 found.setdefault(name, _lost(reading, name, rows, source, number, is_closed=is_closed))
     return list(found.values())
+
+
+def undated_actuals(parsed: ParsedMonth, reading: MonthReading) -> list[Finding]:
+    """A warning if the month is trued up by a file that does not say which month it is of."""
+    name, month = "fuel_actual", parsed.month
+    is_undated = parsed.origins.get(name) == "root" and name not in parsed.by_month
+    file = reading.files.get(name)
+    if not (is_undated and file):
+        return []
+    message = (
+        f"This file is in the root and names no month, so it is taken as the actual fuel costs of {month}, "
+        "and of every other month that has none of its own."
+    )
+    remedy = "Move it to its month's folder, or give it a month column."
+    return [
+        Finding(
+            severity="warning",
+            code=UNDATED_ACTUALS,
+            table=name,
+            path=file.path,
+            message=message,
+            remedy=remedy,
+        )
+    ]
 
 
 def _lost(

@@ -1,8 +1,8 @@
 """Keeping a closed month put while the pool's root moves on.
 
 The root's undated tables describe the pool as it is today, so a change there is no correction of a month that
-has been billed. The month's own files are, and so are dated rows, and root rows for a unit or a sale that the
-month has only now begun to use.
+has been billed. The month's own files are. So are root rows that name the month or its hours, and those for a
+unit or a sale that the month has only now begun to use.
 """
 
 from collections.abc import Mapping
@@ -15,7 +15,15 @@ from duckdb import DuckDBPyConnection
 from ecr_assets.billing.changes import changed_since
 from ecr_assets.inputs import FileRecord, MonthReading, MonthRefused, ParsedMonth, content_hash
 from ecr_assets.warehouse.billing_notices import RESTATED
-from ecr_assets.warehouse.revisions import Revision, StoredSource, find_revision, load_input, load_sources
+from ecr_assets.warehouse.revisions import (
+    Revision,
+    StoredSource,
+    find_revision,
+    last_billed_revision,
+    load_input,
+    load_sources,
+    restated_revision,
+)
 from ecr_core.checks import Finding
 from ecr_core.methods import Method
 from ecr_core.tables.declaration import conform
@@ -32,7 +40,7 @@ Frames = Mapping[str, pd.DataFrame]
 
 @dataclass(frozen=True)
 class Settled:
-    """The revision that a closed month was last billed or restated with, and its undated tables with rows."""
+    """The revision that a month was last billed or restated with, and its undated tables with rows."""
 
     revision: Revision
     frames: dict[str, pd.DataFrame]
@@ -40,14 +48,11 @@ class Settled:
 
     @classmethod
     def load(cls, con: DuckDBPyConnection, month: str) -> Self | None:
-        """None while the month is open."""
-        query = (
-            "SELECT greatest(billed_revision, restated_revision) FROM months JOIN closings USING (month) "
-            "WHERE month = ?"
-        )
-        [(number,)] = con.execute(query, [month]).fetchall() or [(None,)]
-        if number is None:
+        """None until the month is first billed. A void does not thaw it."""
+        billed = last_billed_revision(con, month)
+        if billed is None:
             return None
+        number = max(billed, restated_revision(con, month) or 0)
         revision = find_revision(con, month, number)
         sources = load_sources(con, month, number)
         filled = [name for name in _UNDATED if name in sources and sources[name].row_count]
@@ -141,7 +146,7 @@ def _is_from_root(parsed: ParsedMonth, settled: Settled, name: str) -> bool:
     ):
         return False  # such as a misnamed file, which was meant as a correction
     if name in parsed.origins:
-        return parsed.origins[name] == "root"
+        return parsed.origins[name] == "root" and name not in parsed.by_month
     record = settled.record(name)
     return record is not None and not record.path.startswith(own)
 
@@ -178,14 +183,18 @@ def _changed_rows(name: str, before: pd.DataFrame, after: pd.DataFrame) -> str:
 
 
 def _keep_buyers(reading: MonthReading, settled: Settled) -> MonthReading:
-    """A new name or address makes no revision by itself, but a correction's invoices go to the new one."""
+    """A new name or address makes no revision by itself, but the next billing's invoices go to it."""
     before, after, month = settled.frame("buyers"), reading.inputs.buyers, settled.revision.month
     if not _changed_rows("buyers", before, after) or changed_since(reading, settled.revision) != ["buyers"]:
         return reading
     companies, record = reading.inputs.transactions["company"], settled.record("buyers")
     what = _changed_rows("buyers", *(frame[frame["company"].isin(companies)] for frame in (before, after)))
     file = reading.files.get("buyers", record)
-    notes = [_held_back(month, file.path, what, " until its next correction")] if what and file else []
+    notes = (
+        [_held_back(month, file.path, what, " until its next billing, or `ecr reissue`")]
+        if what and file
+        else []
+    )
     files = {name: each for name, each in (reading.files | {"buyers": record}).items() if each}
     return replace(
         reading, inputs=replace(reading.inputs, buyers=before), files=files, findings=notes + reading.findings

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Self
 
 from ecr_assets.billing.billings import last_standing, list_billings
-from ecr_assets.billing.changes import changed_since, lost_rows
+from ecr_assets.billing.changes import changed_since, lost_rows, undated_actuals
 from ecr_assets.billing.freezing import Settled, read_closed
 from ecr_assets.inputs import MonthReading, ParsedMonth, Pool, parse_month
 from ecr_assets.warehouse.connections import NoDatabaseError, reading
@@ -68,9 +68,9 @@ class MonthHistory:
             checked = parsed.check(method=method)
         else:
             checked = read_closed(parsed, self.settled, method)
-        lost = lost_rows(checked, self.sources, is_closed=self.settled is not None)
+        lost = lost_rows(checked, self.sources, is_closed=self.billed_revision is not None)
         # The revision before the latest counts only if nothing has changed, so a rerun warns as the run did.
         if lost and self.latest and changed_since(checked, self.latest):
             wanted = {n: self.sources[n] for n in (self.billed_revision, self.latest.revision) if n}
-            lost = lost_rows(checked, wanted, is_closed=self.settled is not None)
-        return replace(checked, findings=lost + checked.findings)
+            lost = lost_rows(checked, wanted, is_closed=self.billed_revision is not None)
+        return replace(checked, findings=lost + undated_actuals(parsed, checked) + checked.findings)

@@ -10,7 +10,9 @@ UNTIED = Label(
     "The ledger does not add up to the stored costs. Do not bill; `ecr verify` shows what differs.",
 )
 _BY_STATUS = {
-    "adjusted": Label("note", "Adjusted", "The month is priced at its actual fuel costs."),
+    "adjusted": Label(
+        "note", "Adjusted", "The month is priced at its actual fuel costs, where they are given."
+    ),
     "waiting": Label(
         "warning",
         "Estimated",

@@ -29,7 +29,7 @@ class Left:
     since: Billing
     buyers: list[BuyerLeft]
     to_book_usd: Decimal
-    has_cost_moved: bool
+    have_members_moved: bool
     lacks_billed_actuals: bool
 
     @classmethod

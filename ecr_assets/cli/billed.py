@@ -1,16 +1,21 @@
 """Printing what a billing billed, and what is left."""
 
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 import click
 from duckdb import DuckDBPyConnection
 
-from ecr_assets.billing.billings import Billing, buyer_totals
+from ecr_assets.billing import register
+from ecr_assets.billing.billings import Billing, buyer_totals, list_billings
 from ecr_assets.billing.left import Left, due_from_market
+from ecr_assets.billing.requests import Request
+from ecr_assets.cli.options import choose_month
 from ecr_assets.display.table import Kind, Table
 from ecr_assets.display.text import plain, print_table
 from ecr_assets.operating_system import quoted
+from ecr_assets.warehouse.connections import reading
 from ecr_core.money.cents import dollars
 
 _BILLED: dict[str, Kind] = {
@@ -20,15 +25,39 @@ _BILLED: dict[str, Kind] = {
     "Billed in all $": "usd",
     "This billing $": "usd",
 }
+_SETTLED: dict[str, Kind] = {"Member": "text", "Cost $": "usd", "Margin $": "usd", "Owed to it $": "usd"}
 _LEFT: dict[str, Kind] = {"Buyer": "text", "Billed $": "usd", "Due $": "usd", "Left $": "usd_change"}
 
 
+def open_request(database: Path, month: str | None, note: str | None, day: date | None = None) -> Request:
+    """The register is asked first, since a database that lost its billings may have lost the month too."""
+    register.require_agreement(database)
+    with reading(database) as con:
+        month = choose_month(con, month)
+        return Request(database, month, list_billings(con, month), note, day)
+
+
 def print_billing(con: DuckDBPyConnection, billing: Billing) -> None:
-    rows = [buyer._replace(invoice=buyer.invoice or "none (market)") for buyer in buyer_totals(con, billing)]
+    none = "none (by hand)" if billing.is_by_hand else "none (market)"
+    rows = [buyer._replace(invoice=buyer.invoice or none) for buyer in buyer_totals(con, billing)]
     if rows:
         print_table(Table.of(_BILLED, rows, total=["Total", None, None, None, billing.amount_usd]))
     else:
         click.echo("No buyer's amount changes, so there is no invoice. The journal has any cost that moved.")
+    settled = con.execute(
+        "SELECT member, cost_usd, margin_usd, owed_usd FROM member_settlements WHERE month = ? AND billing "
+        "= ? AND (cost_usd <> 0 OR margin_usd <> 0) ORDER BY member",
+        [billing.month, billing.billing],
+    ).fetchall()
+    if settled:
+        click.echo()
+        print_table(Table.of(_SETTLED, settled))
+
+
+def warn_of_register(database: Path, *, may_create: bool = False) -> None:
+    """Brings the register up to date, and says so if the database has lost billings."""
+    if warning := register.keep_up(database, may_create=may_create):
+        click.echo(plain(warning), err=True)
 
 
 def print_next_steps(database: Path, month: str) -> None:
@@ -54,12 +83,17 @@ def print_left_to_bill(con: DuckDBPyConnection, month: str) -> None:
         click.echo(f"Left to bill in {month} since {since}; `ecr close --correction` bills it:")
         net_usd = sum(buyer.to_bill_usd for buyer in left.buyers)
         print_table(Table.of(_LEFT, left.buyers, total=["Net change", None, None, net_usd]))
+        if left.since.is_of_first_release:
+            click.echo(
+                "ECR's first release closed this month, and kept no corrections. If you have billed this one "
+                "yourself, do not bill it twice: record it with `ecr close --correction --by-hand`."
+            )
     elif left.to_book_usd:
         click.echo(f"No buyer's amount for {month} has changed since {since}.")
-    elif left.has_cost_moved:
+    elif left.have_members_moved:
         click.echo(
-            f"No buyer's amount for {month} has changed since {since}, but members' costs have: see "
-            "billing_corrections. `ecr close --correction` records that for the journal."
+            f"No buyer's amount for {month} has changed since {since}, but members' costs or load "
+            "ratios have. `ecr close --correction` records that for the journal and their settlements."
         )
     elif left.lacks_billed_actuals:
         click.echo(f"Nothing is left to bill in {month} while it lacks the actual rates of {since}.")

@@ -3,7 +3,7 @@
 import click
 import pandas as pd
 
-from ecr_assets.billing.changes import LOST_ROWS, LOST_TABLE
+from ecr_assets.billing.changes import LOST_ROWS, LOST_TABLE, UNDATED_ACTUALS
 from ecr_assets.billing.freezing import HELD_BACK
 from ecr_assets.clock import format_hour
 from ecr_assets.display.text import plain
@@ -11,7 +11,7 @@ from ecr_assets.display.words import counted
 from ecr_assets.warehouse.billing_notices import ACTUALS_MISSING, RESTATED
 from ecr_core.money.cents import dollars
 
-_ALWAYS_SHOWN = (ACTUALS_MISSING, RESTATED, HELD_BACK, LOST_TABLE, LOST_ROWS)
+_ALWAYS_SHOWN = (ACTUALS_MISSING, RESTATED, HELD_BACK, LOST_TABLE, LOST_ROWS, UNDATED_ACTUALS)
 _SHOWN_IN_FULL = 8
 
 

@@ -3,6 +3,7 @@
 import functools
 import re
 from collections.abc import Callable, Sequence
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +23,16 @@ class _Month(click.ParamType[str]):
         if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", value):
             self.fail(f"{value!r} is not a month. Write it as 2025-07.", param, ctx)
         return str(value)
+
+
+class _Day(click.ParamType[date]):
+    name = "YYYY-MM-DD"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:
+        try:
+            return datetime.strptime(value, "%Y-%m-%d").date()
+        except ValueError:
+            self.fail(f"{value!r} is not a date. Write it as 2025-08-05.", param, ctx)
 
 
 MONTH = _Month()
@@ -55,11 +66,25 @@ revision_option = click.option(
     metavar="N",
     help="The revision. Default: the latest.",
 )
+date_option = click.option(
+    "--date",
+    "day",
+    type=_Day(),
+    multiple=True,
+    callback=only_once,
+    help="The date of its invoices and entries. Default: today, on the pool's clock.",
+)
 all_rows_option = click.option(
     "--all", "show_all", is_flag=True, help="List every changed row, not the first few."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print all of it as JSON.")
 _pool_argument = click.argument("pool", required=False, type=click.Path(path_type=Path))
+
+
+def billing_option(help: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    return click.option(
+        "--billing", type=click.IntRange(min=1), multiple=True, callback=only_once, metavar="N", help=help
+    )
 
 
 def resolve_database(pool: Path | None, db: Path | None) -> Path:

@@ -3,15 +3,23 @@
 import json
 import re
 import sys
-from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import click
 from duckdb import DuckDBPyRelation
 
 from ecr_assets.display.csv import write_csv
-from ecr_assets.display.table import Field, Kind, Table
+from ecr_assets.display.relations import (
+    FLOATS,
+    NUMBERS,
+    as_table,
+    fields_of,
+    relation_to_xlsx,
+    rows_of,
+    types_of,
+)
+from ecr_assets.display.table import Table
 from ecr_assets.display.text import print_table
 from ecr_assets.errors import UserError
 from ecr_assets.files import drafting
@@ -20,12 +28,6 @@ from ecr_assets.inputs.settings import MONTH_PATTERN
 
 MOST_TABLE_ROWS = 1000
 
-_FLOATS = {"float", "double"}
-_INTEGERS = {
-    sign + size for sign in ("", "u") for size in ("tinyint", "smallint", "integer", "bigint", "hugeint")
-}
-_NUMBERS = {"decimal", *_FLOATS, *_INTEGERS}
-_TIMES: dict[str, Kind] = {"date": "date", "timestamp": "time"}
 _NESTED = {"list", "array", "struct", "map"}
 
 
@@ -51,11 +53,11 @@ def save_result(result: DuckDBPyRelation, form: str, output: Path) -> None:
 def _print_for_people(result: DuckDBPyRelation) -> None:
     """Floats go to six decimals, and a long result is cut short and says so."""
     spelled = [
-        f"(round(#{n}::DOUBLE, 6) + 0)::VARCHAR" if kind in _FLOATS else f"#{n}::VARCHAR"
-        for n, kind in enumerate(_kinds(result), 1)
+        f"(round(#{n}::DOUBLE, 6) + 0)::VARCHAR" if kind in FLOATS else f"#{n}::VARCHAR"
+        for n, kind in enumerate(types_of(result), 1)
     ]
     rows = result.select(", ".join(spelled)).limit(MOST_TABLE_ROWS + 1).fetchall()
-    print_table(Table(_fields(result), rows[:MOST_TABLE_ROWS]))
+    print_table(Table(fields_of(result), rows[:MOST_TABLE_ROWS]))
     if len(rows) > MOST_TABLE_ROWS:
         click.echo(f"Only the first {MOST_TABLE_ROWS:,} rows are shown. --format csv gives them all.")
 
@@ -87,9 +89,7 @@ def _write(result: DuckDBPyRelation, form: str, path: Path) -> None:
     if form == "parquet":
         result.write_parquet(str(path))
     elif form == "xlsx":
-        from ecr_assets.display.xlsx import to_xlsx
-
-        path.write_bytes(to_xlsx(_as_table(result, typed={*_NUMBERS, *_TIMES, "boolean"})))
+        path.write_bytes(relation_to_xlsx(result))
     else:
         # Excel reads a CSV file as UTF-8 only if it starts with the mark.
         with path.open("w", encoding="utf-8-sig" if form == "csv" else "utf-8", newline="") as stream:
@@ -98,24 +98,9 @@ def _write(result: DuckDBPyRelation, form: str, path: Path) -> None:
 
 def _write_text(result: DuckDBPyRelation, form: str, stream: TextIO) -> None:
     if form == "csv":
-        write_csv(_as_table(result), stream)
+        write_csv(as_table(result), stream)
     else:
         _write_json(result, stream)
-
-
-def _as_table(result: DuckDBPyRelation, typed: Collection[str] = ()) -> Table:
-    """Each value is text, unless its DuckDB type is one of `typed`."""
-    columns = [f"#{n}" if kind in typed else f"#{n}::VARCHAR" for n, kind in enumerate(_kinds(result), 1)]
-    return Table(_fields(result), _rows(result, columns), title="Result")
-
-
-def _fields(result: DuckDBPyRelation) -> list[Field]:
-    fields = []
-    for name, sql_type in zip(result.columns, result.types, strict=True):
-        kind = "number" if sql_type.id in _NUMBERS else _TIMES.get(sql_type.id, "text")
-        decimals: Any = dict(sql_type.children)["scale"] if sql_type.id == "decimal" else 0
-        fields.append(Field(name, name, kind, decimals=decimals))
-    return fields
 
 
 def _write_json(result: DuckDBPyRelation, stream: TextIO) -> None:
@@ -129,7 +114,7 @@ def _write_json(result: DuckDBPyRelation, stream: TextIO) -> None:
         names.append(name)
     keys, separator = [json.dumps(name) for name in names], "\n"
     stream.write("[")
-    for row in _rows(result, [_json_sql(f"#{n}", kind) for n, kind in enumerate(_kinds(result), 1)]):
+    for row in rows_of(result, [_json_sql(f"#{n}", kind) for n, kind in enumerate(types_of(result), 1)]):
         members = (f"{key}: {text or 'null'}" for key, text in zip(keys, row, strict=True))
         stream.write(f"{separator}{{{', '.join(members)}}}")
         separator = ",\n"
@@ -137,18 +122,10 @@ def _write_json(result: DuckDBPyRelation, stream: TextIO) -> None:
 
 
 def _json_sql(column: str, kind: str) -> str:
-    if kind in _FLOATS:
+    if kind in FLOATS:
         return f"CASE WHEN isfinite({column}) THEN {column}::VARCHAR END"
-    if kind in _NUMBERS or kind == "boolean":
+    if kind in NUMBERS or kind == "boolean":
         return (
             f"regexp_replace({column}::VARCHAR, '^(-?)\\.', '\\10.')"  # JSON wants a digit before the point
         )
     return f"to_json({column if kind in _NESTED else f'{column}::VARCHAR'})::VARCHAR"
-
-
-def _kinds(result: DuckDBPyRelation) -> list[str]:
-    return [column_type.id for column_type in result.types]
-
-
-def _rows(result: DuckDBPyRelation, columns: list[str]) -> Iterator[tuple[Any, ...]]:
-    return result.select(", ".join(columns)).iter_rows()

@@ -21,6 +21,7 @@ def run_months(options: RunOptions, months: Sequence[str]) -> tuple[int, list[Mo
     """Returns the exit status, and how each month ended."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     runs = sorted(_with_progress(options, months), key=lambda run: run.month)
+    from ecr_assets.cli.billed import warn_of_register
     from ecr_assets.cli.run_summary import print_summary  # pandas is loaded only now, to hold up no month
     from ecr_assets.watch import notices
 
@@ -42,6 +43,8 @@ def run_months(options: RunOptions, months: Sequence[str]) -> tuple[int, list[Mo
         )
     if untouched := [run.month for run in runs if not run.is_published]:
         click.echo(f"\nNot published: {', '.join(untouched)}. What was stored is untouched.", err=True)
+    if any(run.is_published for run in runs):
+        warn_of_register(options.paths.database, may_create=True)
     for reason in notices.deliver(options.paths.database):
         click.echo(plain(reason), err=True)
     if any(run.failure for run in runs):

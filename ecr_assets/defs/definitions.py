@@ -5,6 +5,7 @@ import warnings
 import dagster as dg
 
 from ecr_assets.defs import jobs
+from ecr_assets.defs.billing import BILLING_JOBS
 from ecr_assets.defs.hourly import hourly_asset
 from ecr_assets.defs.monthly import MONTH_ASSETS
 from ecr_assets.defs.partitions import PoolPartitions
@@ -19,7 +20,7 @@ def definitions(paths: PoolPaths) -> dg.Definitions:
         hours = hourly_asset(partitions)
     return dg.Definitions(
         assets=[*(asset(partitions.months) for asset in MONTH_ASSETS), hours],
-        jobs=jobs.JOBS,
+        jobs=[*jobs.JOBS, *BILLING_JOBS],
         sensors=[files_sensor(paths, partitions), hours_sensor(paths, partitions), upkeep_sensor(paths)],
         resources={"pool": PoolResource.at(paths)},
         executor=dg.in_process_executor,

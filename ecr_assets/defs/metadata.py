@@ -117,7 +117,7 @@ def report_links(paths: PoolPaths, reports: list[Path]) -> dict[str, dg.UrlMetad
 
 
 @contextmanager
-def plain_failure(context: dg.AssetExecutionContext) -> Iterator[None]:
+def plain_failure(context: dg.AssetExecutionContext | dg.OpExecutionContext) -> Iterator[None]:
     """Fails the asset with just the message, if it is something that the user can put right."""
     try:
         yield

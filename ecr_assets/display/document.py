@@ -1,7 +1,7 @@
 """What a report, an invoice or a statement says, apart from how `html` and `workbook` set it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal, NamedTuple
 
@@ -49,6 +49,7 @@ class Cover:
     headlines: Sequence[Headline]
     provenance: str
     version: str = ""
+    sender: Sequence[str] = ()
     addressee: Sequence[str] = ()
     facts: Sequence[tuple[str, str]] = ()
     causes: Sequence[str] = ()
@@ -72,3 +73,10 @@ class Document:
     sheets: Sequence[Table]
     ties: Sequence[Tie]
     sections: Sequence[Table] = ()
+
+    def without(self, title: str) -> "Document":
+        """Without the table of that title, which must be no tie."""
+        sheets, sections = (
+            [t for t in tables if t.title != title] for tables in (self.sheets, self.sections)
+        )
+        return replace(self, sheets=sheets, sections=sections)

@@ -18,6 +18,7 @@ Kind = Literal[
     "mwh",
     "tons",
     "usd",
+    "balance",  # dollars that are not summed
     "usd_change",  # with its sign, even a plus
     "rate",
     "percent",
@@ -99,7 +100,7 @@ def shown(value: Any, kind: Kind) -> str:
             return f"{value:,.0f}"
         case "mwh" | "tons":
             return f"{value:z,.3f}"
-        case "usd" | "rate":
+        case "usd" | "balance" | "rate":
             return money(value)
         case "usd_change":
             return f"+{money(value)}" if round_cents(value) > 0 else money(value)

@@ -9,5 +9,9 @@ def counted(number: int, one: str, many: str | None = None) -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
+def long_date(day: date) -> str:
+    return f"{day:%B} {day.day}, {day.year}"
+
+
 def month_name(month: str) -> str:
     return f"{date.fromisoformat(f'{month}-01'):%B %Y}"

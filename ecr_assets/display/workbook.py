@@ -1,6 +1,7 @@
 """A document as an Excel workbook. Every formula has its value stored, for programs that do not calculate."""
 
 import textwrap
+from collections.abc import Sequence
 from io import BytesIO
 from typing import Any
 
@@ -54,9 +55,8 @@ def _write_summary(sheet: Sheet, document: Document) -> None:
         sheet.write(row, 0, label.title, sheet.style(bold=True, font_color=_LEVEL_COLORS[label.level]))
         sheet.write(row, 1, label.text, sheet.style(font_color=_LEVEL_COLORS[label.level]))
         row += 1
-    address = [("" if place else "To", line) for place, line in enumerate(cover.addressee)]
-    causes = [("" if place else "What changed", cause) for place, cause in enumerate(cover.causes)]
-    for title, text in [*address, *cover.facts, *causes]:
+    parties = [*_titled("From", cover.sender), *_titled("To", cover.addressee)]
+    for title, text in [*parties, *cover.facts, *_titled("What changed", cover.causes)]:
         sheet.write(row, 0, title, sheet.style(bold=True, valign="top"))
         _write_paragraph(sheet, row, range(1, 4), text, sum(_SUMMARY_WIDTHS[1:]))
         row += 1
@@ -73,6 +73,10 @@ def _write_summary(sheet: Sheet, document: Document) -> None:
         _write_tie(sheet, row, tie, first, document.ties[0])
         row += 1
     _write_paragraph(sheet, row + 1, range(4), cover.provenance, sum(_SUMMARY_WIDTHS), font_color=_GRAY)
+
+
+def _titled(title: str, lines: Sequence[str]) -> list[tuple[str, str]]:
+    return [("" if place else title, line) for place, line in enumerate(lines)]
 
 
 def _write_heading(sheet: Sheet, row: int, *titles: str) -> int:
@@ -183,7 +187,7 @@ def _width(field: Field, values: list[Any]) -> int:
     title = max(len(field.title) // 2 + 1, *map(len, field.title.split())) + 6
     if field.kind in ("text", "prose"):
         longest = max(map(len, filter(None, values)), default=0)
-    elif field.is_summed:
+    elif field.is_summed or field.kind == "balance":
         longest = len(shown(sum(map(abs, filter(None, values))), field.kind)) + 1
     else:
         longest = 10

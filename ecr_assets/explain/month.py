@@ -110,7 +110,7 @@ def _costs(stored: StoredMonth, basis: str, delivery: str) -> MonthCharge:
     items = stated[[column.name for column in COST_ITEMS]]
     return MonthCharge(
         basis=basis,
-        components=_in_cents(components),
+        components=_in_cents(components, is_itemized=True),
         sources=_in_cents(ledger.groupby("source_id")["total_usd"].sum()),
         items=_in_cents(items.loc[:, items.any()].sum()),
         members=_in_cents(stated.set_index("member")["total_usd"]),
@@ -120,5 +120,5 @@ def _costs(stored: StoredMonth, basis: str, delivery: str) -> MonthCharge:
     )
 
 
-def _in_cents(usd: "pd.Series[float]") -> dict[str, float]:
-    return dict(zip(usd.index, round_to_total(usd).tolist(), strict=True))
+def _in_cents(usd: "pd.Series[float]", *, is_itemized: bool = False) -> dict[str, float]:
+    return dict(zip(usd.index, round_to_total(usd, is_itemized=is_itemized).tolist(), strict=True))

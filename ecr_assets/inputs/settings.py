@@ -165,6 +165,9 @@ class Settings(_WithTables, Conventions):
     accounts: dict[str, str | int | list[str]] = Field(
         default={}, description='a table of accounts, such as [accounts] and then fuel = "501.1"'
     )
+    seller: dict[str, str] = Field(
+        default={}, description='a table, such as [seller] and then name = "River Power"'
+    )
 
     def ignores(self, text: str) -> bool:
         """Whether a file, a sheet, a column or a line of a title is listed under `ignore`."""
@@ -176,7 +179,7 @@ class Settings(_WithTables, Conventions):
         renamed = self.columns | own if isinstance(own, dict) else self.columns
         return {fold(theirs): ours for theirs, ours in renamed.items() if isinstance(ours, str)}
 
-    @field_validator("columns", "accounts")
+    @field_validator("columns", "accounts", "seller")
     @classmethod
     def _holds_no_setting(cls, table: dict[str, object]) -> dict[str, object]:
         for name in table:

@@ -64,7 +64,7 @@ def deliveries(figures: Figures) -> Table:
 def margins(figures: Figures) -> Table:
     note = (
         "Revenue is each hour's schedule times its price, even for a delivery that is billed at cost. "
-        "The margin is that less the cost of the same hours."
+        "The margin is that less the cost of the same hours. Neither is booked: Amounts due has what is."
     )
     fields = [DELIVERY, BUYER, *_MARGINS, Field("hours_below_cost", "Hours below cost", "count"), _UNPRICED]
     sales = figures.deliveries[figures.deliveries["is_sale"]]
@@ -74,7 +74,12 @@ def margins(figures: Figures) -> Table:
 def buyers(figures: Figures) -> Table:
     frame = summed(figures.deliveries.sort_values(["is_sale", "company"], ascending=[False, True]), "company")
     amounts = [COST, _UNPRICED, *_MARGINS] if figures.has_prices else [SUPPLIED, COST, UNIT_COST]
-    return tabulate("Buyers", [BUYER, SCHEDULED, *amounts], frame).without_zeros(_UNPRICED.name)
+    note = (
+        "Revenue and margin are at scheduled prices, and are not what is booked."
+        if figures.has_prices
+        else ""
+    )
+    return tabulate("Buyers", [BUYER, SCHEDULED, *amounts], frame, note).without_zeros(_UNPRICED.name)
 
 
 def members(rows: pd.DataFrame, title: str = "Members") -> Table:
@@ -82,21 +87,21 @@ def members(rows: pd.DataFrame, title: str = "Members") -> Table:
     is_sale, cost_usd = rows["company"] != PUMPING_COMPANY, rows["total_usd"]
     apart = rows[["member", "total_usd"]].assign(
         mwh=rows["mwh"].where(is_sale, 0),
-        owed_usd=cost_usd.where(is_sale, 0),
+        sales_usd=cost_usd.where(is_sale, 0),
         pumping_usd=cost_usd.mask(is_sale, 0),
     )
     frame = summed(apart, "member").sort_values("member")
-    frame["share"] = frame["owed_usd"] / (frame["owed_usd"].sum() or float("nan"))
+    frame["share"] = frame["sales_usd"] / (frame["sales_usd"].sum() or float("nan"))
     fields = [
         MEMBER,
         Field("mwh", "MWh supplied to sales", "mwh"),
-        replace(UNIT_COST, ratio=("owed_usd", "mwh")),
+        replace(UNIT_COST, ratio=("sales_usd", "mwh")),
         Field("share", "Share", "share"),
-        usd("owed_usd", "Owed for sales"),
+        usd("sales_usd", "Cost of sales"),
     ]
     if not is_sale.all():
         fields += [usd("pumping_usd", "Pumping"), usd("total_usd", "Sales and pumping")]
-    note = "A member is owed its share of the cost: of a unit by ownership, of a purchase by load ratio."
+    note = "A member bears a unit's cost by ownership, and a purchase's by load ratio. No margin is in this."
     return tabulate(title, fields, frame, note)
 
 

@@ -41,7 +41,7 @@ def month_headlines(figures: Figures) -> list[Headline]:
     estimated_usd = rows.loc[rows["basis"] == "estimated", "total_usd"].sum()
     cost_usd = rounded(sales["total_usd"].sum())
     buyers = counted(sales["company"].nunique(), "buyer")
-    left_out = f"leaves out {dollars(unpriced_usd)} of cost with no price"
+    left_out = f"; leaves out {dollars(unpriced_usd)} of cost with no price"
     is_stacked = figures.revision.method == "stack"
 
     def where_priced(title: str, column: str, remark: str) -> Headline:
@@ -62,9 +62,11 @@ def month_headlines(figures: Figures) -> list[Headline]:
             "usd",
             f"pumping adds {dollars(pumping_usd)}" if pumping_usd else f"at {figures.revision.basis} rates",
         ),
-        where_priced("Revenue", "revenue_usd", "at scheduled prices, whatever the terms"),
-        where_priced("Margin", "margin_usd", left_out if unpriced_usd else "revenue less cost"),
-        true_up(cost_usd - estimated_usd if figures.is_adjusted else None, "True-up of sales"),
+        where_priced("Revenue", "revenue_usd", "at scheduled prices, not as booked"),
+        where_priced(
+            "Margin", "margin_usd", f"at scheduled prices, not as booked{left_out if unpriced_usd else ''}"
+        ),
+        _true_up(cost_usd - estimated_usd if figures.is_adjusted else None),
         *_due(figures),
         Headline(
             "Retained cost",
@@ -88,9 +90,9 @@ def month_headlines(figures: Figures) -> list[Headline]:
 
 
 def _due(figures: Figures) -> list[Headline]:
-    dues, remark = figures.dues, "by each delivery's terms"
+    dues, remark = figures.dues, "the revenue that is booked"
     if market_usd := rounded(dues.loc[dues["is_invoiced"].isin([False]), "due_usd"].sum()):
-        remark = f"{dollars(market_usd)} of it is the market's, with no invoice"
+        remark = f"the revenue that is booked; {dollars(market_usd)} is the market's"
     due = Headline("Due from buyers", rounded(dues["due_usd"].sum()), "usd", remark)
     if figures.is_superseded:
         return [due, Headline("Left to bill", None, "usd", "see the latest revision")]
@@ -100,7 +102,8 @@ def _due(figures: Figures) -> list[Headline]:
     return [due, Headline("Left to bill", rounded(dues["to_bill_usd"].sum()), "usd", remark)]
 
 
-def true_up(usd: float | None, title: str = "True-up") -> Headline:
+def _true_up(usd: float | None) -> Headline:
+    title = "True-up of sales"
     if usd is None:
         return Headline(title, None, "usd", "not yet adjusted")
     return Headline(title, rounded(usd), "usd", "actual less estimated")

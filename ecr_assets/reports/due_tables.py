@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from ecr_assets.display.fields import BUYER, DELIVERY, usd
+from ecr_assets.display.fields import BUYER, DELIVERY, MEMBER, usd
 from ecr_assets.display.frames import tabulate
 from ecr_assets.display.table import Field, Table
 from ecr_assets.reports.figures import Figures
@@ -37,6 +37,7 @@ def billings(figures: Figures) -> Table:
         Field("what", "Kind"),
         Field("revision", "Revision", "ordinal"),
         Field("basis", "Basis"),
+        Field("date", "Date"),
         Field("time", "Time, UTC"),
         Field("user_name", "User"),
         Field("note", "Note", "prose"),
@@ -46,6 +47,7 @@ def billings(figures: Figures) -> Table:
         asdict(billing)
         | {
             "what": f"{billing.kind_in_words}, voided" if billing.voided_by else billing.kind_in_words,
+            "date": str(billing.entry_date),
             "time": f"{billing.recorded_at_utc:%Y-%m-%d %H:%M}",
             "amount_usd": float(billing.amount_usd),
         }
@@ -54,10 +56,22 @@ def billings(figures: Figures) -> Table:
     return tabulate("Billings", fields, pd.DataFrame(rows, columns=[field.name for field in fields]))
 
 
+def settlements(figures: Figures) -> Table:
+    """What each member is owed by this revision, and how much of that the billings have settled."""
+    settled = figures.settlements.groupby("member")["owed_usd"].sum().rename("settled_usd")
+    frame = figures.member_dues.set_index("member").join(settled, how="outer").fillna(0).reset_index()
+    frame["left_usd"] = (frame["owed_usd"] - frame["settled_usd"]).round(2)
+    fields = [MEMBER, usd("cost_usd", "Cost of sales"), usd("margin_usd", "Margin"), usd("owed_usd", "Owed")]
+    if not figures.is_superseded:
+        fields += [usd("settled_usd", "By the billings"), usd("left_usd", "Not yet billed")]
+    note = (
+        "A member is owed its cost, and its load ratio's share of what is due less the cost of all the sales."
+    )
+    return tabulate("Settlements", fields, frame, note)
+
+
 def invoices(figures: Figures) -> Table:
     fields = [Field("invoice", "Invoice"), _BILLING, BUYER, usd("amount_usd", "Amount")]
-    rows = [
-        (each.number, each.billing.billing, each.to.company, each.amount_usd) for each in figures.invoices
-    ]
+    rows = [(each.number, each.billing.billing, each.company, each.amount_usd) for each in figures.invoices]
     note = "" if figures.dues["is_invoiced"].all() else "The market bills for itself, and gets no invoice."
     return tabulate("Invoices", fields, pd.DataFrame(rows, columns=[field.name for field in fields]), note)

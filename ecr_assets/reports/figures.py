@@ -21,7 +21,8 @@ from ecr_core.tables.costs import ITEMS
 class Figures:
     """`costs` is the view `statements`, and has every basis. The other frames are on the best one.
 
-    `dues` says what is billed and what is left only for the latest revision.
+    `dues` says what is billed and what is left only for the latest revision. `billed_fuel` has the
+    fuel-clause paper of each billed revision.
     """
 
     revision: Revision
@@ -44,6 +45,9 @@ class Figures:
     tons: pd.DataFrame
     market: pd.DataFrame
     fuel_clause: pd.DataFrame
+    billed_fuel: dict[int, pd.DataFrame]
+    member_dues: pd.DataFrame
+    settlements: pd.DataFrame
     fuel_clause_totals: pd.DataFrame
     purchase_savings: pd.DataFrame
     outage_costs: pd.DataFrame
@@ -51,6 +55,7 @@ class Figures:
     @classmethod
     def read(cls, stored: StoredMonth) -> Self:
         billings = list_billings(stored.con, stored.revision.month)
+        billed_fuel = stored.query("reports/billed_fuel")
         return cls(
             revision=stored.revision,
             billed_revision=stored.billed_revision,
@@ -65,13 +70,16 @@ class Figures:
             corrections=stored.query("reports/corrections"),
             retained=_retained_in_cents(stored.query("reports/retained")),
             regulation=_in_cents(stored.query("reports/regulation")),
-            redispatch=_in_cents(stored.query("reports/redispatch")),
+            redispatch=_each_rounded(stored.query("reports/redispatch")),
             exceptions=stored.query("reports/exceptions"),
             input_files=stored.query("reports/input_files"),
             dues=with_terms(stored.query("billing/dues" if stored.is_superseded else "reports/amounts_due")),
             tons=stored.query("billing/tons"),
             market=stored.query("reports/market"),
-            fuel_clause=stored.query("reports/fuel_clause"),
+            fuel_clause=stored.query("billing/fuel_clause"),
+            billed_fuel={int(rows["revision"].iloc[0]): rows for _, rows in billed_fuel.groupby("revision")},
+            member_dues=stored.query("reports/member_dues", revision=stored.revision.revision),
+            settlements=stored.query("reports/settlements"),
             fuel_clause_totals=stored.query("reports/fuel_clause_totals"),
             purchase_savings=stored.query("reports/purchase_savings"),
             outage_costs=stored.query("reports/outage_costs"),
@@ -125,6 +133,11 @@ def _in_cents(frame: pd.DataFrame) -> pd.DataFrame:
         rows = zip(frame[items].to_numpy(dtype=float), frame["total_usd"], strict=True)
         frame[items] = np.array([round_to_total(parts, total) for parts, total in rows])
     return frame
+
+
+def _each_rounded(frame: pd.DataFrame) -> pd.DataFrame:
+    """For amounts that are also printed one at a time, on an invoice or by `ecr explain`."""
+    return frame.assign(total_usd=frame["total_usd"].map(rounded).astype(float))
 
 
 def _retained_in_cents(retained: pd.DataFrame) -> pd.DataFrame:

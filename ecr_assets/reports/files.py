@@ -2,30 +2,33 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from ecr_assets.billing.billings import Invoice
-from ecr_assets.billing.invoices.documents import buyer_statement, invoice_document
+from ecr_assets.billing.invoices.documents import buyer_statement
+from ecr_assets.billing.invoices.issues import load_issues
 from ecr_assets.billing.invoices.month import InvoicedMonth
 from ecr_assets.display.document import Document
-from ecr_assets.display.html import to_page
 from ecr_assets.display.workbook import to_workbook
 from ecr_assets.files import write_file, write_files
 from ecr_assets.reports.charts import chart_data
 from ecr_assets.reports.figures import Figures
 from ecr_assets.reports.index_page import index_page
+from ecr_assets.reports.invoice_files import InvoiceFile, invoice_files, rendered, sealed_files
 from ecr_assets.reports.member_statement import member_statement, members_of
 from ecr_assets.reports.month_report import month_page, month_workbook
 from ecr_assets.reports.names import file_names, find_name
 from ecr_assets.reports.seals import remove, sealed, stamp_of
-from ecr_assets.reports.written import record_reports, report_versions, reports_folder
+from ecr_assets.reports.written import record_reports, report_versions
 from ecr_assets.stored_month import StoredMonth
 from ecr_assets.warehouse.connections import reading
+from ecr_assets.warehouse.paths import reports_folder
 from ecr_assets.warehouse.revisions import list_months
 from ecr_assets.warehouse.waiting import Notify, to_stderr
 
 _SENT_FILE = r"-(revision-\d+-|VOID-)?(statement|invoice|member)-.*\.(html|xlsx)"  # after the month
+_INVOICE_FILE = r"-(VOID-)?invoice-.*\.(html|xlsx)"
 
 
 def write_reports(
@@ -49,36 +52,46 @@ def write_reports(
         version = report_versions(con).get(month, "")
         stored = StoredMonth.open(con, month, revision)
         invoiced = InvoicedMonth.read(database, stored)
+        invoices = list(invoice_files(invoiced, load_issues(con, month)))
         figures = Figures.read(stored) if buyer is None and billing is None else None
         charts = chart_data(stored, figures, hour) if figures else {}
     if buyer is not None:
         buyer = find_name(buyer, invoiced.buyers, "buyer", month)
 
+    target = folder or reports_folder(database, month)
     prefix = f"{month}-revision-{stored.revision.revision}" if stored.is_superseded else month
     # A statement goes out of date with a new revision or a new billing. An invoice never does.
     stamp = f"{stored.latest_revision}.{len(invoiced.billings)}"
-    contents = {}
+    contents: dict[str, bytes | None] = {}
     if figures:
+        figures = _with_billed_fuel(figures, invoiced)
         contents[f"{prefix}-report.html"] = month_page(figures, charts).encode()
         contents[f"{prefix}-report.xlsx"] = to_workbook(month_workbook(figures))
-    for name, document in _invoices(invoiced, buyer, billing, show_members):
-        contents |= _sealed_files(name, document, "")
-    if billing is None:
-        for name, document in _buyer_statements(invoiced, buyer, show_members):
-            contents |= _sealed_files(f"{prefix}-{name}", document, stamp)
+    chosen = invoiced.chosen_invoices(buyer, billing)
+    for each in invoices:
+        if each.invoice in chosen and (each.is_current or billing):
+            contents |= each.files(target, show_members=show_members)
+    for company, name in file_names(invoiced.buyers).items():
+        if billing is None and buyer in (None, company):
+            forms = rendered(buyer_statement(invoiced, company), show_members=show_members)
+            contents |= sealed_files(f"{prefix}-statement-{name}", forms, stamp)
     if figures:
         for name, document in _member_statements(database, stored, figures):
-            contents |= _sealed_files(f"{prefix}-{name}", document, stamp)
-    target = folder or reports_folder(database, month)
-    write_files({target / name: content for name, content in contents.items()})
+            contents |= sealed_files(f"{prefix}-{name}", rendered(document), stamp)
+
+    strangers = _unknown_invoices(target, month, invoices)
+    for path in strangers:
+        instead = " Move it away to get the database's own." if contents.pop(path.name, None) else ""
+        notify(f"Warning: {path} is not an invoice as the database has it, so it was left as it is.{instead}")
+    write_files({target / name: content for name, content in contents.items() if content})
     written = [target / name for name in contents]
 
     is_whole = figures is not None and not stored.is_superseded
-    invoice_names = {_invoice_name(invoiced, invoice) for invoice in invoiced.invoices}
-    for path, old_stamp in _earlier_files(target, month, written, is_work_folder=folder is None):
+    current = {each.name for each in invoices if each.is_current}
+    for path, old_stamp in _earlier_files(target, month, written + strangers, is_work_folder=folder is None):
         if old_stamp is None:
             notify(f"{path} was left as it is, since it is not as ECR wrote it. It may be out of date.")
-        elif is_whole or (old_stamp != stamp and path.stem not in invoice_names):
+        elif is_whole or (old_stamp != stamp and path.stem not in current):
             remove(path)
             notify(f"Removed {path}, which was of an earlier writing.")
     if is_whole:
@@ -88,30 +101,12 @@ def write_reports(
     return written
 
 
-def _invoices(
-    month: InvoicedMonth, buyer: str | None, billing: int | None, show_members: bool
-) -> Iterator[tuple[str, Document]]:
-    """A voided invoice is marked so. It is also given as it was sent if its billing is asked for."""
-    for invoice in month.chosen_invoices(buyer, billing):
-        yield _invoice_name(month, invoice), invoice_document(month, invoice, show_members=show_members)
-        if invoice.billing.voided_by and billing:
-            as_sent = invoice_document(month, invoice, show_members=show_members, as_sent=True)
-            yield _invoice_name(month, invoice, as_sent=True), as_sent
-
-
-def _invoice_name(month: InvoicedMonth, invoice: Invoice, *, as_sent: bool = False) -> str:
-    billing = invoice.billing
-    buyers = file_names([each.to.company for each in month.invoices if each.billing == billing])
-    mark = "VOID-" if billing.voided_by and not as_sent else ""
-    return f"{billing.month}-{mark}invoice-{billing.billing}-{buyers[invoice.to.company]}"
-
-
-def _buyer_statements(
-    month: InvoicedMonth, only: str | None, show_members: bool
-) -> Iterator[tuple[str, Document]]:
-    for buyer, name in file_names(month.buyers).items():
-        if only in (None, buyer):
-            yield f"statement-{name}", buyer_statement(month, buyer, show_members=show_members)
+def _with_billed_fuel(figures: Figures, month: InvoicedMonth) -> Figures:
+    """A billing from before 0.3.0 did not store its fuel-clause paper, so the last one's is worked out."""
+    number = figures.billed_revision
+    if number is None or figures.is_superseded or number in figures.billed_fuel:
+        return figures
+    return replace(figures, billed_fuel=figures.billed_fuel | {number: month.at_revision(number).fuel_clause})
 
 
 def _member_statements(
@@ -122,19 +117,25 @@ def _member_statements(
         with reading(database) as con:
             figures = Figures.read(StoredMonth.open(con, stored.revision.month, stored.due_revision))
     for member, name in file_names(members_of(figures)).items():
-        yield f"member-{name}", member_statement(figures, member)
+        yield f"member-{name}", member_statement(figures, member, is_latest=not stored.is_superseded)
 
 
-def _sealed_files(name: str, document: Document, stamp: str) -> dict[str, bytes]:
-    forms = {f"{name}.html": to_page(document).encode(), f"{name}.xlsx": to_workbook(document)}
-    return {file: sealed(file, content, stamp) for file, content in forms.items()}
+def _unknown_invoices(folder: Path, month: str, invoices: list[InvoiceFile]) -> list[Path]:
+    """Files that are named like invoices, but are edited or of a lost billing. They may have been sent."""
+    stamps = {each.name: each.stamp for each in invoices}
+    return [
+        path
+        for path in sorted(folder.glob("*"))
+        if re.fullmatch(month + _INVOICE_FILE, path.name)
+        and (path.stem not in stamps or stamp_of(path) != stamps[path.stem])
+    ]
 
 
 def _earlier_files(
-    folder: Path, month: str, written: list[Path], *, is_work_folder: bool
+    folder: Path, month: str, kept: list[Path], *, is_work_folder: bool
 ) -> list[tuple[Path, str | None]]:
     """The others that are named like the month's invoices and statements, with a stamp if they are ECR's."""
-    others = sorted(set(folder.glob("*")) - set(written))
+    others = sorted(set(folder.glob("*")) - set(kept))
     return [
         (path, "" if is_work_folder and _is_unsealed_statement(path) else stamp_of(path))
         for path in others

@@ -1,7 +1,10 @@
 """The month's report on the pool's own load: the market, the fuel-clause paper and the two studies."""
 
+from itertools import pairwise
+
 import pandas as pd
 
+from ecr_assets.billing.billings import last_standing, revisions_around
 from ecr_assets.display.fields import CLOCK, ITEM_TITLES, MEMBER, PRICE, usd
 from ecr_assets.display.frames import summed, tabulate
 from ecr_assets.display.rounding import round_to_total
@@ -23,7 +26,7 @@ _POSITION = {
     "load_mwh": ("Less own load", -1),
 }
 _FUEL_LINES = {
-    "own_fuel_usd": ("Own fuel, account 151", 1),
+    "own_fuel_usd": ("Own fuel, accounts 151 and 518", 1),
     "purchase_fuel_usd": ("Fuel of purchases", 1),
     "includable_usd": ("Includable cost", 1),
     "sales_usd": ("Less outside sales", -1),
@@ -87,6 +90,37 @@ def fuel_clause(figures: Figures) -> Table:
     frame = _signed(figures.fuel_clause, _FUEL_LINES)
     table = tabulate("Fuel clause", fields, frame, NOT_A_FILING)
     return table.without_zeros("purchase_fuel_usd", "includable_usd", "pumping_usd")
+
+
+def fuel_clause_changes(figures: Figures) -> Table:
+    """From each billed paper to the next, and from the last to this one, for each member that moved."""
+    states = [
+        (f"Billing {each.billing}, {each.entry_date}", figures.billed_fuel.get(billed))
+        for each in figures.billings
+        if (billed := revisions_around(figures.billings, each)[1])
+    ]
+    if last := last_standing(figures.billings):
+        states.append((f"Since billing {last.billing}", figures.fuel_clause))
+    amounts, changes = [*_FUEL_LINES, "net_fuel_usd", "retained_mwh"], []
+    for (_, before), (step, after) in pairwise([] if figures.is_superseded else states):
+        if before is not None and after is not None:
+            old, new = (_signed(paper, _FUEL_LINES).set_index("member")[amounts] for paper in (before, after))
+            change = new.sub(old, fill_value=0).round(6) + 0.0
+            changes += change[change.any(axis=1)].reset_index().assign(step=step).to_dict("records")
+    fields = [
+        Field("step", "Change"),
+        MEMBER,
+        *(usd(name, title) for name, (title, _) in _FUEL_LINES.items()),
+        usd("net_fuel_usd", "Net fuel"),
+        Field("retained_mwh", "Retained MWh", "mwh"),
+    ]
+    note = (
+        "What the paper gained or lost with each later billing, and since the last. If the month is filed, "
+        "carry what came after the filing into a later month."
+    )
+    frame = pd.DataFrame(changes, columns=[field.name for field in fields])
+    table = tabulate("Fuel clause changes", fields, frame, note)
+    return table.without_zeros("purchase_fuel_usd", "includable_usd", "pumping_usd", "retained_mwh")
 
 
 def fuel_rate(figures: Figures) -> str:

@@ -1,4 +1,4 @@
-"""A member's statement: what it is owed for the month's sales, with pumping apart."""
+"""A member's statement: what each billing made it owed, and what that is made of."""
 
 from dataclasses import replace
 
@@ -7,59 +7,102 @@ import pandas as pd
 from ecr_assets.display.document import Document, Headline, Tie
 from ecr_assets.display.fields import BUYER, COST, DELIVERY, ITEM_TITLES, SUPPLIED, UNIT_COST, usd
 from ecr_assets.display.frames import tabulate
-from ecr_assets.display.words import counted
+from ecr_assets.display.table import Field, Table
 from ecr_assets.reports import cost_tables
-from ecr_assets.reports.covers import revision_cover, true_up
+from ecr_assets.reports.covers import revision_cover
 from ecr_assets.reports.figures import Figures
 from ecr_core.money.cents import rounded
 from ecr_core.money.statements import PUMPING_COMPANY
 
-_SALES_NOTE = (
-    "The member is owed its share of each sale's cost: for a unit by ownership, and for a purchase "
-    "by member load ratio. Adders and margins are not divided among the members here."
+_BILLINGS_NOTE = "Each billing's difference is paid once. The member pays back one that is negative."
+_MONTH_NOTE = (
+    "This includes anything that is not yet billed. The margin is what buyers owe less the cost of all the "
+    "sales, and is shared by member load ratio."
 )
+_SALES_NOTE = "The member's share of each sale's cost: of a unit by ownership, of a purchase by load ratio."
 _PUMPING_NOTE = "No buyer pays for pumping. Its cost comes back in the rate of the storage unit's output."
 
 
 def members_of(figures: Figures) -> list[str]:
-    """Those with a share of any source, and those whose billed share has since been taken away."""
-    return sorted({*figures.retained["member"], *figures.costs["member"], *figures.corrections["member"]})
+    """Those with a share of any source or of the margin, and those that a billing has settled with."""
+    frames = figures.retained, figures.costs, figures.corrections, figures.member_dues, figures.settlements
+    return sorted({member for frame in frames for member in frame["member"]})
 
 
-def member_statement(figures: Figures, member: str) -> Document:
-    def own_sales(rows: pd.DataFrame) -> pd.DataFrame:
-        return rows[(rows["member"] == member) & (rows["company"] != PUMPING_COMPANY)]
+def member_statement(figures: Figures, member: str, *, is_latest: bool) -> Document:
+    """That of an earlier revision has only what the revision comes to, and no billings."""
 
-    basis, best = figures.revision.basis, figures.best_costs
-    sales, on_both_bases, changes = own_sales(best), own_sales(figures.costs), own_sales(figures.corrections)
-    pumping = best[(best["member"] == member) & (best["company"] == PUMPING_COMPANY)]
-    owed_usd = rounded(sales["total_usd"].sum())
-    estimated_usd = on_both_bases.loc[on_both_bases["basis"] == "estimated", "total_usd"].sum()
-    headlines = [
-        Headline(
-            "Supplied to sales", sales["mwh"].sum(), "mwh", counted(len(sales), "delivery", "deliveries")
-        ),
-        Headline("Owed for sales", owed_usd, "usd", f"at {basis} rates", is_main=True),
-        true_up(owed_usd - estimated_usd if figures.is_adjusted else None),
-    ]
+    def own(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[rows["member"] == member]
 
-    owed = tabulate(
-        "Sales", [DELIVERY, BUYER, SUPPLIED, usd("total_usd", "Owed"), UNIT_COST], sales, _SALES_NOTE
-    )
-    items = cost_tables.cost_items(on_both_bases, is_adjusted=figures.is_adjusted)
+    costs, changes, due = own(figures.best_costs), own(figures.corrections), own(figures.member_dues)
+    sales, pumping = costs[costs["company"] != PUMPING_COMPANY], costs[costs["company"] == PUMPING_COMPANY]
+    by_sale = tabulate("Sales", [DELIVERY, BUYER, SUPPLIED, COST, UNIT_COST], sales, _SALES_NOTE)
     by_item = cost_tables.itemized(sales, "Sales by cost item").without("member")
-    others = []
-    if len(changes):
+    items = _lines(
+        "Cost items", {title: sales[name].sum() for name, title in ITEM_TITLES.items() if sales[name].any()}
+    )
+    month = _lines(
+        "The month as it now stands",
+        {"Cost of sales": due["cost_usd"].sum(), "Share of the margin": due["margin_usd"].sum()},
+        _MONTH_NOTE,
+    )
+    billings = _billings(figures, own(figures.settlements))
+    tables = [*([billings] if is_latest and billings.rows else []), month, by_sale, items]
+    if len(changes := changes[changes["company"] != PUMPING_COMPANY]):
         changed = cost_tables.corrections(changes, figures.billed_revision).without("member", *ITEM_TITLES)
-        others.append(replace(changed, title="Change since billing"))
+        tables.append(replace(changed, title="Change since billing"))
     if len(pumping):
-        others.append(tabulate("Pumping", [DELIVERY, SUPPLIED, COST, UNIT_COST], pumping, _PUMPING_NOTE))
-        headlines.append(
-            Headline("Pumping", rounded(pumping["total_usd"].sum()), "usd", "not in what is owed")
-        )
+        tables.append(tabulate("Pumping", [DELIVERY, SUPPLIED, COST, UNIT_COST], pumping, _PUMPING_NOTE))
+
+    owed_usd = month.total_of("total_usd")
+    headlines = [Headline("The month comes to", owed_usd, "usd", f"at {figures.revision.basis} rates")]
+    if is_latest:
+        headlines = _headlines(figures, own(figures.settlements), owed_usd)
     return Document(
         revision_cover(f"Statement for {member}", figures.revision, figures.labels, headlines),
-        sheets=[owed, items, by_item, *others],
-        ties=[Tie(owed, "total_usd"), Tie(items, f"{basis}_usd"), Tie(by_item, "total_usd")],
-        sections=[owed, items, *others],
+        sheets=[*tables, by_item],
+        ties=[Tie(table, "total_usd") for table in (by_sale, items, by_item)],
+        sections=tables,
     )
+
+
+def _headlines(figures: Figures, settlements: pd.DataFrame, owed_usd: float) -> list[Headline]:
+    settled_usd = rounded(settlements["owed_usd"].sum())
+    left = Headline("Not yet billed", rounded(owed_usd - settled_usd), "usd", "not payable, and may change")
+    if not figures.billings:
+        return [left]
+    last = figures.billings[-1]
+    last_usd = rounded(settlements.loc[settlements["billing"] == last.billing, "owed_usd"].sum())
+    title = "Owed back by the member" if last_usd < 0 else "Owed to the member"
+    return [
+        Headline("Billed before", rounded(settled_usd - last_usd), "usd", "for this month"),
+        Headline("Billed in all", settled_usd, "usd", "for this month"),
+        Headline(
+            title, abs(last_usd), "usd", f"by billing {last.billing}, of {last.entry_date}", is_main=True
+        ),
+        *([left] if left.value else []),
+    ]
+
+
+def _billings(figures: Figures, settlements: pd.DataFrame) -> Table:
+    billings = [figures.billings[number - 1] for number in settlements["billing"]]
+    frame = settlements.assign(
+        name=[f"{each.billing}, {each.kind_in_words}" for each in billings],
+        date=[each.entry_date for each in billings],
+    )
+    fields = [
+        Field("name", "Billing"),
+        Field("date", "Date", "date"),
+        Field("before_usd", "Before, $", "balance"),
+        Field("after_usd", "Now, $", "balance"),
+        usd("owed_usd", "Difference"),
+        usd("cost_usd", "Of which cost"),
+        usd("margin_usd", "Of which margin"),
+    ]
+    return tabulate("Billings", fields, frame, _BILLINGS_NOTE)
+
+
+def _lines(title: str, amounts: dict[str, float], note: str = "") -> Table:
+    frame = pd.DataFrame({"line": list(amounts), "total_usd": [rounded(each) for each in amounts.values()]})
+    return tabulate(title, [Field("line", "Item"), usd("total_usd", "Amount")], frame, note)

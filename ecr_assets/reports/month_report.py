@@ -30,6 +30,7 @@ def month_page(figures: Figures, chart_data: dict[str, Any]) -> str:
         deliveries=cost_tables.deliveries(figures),
         amounts_due=due_tables.amounts_due(figures),
         billings=due_tables.billings(figures),
+        settlements=due_tables.settlements(figures),
         corrections=corrections.without(*ITEM_TITLES),
         margins=cost_tables.margins(figures),
         buyers=cost_tables.buyers(figures),
@@ -45,6 +46,7 @@ def month_page(figures: Figures, chart_data: dict[str, Any]) -> str:
         missing_cost_data=retained_tables.missing_cost_data(figures),
         reconciliation=retained_tables.reconciliation(figures),
         fuel_clause=load_tables.fuel_clause(figures),
+        fuel_clause_changes=load_tables.fuel_clause_changes(figures),
         fuel_rate=load_tables.fuel_rate(figures),
         fuel_clause_tie=load_tables.fuel_clause_tie(figures),
         studies=_studies(figures),
@@ -68,7 +70,7 @@ def month_workbook(figures: Figures) -> Document:
     sheets += _any_of(due_tables.billings(figures), due_tables.invoices(figures))
     if figures.has_prices:
         sheets.append(cost_tables.margins(figures))
-    sheets += [buyers, members, items, statements]
+    sheets += [buyers, members, due_tables.settlements(figures), items, statements]
     if figures.is_adjusted:
         estimated = figures.costs[figures.costs["basis"] == "estimated"]
         sheets.append(
@@ -86,6 +88,7 @@ def month_workbook(figures: Figures) -> Document:
         retained_tables.retained(figures),
         replace(paper, note=note),
         load_tables.fuel_clause_tie(figures),
+        *_any_of(load_tables.fuel_clause_changes(figures)),
     ]
     sheets += [*_studies(figures), cost_tables.regulation(figures), cost_tables.redispatch(figures)]
     sheets += [exception_tables.exceptions(figures), exception_tables.input_files(figures)]

@@ -7,7 +7,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.files import read_record, write_record
-from ecr_assets.warehouse.paths import work_folder
+from ecr_assets.warehouse.paths import reports_folder, work_folder
 from ecr_assets.warehouse.sqltext import read_sql
 
 
@@ -37,10 +37,6 @@ def are_current(database: Path, month: str, version: str) -> bool:
     if written is None or written.version != version:
         return False
     return all((reports_folder(database, month) / name).exists() for name in written.names)
-
-
-def reports_folder(database: Path, month: str) -> Path:
-    return work_folder(database) / "reports" / month
 
 
 def _record_file(database: Path, month: str) -> Path:

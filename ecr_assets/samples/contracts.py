@@ -74,10 +74,11 @@ def with_terms(transactions: pd.DataFrame) -> pd.DataFrame:
 
 def make_buyers() -> pd.DataFrame:
     rows = [
-        (company, f"{100 * number} Sample Street, Anytown, {state}", f"Net {20 if number % 2 else 30} days")
+        (company, f"{100 * number} Sample Street, Anytown, {state}", 20 if number % 2 else 30)
         for number, (_, company, state) in enumerate(_BUYERS, 1)
     ]
-    return pd.DataFrame(rows, columns=["company", "address", "terms"])
+    buyers = pd.DataFrame(rows, columns=["company", "address", "days_to_pay"])
+    return buyers.assign(terms=[f"Net {days} days" for days in buyers["days_to_pay"]])
 
 
 def make_exclusions() -> pd.DataFrame:

@@ -19,6 +19,13 @@ MARKET_MONTH = "2025-12"
 
 _SEED = 7
 
+_SELLER = """
+seller.name = "Synthetic River Pool"
+seller.address = "1 Sample Plaza, Anytown, OH"
+seller.contact = "Settlements, 555-0100"
+seller.remit_to = "Sample Bank, account 0000"
+"""
+
 
 @dataclass(frozen=True)
 class PoolSize:
@@ -60,7 +67,7 @@ def write_demo_pool(folder: Path, size: PoolSize | None = None) -> None:
     tables |= _files(MARKET_MONTH, market_month(system, usual_fuel, Calendar(MARKET_MONTH, TIMEZONE), rng))
     settings = {
         "pool.toml": f'{heading}.\nname = "Synthetic River Pool"\ntimezone = "{TIMEZONE}"\n'
-        'closed_months = "frozen"\n',
+        f'closed_months = "frozen"\n{_SELLER}',
         f"{MARKET_MONTH}/pool.toml": '# The pool joins a regional market in this month.\nmethod = "stack"\n',
     }
     files = {name: text.encode() for name, text in settings.items()}

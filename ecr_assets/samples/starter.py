@@ -34,6 +34,12 @@ method = "redispatch"
 # A closed month keeps its figures, whatever happens to the files, until you run `ecr run --restate`.
 closed_months = "frozen"
 
+# What invoices say of you. \\n starts a new line.
+seller.name = "Starter Pool"
+seller.address = "3 Sample Street\\nAnytown, WV"
+seller.contact = "Settlements, 555-0100"
+seller.remit_to = "Sample Bank, account 0000"
+
 # Needed only if `ecr check` finds a form that can be read two ways, and names one of them:
 # decimal_mark = "."        # or ","
 # date_order = "mdy"        # or "dmy"
@@ -106,11 +112,13 @@ def _rows() -> dict[str, Any]:
             "state": "PA",
             "type": "short_term",
             "billed_at": "cost",
+            "reference": ["Contract 101", "Contract 102"],
         },
         "buyers": {
             "company": ["Company A", "Company B"],
             "address": ["1 Sample Street, Anytown, PA", "2 Sample Street, Anytown, PA"],
             "terms": "Net 30 days",
+            "days_to_pay": 30,
         },
         "generation": [
             hour | {"unit": unit, "mwh": mwh}

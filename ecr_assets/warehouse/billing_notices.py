@@ -1,8 +1,11 @@
 """The exceptions that depend on what has been billed, and so are made when a month is published or billed."""
 
+from decimal import Decimal
+
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.warehouse.sqltext import read_sql
+from ecr_core.money.cents import dollars
 
 RESTATED = "closed_month_restated"
 ACTUALS_MISSING = "billed_actuals_missing"
@@ -24,22 +27,29 @@ def note_missing_actuals(con: DuckDBPyConnection, month: str) -> None:
         )
 
 
-def price_restatement(con: DuckDBPyConnection, month: str) -> None:
+def price_restatement(con: DuckDBPyConnection, month: str, billed_revision: int) -> None:
     """Add the dollars to the warning that a root file has restated the month, or drop it if none moved."""
     chosen, key = "WHERE month = $1 AND code = $2", [month, RESTATED]
     if not con.execute(f"FROM exceptions {chosen}", key).fetchall():
         return
-    [moved] = con.execute(read_sql("warehouse/moved_since_billing"), [month]).fetchall()
-    phrases = (
-        "buyers owe ${:,} more",
-        "buyers are owed ${:,}",
-        "members' costs are up ${:,}",
-        "members' costs are down ${:,}",
-    )
-    if said := [phrase.format(usd) for phrase, usd in zip(phrases, moved, strict=True) if usd]:
+    [(due_revision,)] = con.execute("SELECT due_revision FROM months WHERE month = ?", [month]).fetchall()
+    if moved := dollars_moved(con, month, billed_revision, due_revision):
+        said = f" Since the last billing, with any other corrections: {'; '.join(moved)}."
         con.execute(
             f"UPDATE exceptions SET message = message || $3, at_stake_usd = $4 {chosen}",
-            [*key, f" Since the last billing, with any other corrections: {'; '.join(said)}.", max(moved)],
+            [*key, said, max(moved.values())],
         )
     else:
         con.execute(f"DELETE FROM exceptions {chosen}", key)
+
+
+def dollars_moved(con: DuckDBPyConnection, month: str, before: int, after: int) -> dict[str, Decimal]:
+    """What moved from one revision to another, as phrases with their amounts."""
+    [moved] = con.execute(read_sql("warehouse/moved"), [month, before, after]).fetchall()
+    phrases = (
+        "buyers owe {} more",
+        "buyers are owed {}",
+        "members' costs are up {}",
+        "members' costs are down {}",
+    )
+    return {phrase.format(dollars(usd)): usd for phrase, usd in zip(phrases, moved, strict=True) if usd}

@@ -13,16 +13,14 @@ _AMOUNTS = (ENERGY[0], *CENTS)
 _CLOSED = Column("closed_revision", "integer", "The revision that was billed.")
 _LATEST = replace(REVISION, meaning="The month's latest revision.")
 _DELIVERY, _BUYER = DUES.columns[:2]
-_BILLING = Column("billing", "integer", "The billing's number within its month: 1, 2, …")
+BILLING = Column("billing", "integer", "The billing's number within its month: 1, 2, …")
 _KIND = Column(
     "kind",
     "text",
     "A month's first billing, a later one, or the cancellation of one.",
     choices=("close", "correction", "void"),
 )
-_INVOICE = Column(
-    "invoice", "text", "The invoice's number: its month, its billing and a count of the buyers."
-)
+INVOICE = Column("invoice", "text", "The invoice's number: its month, its billing and a count of the buyers.")
 _BILLED_AMOUNTS = (
     Column("before_usd", "cents", "What stood billed before this billing."),
     Column("after_usd", "cents", "What stood billed after it."),
@@ -55,7 +53,7 @@ BILLING_LOG = Table(
     ("month", "billing"),
     (
         MONTH,
-        _BILLING,
+        BILLING,
         _KIND,
         replace(REVISION, meaning="The revision that was billed; for a void, the one that is canceled."),
         replace(BASIS, meaning="That revision's best basis."),
@@ -64,6 +62,11 @@ BILLING_LOG = Table(
         optional("note", "text", "Why, in the user's words."),
         optional("previous_billing", "integer", "The billing that a correction follows or a void cancels."),
         optional("accounts", "text", "The table [accounts] of pool.toml as it then was, in JSON."),
+        optional(
+            "billing_date", "date", "The date of its invoices and entries; blank before 0.3.0.", since=3
+        ),
+        Column("is_by_hand", "flag", "Whether it was billed outside ECR.", default=False, since=3),
+        optional("request_id", "text", "The Dagster run that first asked for it, if one did.", since=3),
     ),
     since=2,
 )
@@ -74,10 +77,12 @@ BILLING_LINES = Table(
     ("month", "billing", "transaction_id", "company"),
     (
         MONTH,
-        _BILLING,
+        BILLING,
         _DELIVERY,
         _BUYER,
-        replace(_INVOICE, meaning="Blank for the market, and for a buyer with no change.", required=False),
+        replace(
+            INVOICE, meaning="Blank for the market, for no change, and if billed by hand.", required=False
+        ),
         *_BILLED_AMOUNTS,
     ),
     since=2,
@@ -97,7 +102,7 @@ JOURNAL_ENTRIES = Table(
     ("month", "billing", "line"),
     (
         MONTH,
-        _BILLING,
+        BILLING,
         _LINE,
         *_ACCOUNT,
         *_ENTRY_FOR,
@@ -113,15 +118,15 @@ JOURNAL = Table(
     JOURNAL_ENTRIES.key,
     (
         MONTH,
-        _BILLING,
+        BILLING,
         _LINE,
         _KIND,
-        Column("entry_date", "date", "The day on which the billing was recorded, in UTC."),
+        Column("entry_date", "date", "The billing's date; before 0.3.0, the day it was recorded, in UTC."),
         *_ACCOUNT,
         Column("debit_usd", "cents", "The debit, or else zero."),
         Column("credit_usd", "cents", "The credit, or else zero."),
         *_ENTRY_FOR,
-        replace(_INVOICE, meaning="The buyer's invoice, if the billing has one.", required=False),
+        replace(INVOICE, meaning="The buyer's invoice, if the billing has one.", required=False),
         _PURPOSE,
     ),
     since=2,
@@ -132,7 +137,7 @@ BILLINGS = Table(
     "Each month's list of billings, which only grows.",
     BILLING_LOG.key,
     (
-        *BILLING_LOG.columns[:-1],
+        *(column for column in BILLING_LOG.columns if column.name != "accounts"),
         Column("stands", "flag", "Whether this is a close or a correction that has not been voided."),
         optional("voided_by", "integer", "The void that canceled it."),
         replace(_BILLED_AMOUNTS[2], meaning="What it billed in all. A refund is negative."),
@@ -146,13 +151,16 @@ INVOICES = Table(
     ("invoice",),
     (
         MONTH,
-        _BILLING,
-        _INVOICE,
+        BILLING,
+        INVOICE,
         _BUYER,
         Column("name", "text", "The name to print: that in `buyers`, or else the company."),
         optional("address", "text", "The address to print."),
         optional("terms", "text", "The terms of payment."),
         *_BILLED_AMOUNTS,
+        optional("invoice_date", "date", "The date that it bears; blank before 0.3.0.", since=3),
+        optional("due_date", "date", "Blank for a credit, and for a buyer with no days_to_pay.", since=3),
+        Column("issue", "integer", "1, or more once it has been issued again.", since=3),
     ),
     since=2,
 )
@@ -213,5 +221,13 @@ AMOUNTS_DUE = Table(
     since=2,
 )
 
-TABLES = (CLOSINGS, DUE_HISTORY, BILLING_LOG, BILLING_LINES, JOURNAL_ENTRIES)
+RESTATEMENTS = Table(
+    "restatements",
+    "The revision of a billed month's last run with --restate. The month keeps that revision's root tables.",
+    ("month",),
+    (MONTH, REVISION),
+    since=3,
+)
+
+TABLES = (CLOSINGS, DUE_HISTORY, BILLING_LOG, BILLING_LINES, JOURNAL_ENTRIES, RESTATEMENTS)
 VIEWS = (BILLINGS, INVOICES, JOURNAL, MONTHS, AMOUNTS_DUE, PRIOR_PERIOD_ADJUSTMENTS, BILLING_CORRECTIONS)

@@ -13,4 +13,5 @@ from ecr_assets.warehouse.sqltext import read_sql
 
 MIGRATIONS: dict[int, Callable[[DuckDBPyConnection], object]] = {
     2: lambda con: con.execute(read_sql("warehouse/format_2")),
+    3: lambda con: con.execute(read_sql("warehouse/format_3")),
 }

@@ -12,6 +12,15 @@ def work_folder(database: Path) -> Path:
     return _with_ending(database.resolve(), ".work")
 
 
+def register_folder(database: Path) -> Path:
+    """The folder with a copy of each billing, which outlives a lost or restored database."""
+    return _with_ending(database.resolve(), ".billings")
+
+
+def reports_folder(database: Path, month: str) -> Path:
+    return work_folder(database) / "reports" / month
+
+
 def dagster_home(database: Path) -> Path:
     return work_folder(database) / "dagster"
 

@@ -10,9 +10,14 @@ from ecr_assets import __version__
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse import tables
 from ecr_assets.warehouse.billing_notices import note_missing_actuals, price_restatement
-from ecr_assets.warehouse.billing_tables import DUE_HISTORY
+from ecr_assets.warehouse.billing_tables import DUE_HISTORY, RESTATEMENTS
 from ecr_assets.warehouse.inserting import insert_frame, insert_row
-from ecr_assets.warehouse.revisions import closed_revision, find_revision, latest_revision
+from ecr_assets.warehouse.revisions import (
+    closed_revision,
+    find_revision,
+    last_billed_revision,
+    latest_revision,
+)
 from ecr_assets.warehouse.sqltext import column_list, literal, read_sql
 from ecr_core.money.dues import amounts_due
 from ecr_core.money.statements import CENTS, STATEMENTS
@@ -64,9 +69,9 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
     month, revision = draft.month, latest_revision(con, draft.month) or 0
     if revision:
         _refuse_another_pool(con, draft)
-    closed = closed_revision(con, month)
-    is_new = not revision or _differs_from_last(con, draft, is_closed=closed is not None)
-    if is_new and closed and not (draft.was_closed or draft.is_restated):
+    billed = last_billed_revision(con, month)
+    is_new = not revision or _differs_from_last(con, draft, is_closed=billed is not None)
+    if is_new and billed and not (draft.was_closed or draft.is_restated):
         raise UserError(
             f"{month} was closed, or the database was busy, while it was being costed. Run it again."
         )
@@ -85,13 +90,21 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
     insert_row(
         con, tables.PUBLICATIONS, asdict(draft) | {"revision": revision, "published_at_utc": utc_now()}
     )
-    if draft.is_restated:
-        con.execute("UPDATE closings SET restated_revision = ? WHERE month = ?", [revision, month])
-    if closed:
-        price_restatement(con, month)
+    if billed:
+        if draft.is_restated:
+            set_restated(con, month, revision)
+        price_restatement(con, month, billed)
         note_missing_actuals(con, month)
     [(warnings,)] = con.execute("SELECT warnings FROM months WHERE month = ?", [month]).fetchall()
-    return PublishedRevision(revision, is_new, closed, warnings)
+    return PublishedRevision(revision, is_new, closed_revision(con, month), warnings)
+
+
+def set_restated(con: DuckDBPyConnection, month: str, revision: int | None) -> None:
+    """Notes whose root tables a billed month keeps from now on. With None, they are the billed ones."""
+    con.execute("DELETE FROM restatements WHERE month = ?", [month])
+    if revision:
+        insert_row(con, RESTATEMENTS, {"month": month, "revision": revision})
+    con.execute("UPDATE closings SET restated_revision = ? WHERE month = ?", [revision, month])
 
 
 def _staged_exceptions(con: DuckDBPyConnection) -> str:

@@ -75,6 +75,20 @@ def closed_revision(con: DuckDBPyConnection, month: str) -> int | None:
     return _highest_revision(con, "closings", month)
 
 
+def last_billed_revision(con: DuckDBPyConnection, month: str) -> int | None:
+    """That of the last billing that stands, or else of the last that stood. None if there never was one."""
+    query = (
+        "SELECT coalesce(max(revision) FILTER (stands), arg_max(revision, billing)) FROM billings WHERE "
+        "month = ?"
+    )
+    [(number,)] = con.execute(query, [month]).fetchall()
+    return None if number is None else int(number)
+
+
+def restated_revision(con: DuckDBPyConnection, month: str) -> int | None:
+    return _highest_revision(con, "restatements", month)
+
+
 def _highest_revision(con: DuckDBPyConnection, table: str, month: str) -> int | None:
     [(number,)] = con.execute(f"SELECT max(revision) FROM {table} WHERE month = ?", [month]).fetchall()
     return None if number is None else int(number)

@@ -14,7 +14,7 @@ from ecr_assets.warehouse.view_sql import view_query
 from ecr_assets.warehouse.waiting import to_stderr
 from ecr_core.tables.declaration import Column, Table
 
-FORMAT_VERSION = 2  # any change to a table or a view raises it
+FORMAT_VERSION = 3  # any change to a table or a view raises it
 
 
 def stored_version(con: DuckDBPyConnection, database: Path) -> int | None:

@@ -55,6 +55,7 @@ class Tick:
 
     def look(self) -> None:
         try:
+            comparing.require_every_billing(self.database)
             self._look_at(self.paths.pool(), comparing.published_months(self.database, waits=False))
             remember(self.database, WHOLE_POOL, MonthState())
         except (UserError, OSError) as error:
@@ -188,7 +189,7 @@ class Tick:
         return state
 
     def _stopped_by(self, cause: str) -> None:
-        """The pool's settings, the database or the work folder cannot be used, so no month can catch up."""
+        """The settings, the database, its register or the work folder cannot be used, so no month can run."""
         self.notes["Every month"] = f"Nothing can be compared or run. {cause}"
         state = recall(self.database, WHOLE_POOL)
         state = replace(state, since=state.since or self._now)

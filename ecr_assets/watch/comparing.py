@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
+from ecr_assets.billing import register
 from ecr_assets.billing.changes import changed_since
 from ecr_assets.billing.freezing import HELD_BACK
 from ecr_assets.files import read_record, write_record
@@ -17,7 +18,7 @@ from ecr_assets.pipeline.lineage import CODE_HASH, digest
 from ecr_assets.pipeline.loading import month_inputs
 from ecr_assets.reports.written import report_versions
 from ecr_assets.warehouse.connections import NoDatabaseError, reading
-from ecr_assets.warehouse.paths import log_file, work_folder
+from ecr_assets.warehouse.paths import log_file, register_folder, work_folder
 from ecr_assets.warehouse.revisions import Revision, find_revision
 from ecr_assets.warehouse.waiting import BusyError
 from ecr_assets.watch.stamps import files_stamp, stamp_of
@@ -55,6 +56,18 @@ class FileComparison:
 def published_months(database: Path, *, waits: bool = True) -> dict[str, PublishedMonth]:
     """The database is opened only if it has changed, since even a reader is in a writer's way."""
     return _published_months(database, stamp_of([database, log_file(database)]), waits)
+
+
+def require_every_billing(database: Path) -> None:
+    """Raises a UserError while the database lacks a billing that its register has."""
+    _require_agreement(
+        database, stamp_of([database, log_file(database), *register_folder(database).glob("*")])
+    )
+
+
+@lru_cache(maxsize=1)
+def _require_agreement(database: Path, _stamp: str) -> None:
+    register.require_agreement(database, waits=False)
 
 
 def is_quick_to_read(pool: Pool, month: str) -> bool:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+from ecr_assets.billing.left import Left
 from ecr_assets.errors import UserError
 from ecr_assets.warehouse.connections import reading
 from ecr_assets.watch import notices
@@ -18,12 +19,8 @@ WITH compared AS (
     FROM months AS m JOIN billings AS b USING (month) JOIN revisions AS r USING (month)
     WHERE month = ? AND b.billing = m.last_billing AND r.revision IN (m.revision, m.revision - 1)
 )
-SELECT company FROM due_history JOIN compared USING (month, revision)
+SELECT company FROM due_history JOIN compared USING (month, revision) WHERE is_invoiced
 GROUP BY company HAVING sum(sign * due_usd) <> 0
-"""
-_LEFT = """
-SELECT company, sum(left_usd) AS usd FROM amounts_due WHERE month = ?
-GROUP BY company HAVING usd <> 0 ORDER BY company
 """
 
 
@@ -43,7 +40,8 @@ def _change(database: Path, month: str) -> str | None:
         if not con.execute(_CHANGED_BUYERS, [month]).fetchall():
             return None
         [(revision,)] = con.execute("SELECT revision FROM months WHERE month = ?", [month]).fetchall()
-        left = "; ".join(f"{buyer} {usd:+,.2f}" for buyer, usd in con.execute(_LEFT, [month]).fetchall())
+        buyers = found.buyers if (found := Left.read(con, month)) else []
+    left = "; ".join(f"{each.company} {each.to_bill_usd:+,.2f}" for each in buyers if each.to_bill_usd)
     if not left:
         return f"Revision {revision} leaves nothing to bill."
     return f"Revision {revision} leaves these dollars to bill (+) or refund (-): {left}."

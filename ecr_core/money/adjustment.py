@@ -1,6 +1,6 @@
 """The monthly adjustment: the rates at which the stored quantities are priced again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -10,6 +10,7 @@ from ecr_core.money.pricing import price
 from ecr_core.money.rates import FIXED_RATES, Rates, estimated_rates, rates_from
 from ecr_core.month import MonthInputs
 from ecr_core.tables.inputs import PUMPING_PREFIX
+from ecr_core.tables.price_inputs import FUEL_ACTUAL
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,25 @@ def adjust(inputs: MonthInputs, quantities: pd.DataFrame) -> Adjustment:
             is_unit = rates.monthly["source_id"] == unit
             rates.monthly.loc[is_unit, FIXED_RATES] = _storage_rates(pumping, generated_mwh)
     return Adjustment(estimated_rates(inputs), rates, exceptions_table(findings))
+
+
+def still_estimated(inputs: MonthInputs, quantities: pd.DataFrame) -> "pd.Series[float]":
+    """By delivery, the dollars of an adjusted month that stand on estimates, for want of an actual rate.
+
+    They are the cost at actual rates, less what it would be if every estimate were zero.
+    """
+    estimates = inputs.fuel_estimated.columns.intersection(FUEL_ACTUAL.names).drop("unit")
+    without_estimates = replace(
+        inputs,
+        fuel_estimated=inputs.fuel_estimated.assign(**dict.fromkeys(estimates, 0.0)),
+        fuel_prices=inputs.fuel_prices.assign(fuel_151_cents_per_mmbtu=0.0),
+        allowance_prices=inputs.allowance_prices.assign(usd_per_ton=0.0),
+    )
+    whole, on_actuals = (
+        price(quantities, adjust(each, quantities).bases["actual"])["total_usd"]
+        for each in (inputs, without_estimates)
+    )
+    return (whole - on_actuals).groupby(quantities["transaction_id"]).sum()
 
 
 def _storage_rates(pumping: pd.DataFrame, generated_mwh: float) -> list[float]:

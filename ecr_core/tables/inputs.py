@@ -101,6 +101,7 @@ TRANSACTIONS = Table(
             default=False,
             since=2,
         ),
+        optional("reference", "text", "A delivery's contract or order, as its invoices print it.", since=3),
     ),
 )
 
@@ -234,6 +235,14 @@ BUYERS = Table(
         optional("name", "text", "The name to print. Blank: the company."),
         optional("address", "text", "The address to print."),
         optional("terms", "text", "The terms of payment."),
+        optional(
+            "days_to_pay",
+            "integer",
+            "The days from an invoice's date to its due date. Blank: no due date is printed.",
+            minimum=0,
+            maximum=365,
+            since=3,
+        ),
     ),
     required=False,
     since=2,

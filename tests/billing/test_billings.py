@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from ecr_assets.billing import recording
+from ecr_assets.billing.requests import Request
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool
 from ecr_assets.pipeline import publication
@@ -61,7 +62,7 @@ def test_a_corrected_price_is_left_to_bill_and_a_corrected_cost_is_only_journale
     stack.says("close", "--correction")
     set_cedar(stack, 250)
     stack.run()
-    assert left(stack) == {} and "but members' costs have" in stack.says("status")
+    assert left(stack) == {} and "but members' costs or load ratios have" in stack.says("status")
     assert "there is no invoice" in stack.says("close", "--correction")
     entries = stack.rows("SELECT account, debit_usd, credit_usd FROM journal WHERE billing = 3 ORDER BY line")
     assert entries == [("557", 107.5, 0), ("501", 0, 107.5)]
@@ -98,10 +99,16 @@ def test_voids_go_back_one_billing_at_a_time_until_the_month_is_open(closed):
     assert "older than revision 3" in closed.says("close", "--correction", "--revision", 2, status=1)
     adjusted = "SELECT DISTINCT closed_revision, revision FROM prior_period_adjustments"
     assert closed.rows(adjusted) == [(1, 3)]
-    for usd in (53.75, 107.5):
-        closed.says("void", "--note", "Wrong")
-        assert left(closed) == {"Company A": usd}
-    assert "is open again" in closed.says("void", "--note", "Wrong")
+    assert "so void that one first" in closed.says("void", "--note", "Wrong", "--billing", 2, status=1)
+    closed.says("void", "--note", "Wrong")
+    assert "add --billing 2" in closed.says("void", "--note", "Wrong", status=1)
+    assert "already voided, by billing 4" in closed.says("void", "--note", "Wrong", "--billing", 3)
+    assert "is a void" in closed.says("void", "--note", "Wrong", "--billing", 4, status=1)
+    assert "no billing 9" in closed.says("void", "--note", "Wrong", "--billing", 9, status=1)
+    assert left(closed) == {"Company A": 53.75}
+    closed.says("void", "--note", "Wrong", "--billing", 2)
+    assert left(closed) == {"Company A": 107.5}
+    assert "is open again" in closed.says("void", "--note", "Wrong too")
     assert (
         closed.rows("FROM closings") == closed.rows(adjusted) == closed.rows("FROM billing_corrections") == []
     )
@@ -131,9 +138,10 @@ def test_a_month_billed_at_actuals_never_falls_back_to_estimates(published):
     assert warned(published, "billed_actuals_missing") == [] and len(left(published)) == 2
 
 
-def test_files_that_changed_since_the_last_run_warn_a_close_and_refuse_a_correction(published):
+def test_files_that_changed_since_the_last_run_refuse_a_billing_unless_it_names_its_revision(published):
     set_cedar(published, 240)
-    said = published.says("close")
+    assert "(fuel_actual), so nothing was billed" in published.says("close", status=1)
+    said = published.says("close", "--revision", 1)
     assert "files differ from revision 1 (fuel_actual)" in said and "Warning: the month is partial" in said
     published.run()
     set_cedar(published, "two")
@@ -143,9 +151,22 @@ def test_files_that_changed_since_the_last_run_warn_a_close_and_refuse_a_correct
     assert "$53.75 at actual rates" in published.says("close", "--correction", "--revision", 2)
 
 
+def test_a_months_billings_are_dated_in_order(published):
+    assert "is not a date" in published.says("close", "--date", "2024-02-30", status=2)
+    assert "before 2024-01 began" in published.says("close", "--date", "2023-02-05", status=1)
+    assert "in the future" in published.says("close", "--date", "2099-02-05")
+    assert "is before 2099-02-05" in published.says("void", "--note", "Year", status=1)
+    published.says("void", "--note", "Year", "--date", "2099-02-05")
+    published.says("close", "--date", "2024-02-05")
+    assert "is before 2024-02-05" in published.says("void", "--note", "No", "--date", "2024-02-04", status=1)
+    assert (
+        published.value("SELECT entry_date::VARCHAR FROM journal WHERE billing = 3 LIMIT 1") == "2024-02-05"
+    )
+
+
 def test_of_two_who_ask_at_once_the_second_is_refused(closed):
     before = closed.contents()
-    late = recording.Request(closed.database, closed.month, billings=[], note="Mine")
+    late = Request(closed.database, closed.month, billings=[], note="Mine")
     for record in (lambda: recording.bill(late, None), lambda: recording.void(late)):
         with pytest.raises(UserError, match="Someone else has just changed"):
             record()

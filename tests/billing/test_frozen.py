@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from ecr_assets.billing import restating
 from ecr_assets.inputs import MonthRefused, open_pool
 from ecr_assets.pipeline.loading import month_inputs
 from tests.billing.support import append, left, set_cedar, set_terms, warned
@@ -61,7 +62,7 @@ def test_without_the_setting_a_root_change_restates_with_a_warning_and_the_setti
         (lambda site: (site.pool / "fuel_actual.csv").write_text(STACK_ACTUAL), "it is new"),
         (
             lambda site: (site.pool / "buyers.csv").write_text("company,name\nCompany A,Acme\n"),
-            "next correction",
+            "next billing",
         ),
     ],
 )
@@ -87,6 +88,22 @@ def test_the_months_own_files_and_dated_root_rows_apply(frozen):
     (own / "owners.csv").rename(own / "ownres.csv")
     with pytest.raises(MonthRefused, match=r"ownres\.csv"):
         read(frozen)
+
+
+def test_a_true_up_in_a_root_file_that_names_the_month_applies(frozen):
+    header, *rows = STACK_ACTUAL.splitlines()
+    dated = [f"month,{header}", *(f"{month},{row}" for month in ("2023-12", "2024-01") for row in rows)]
+    (frozen.pool / "fuel_actual.csv").write_text("\n".join(dated))
+    frozen.run()
+    assert left(frozen) == {"Company A": 107.5}
+    assert notes(frozen) == notes(frozen, "actuals_undated") == []
+
+
+def test_actuals_in_the_root_that_name_no_month_draw_a_warning(stack):
+    (stack.pool / "fuel_actual.csv").write_text(STACK_ACTUAL)
+    assert "names no month" in notes(stack, "actuals_undated")[0]
+    (stack.pool / stack.month / "fuel_actual.csv").write_text(STACK_ACTUAL)
+    assert notes(stack, "actuals_undated") == []
 
 
 def test_root_rows_for_a_new_unit_or_sale_apply_once_the_month_uses_it(frozen):
@@ -187,9 +204,43 @@ def test_a_month_that_the_release_closed_keeps_its_edition_until_it_is_restated(
     assert worth == pytest.approx(sum(left(released).values())) != 0
 
 
-def test_an_open_month_takes_the_newest_edition(released):
+def test_a_voided_month_takes_the_newest_edition_only_when_it_is_restated(released):
     released.says("void", "--note", "Never sent")
-    assert released.run().revision == 2 and released.value("SELECT edition FROM months") == 2
+    assert released.run().revision == 1
+    assert released.run(restate=True).revision == released.run().revision == 2
+    assert released.value("SELECT edition FROM months") == 2
+
+
+def test_a_voided_month_stays_frozen_and_is_billed_again_to_the_new_address(frozen):
+    frozen.says("void", "--note", "Wrong address")
+    set_terms(frozen, a="cost,10,")
+    frozen.edit("owners", "Cedar,East", "Cedar,West")
+    (frozen.pool / "buyers.csv").write_text("company,address\nCompany A,9 Elm Street\n")
+    assert frozen.run().revision == 1 and len(warned(frozen, "root_change_held_back")) == 3
+    frozen.says("close")
+    query = "SELECT address, amount_usd FROM invoices WHERE invoice = '202401-3-01'"
+    assert frozen.rows(query) == [("9 Elm Street", 1343.75)]
+
+
+def test_a_restatement_says_what_it_moved_and_can_be_undone(frozen):
+    def moved_by(**options):
+        before = restating.billed_months(frozen.database, [frozen.month])
+        frozen.run(**options)
+        return list(restating.what_moved(frozen.database, before))
+
+    set_terms(frozen, a="cost,10,")
+    frozen.edit("owners", "Cedar,East", "Cedar,West")
+    assert moved_by(restate=True) == [
+        "2024-01, revision 1 to 2 (owners, transactions): buyers owe $134.38 more; members' costs are up "
+        "$1,343.75; members' costs are down $1,343.75."
+    ]
+    restating.undo_restatements(frozen.database, open_pool(frozen.pool), [frozen.month])
+    assert "buyers are owed $134.38" in moved_by()[0]
+    assert left(frozen) == {} and frozen.rows(MEMBERS) == []
+
+
+def test_only_a_frozen_pool_can_undo_a_restatement(closed_once):
+    assert 'Without closed_months = "frozen"' in closed_once.says("run", "--undo-restate", status=1)
 
 
 def test_a_new_edition_that_moves_no_figure_adds_no_revision(published):

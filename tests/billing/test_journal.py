@@ -1,17 +1,13 @@
-"""The entries for the general ledger, and the identities that every history of billings keeps."""
+"""The entries for the general ledger."""
 
 import csv
 import io
-import os
-import random
 from pathlib import Path
 
-import duckdb
 import openpyxl
-import pytest
 
 from ecr_assets.billing.accounts import PURPOSES
-from tests.billing.support import set_cedar, set_price, set_terms
+from tests.billing.support import set_cedar
 
 
 def entries(site, *arguments):
@@ -58,60 +54,30 @@ def test_a_company_sets_its_accounts_in_one_place(published):
     assert "Did you mean revenue?" in published.says("journal", status=1)
 
 
-def _edit(site, draw):
-    match draw.randrange(5):
-        case 0:
-            site.file("fuel_actual").unlink(missing_ok=True)
-        case 1 | 2:
-            set_cedar(site, draw.randrange(231, 260))
-        case 3:
-            set_price(site, draw.randrange(3000, 4000) / 100)
-        case _:
-            terms = ["cost,,", "price,,", "cost,7.5,", "cost,,1.333"]
-            set_terms(
-                site, draw.choice(terms), draw.choice(terms), draw.choice(["Company A", "Company B", "C"])
-            )
+def test_nuclear_fuel_has_an_account_of_its_own(published):
+    """Birch gives B 1,075 MMBtu, at $1.90 of fuel and $0.10 of maintenance."""
+    published.set('[accounts]\nother_generation_units = ["Cedar"]\nnuclear_units = ["Birch", "Cedar"]')
+    assert "'Cedar' is in both" in published.says("close", status=1)
+    settings = published.pool / "pool.toml"
+    settings.write_text(settings.read_text().replace('"Birch", "Cedar"', '"Birch"'))
+    published.says("close")
+    credits = {account: usd for account, member, usd in entries(published) if member and usd < 0}
+    assert credits == {"547": -1290, "553": -53.75, "518": -2042.5, "530": -107.5}
 
 
-_COMMANDS = {"close": ["close"], "correct": ["close", "--correction"], "void": ["void", "--note", "Wrong"]}
-_SUMS = {
-    "latest": "SELECT company, sum(due_usd) FROM due_history JOIN months USING (month, revision)",
-    "standing": "SELECT company, sum(after_usd - before_usd) FROM billing_lines JOIN billings "
-    "USING (month, billing) WHERE stands",
-    "due less left": "SELECT company, sum(due_usd - left_usd) FROM amounts_due",
-    "invoiced": "SELECT company, sum(amount_usd) FROM invoices",
-    "revenue": "SELECT company, sum(credit_usd - debit_usd) FROM journal WHERE account = '447'",
-    "unbalanced": "SELECT billing, sum(debit_usd - credit_usd) FROM journal",
-}
+def test_posting_by_period_books_a_month_that_was_voided_and_closed_again_once(published):
+    def revenue(period):
+        return -sum(usd for account, _, usd in entries(published, "--period", period) if account == "447")
 
-
-def _sums(site):
-    with duckdb.connect(site.database, read_only=True) as con:
-        found = {name: con.execute(f"{query} GROUP BY 1").fetchall() for name, query in _SUMS.items()}
-    return {name: {key: usd for key, usd in rows if usd} for name, rows in found.items()}
-
-
-@pytest.mark.parametrize("seed", range(int(os.environ.get("ECR_SEEDS", "1"))))
-def test_over_any_history_the_billings_and_their_journals_add_up_to_what_is_due(published, seed):
-    """The test keeps books of its own: a stack of what was due, by buyer, when each billing was accepted."""
-    draw, site, standing, done = random.Random(seed), published, [], set()
-    set_price(site, 34)
-    for _ in range(7):
-        _edit(site, draw)
-        site.run()
-        for _ in range(draw.randint(1, 2)):
-            action = draw.choice(["correct", "correct", "void"]) if standing else "close"
-            result = site.ecr(*_COMMANDS[action])
-            assert result.exit_code == 0 or "Nothing is left to bill" in result.output
-            sums = _sums(site)
-            latest = sums.pop("latest")
-            if result.exit_code == 0:
-                done.add(action)
-                standing = standing[:-1] if action == "void" else [*standing, latest]
-            assert sums.pop("unbalanced") == {}
-            assert sums == dict.fromkeys(sums, standing[-1] if standing else {})
-    assert seed or done == set(_COMMANDS)
-    site.says("verify")
+    published.says("close", "--date", "2024-02-05")
+    published.says("void", "--note", "Wrong", "--date", "2024-03-01")
+    published.says("close", "--date", "2024-03-31")
+    assert [revenue(period) for period in ("2024-02", "2024-03", "2024-04")] == [3493.75, 0, 0]
+    assert "2024-01, billing 2 (void of 1, 2024-03-01, -$3,493.75)" in published.says(
+        "journal", "--period", "2024-03"
+    )
+    assert "billing 2 (void of 1" in published.ecr("journal").stderr
+    published.says("journal", "--period", "2024-03", "--billing", 1, status=2)
 
 
 def test_the_docs_give_every_account():

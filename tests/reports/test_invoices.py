@@ -139,7 +139,7 @@ def test_a_month_that_has_lost_its_actuals_drafts_no_refund(tmp_path):
     statement = Page(files["statement-company-a.html"])
     assert "Draft" not in statement.text
     assert statement.column("Deliveries", "Amount, $")["A"] == "1,451.25"
-    assert Page(files["member-east.html"]).column("Sales", "Owed, $")["A"] == "1,451.25"
+    assert Page(files["member-east.html"]).column("Sales", "Cost, $")["A"] == "1,451.25"
     assert "Actuals missing" in Page(files["report.html"]).text
 
 

@@ -112,9 +112,9 @@ def test_a_member_is_owed_its_share_of_the_sales_with_pumping_apart(page, all_ru
     assert len(owed) == 4
     for member, usd in owed.items():
         own = Page(all_rules_reports[f"member-{member.lower().replace(' ', '-')}.html"])
-        assert number(own.column("Sales", "Owed, $")["Total"]) == usd
+        assert number(own.column("Sales", "Cost, $")["Total"]) == usd
         assert number(own.column("Pumping", "Cost, $")["Total"]) == pumping[member]
-        assert number(page.column("Members", "Owed for sales, $")[member]) == usd
+        assert number(page.column("Members", "Cost of sales, $")[member]) == usd
 
 
 def test_the_fuel_clause_paper_ties_and_says_what_it_is_not(all_additions, all_additions_reports):
@@ -184,7 +184,7 @@ def test_the_index_has_each_month_and_each_year_to_date(published_case, tmp_path
         "Total": "6,987.50",
     }
     assert page.column("Year to date, 2024, by buyer", "Due, $")["Company A"] == "2,687.50"  # 2 × 1,343.75
-    assert page.column("Year 2023 by member", "Owed for sales, $")["West"] == "2,150.00"
+    assert page.column("Year 2023 by member", "Cost of sales, $")["West"] == "2,150.00"
     assert everything_in(path).count("<span>23.29</span>") == 3  # $3,493.75 for 150 MWh, on each bar
     assert re.findall('<a href="(.*?)"', everything_in(path)) == ["2024-02-report.html"]
 

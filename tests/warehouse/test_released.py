@@ -1,15 +1,18 @@
 """A database of every released format still opens, whole.
 
 Each file in `released` was written by that format's release from `stack_site`: run, closed, given
-`STACK_ACTUAL`, run again, and given a user's table `notes`. A new format adds a file; none is ever replaced.
+`STACK_ACTUAL`, run again, and given a user's table `notes`. `released/make.py` adds that of a new format.
+None is replaced once it is released.
 """
 
 import lzma
 from decimal import Decimal
 from pathlib import Path
 
+import duckdb
 import pytest
 
+from ecr_assets.warehouse.connections import writing
 from ecr_assets.warehouse.schema import FORMAT_VERSION
 from tests.warehouse.support import STACK_ACTUAL
 
@@ -32,6 +35,25 @@ def test_it_keeps_its_history_and_takes_a_new_run(stack, published_once, version
     assert stack.value("FROM notes") == "checked"
     # This fails if a table or view changes with no new format version.
     assert set(stack.rows(COLUMNS)) == {*published_once.rows(COLUMNS), ("notes", "note", "VARCHAR")}
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
+def test_every_row_of_its_views_is_the_same_after_the_migration(stack, version):
+    def rows_of(queries):
+        with duckdb.connect(stack.database, read_only=True) as con:
+            return [con.execute(query).fetchall() for query in queries]
+
+    stack.database.write_bytes(released(version))
+    query = (
+        "SELECT printf('SELECT %s FROM %s ORDER BY ALL', string_agg('\"' || column_name || '\"'), "
+        "table_name) FROM duckdb_columns() WHERE table_name IN (SELECT view_name FROM duckdb_views) AND "
+        "NOT internal GROUP BY table_name"
+    )
+    queries = [text for (text,) in stack.rows(query)]
+    before = rows_of(queries)
+    with writing(stack.database):
+        pass
+    assert len(queries) > 20 and rows_of(queries) == before
 
 
 def test_an_older_format_is_read_whole_and_left_as_it_is(stack):

@@ -30,7 +30,7 @@ _CORRECTED = {
     "native_load": "the pool's own load",
 }
 _ACTUAL_COLUMNS = ["actual_151_cents_per_mmbtu", "actual_usd_per_ton"]
-_BILLING_COLUMNS = ["company", "billed_at", "adder_percent", "adder_usd_per_mwh"]
+_BILLING_COLUMNS = ["company", "billed_at", "adder_percent", "adder_usd_per_mwh", "reference"]
 
 
 def cost_causes(before: RevisionCharges, after: RevisionCharges) -> list[str]:

@@ -11,8 +11,12 @@ from ecr_assets.display.fields import ITEM_TITLES
 from ecr_assets.display.rounding import round_to_total
 from ecr_assets.stored_month import StoredMonth
 from ecr_assets.warehouse.revisions import Revision
+from ecr_assets.warehouse.sqltext import read_sql
+from ecr_core.money.adjustment import still_estimated
+from ecr_core.money.cents import rounded
 from ecr_core.money.dues import adders_usd
 from ecr_core.month import MonthInputs
+from ecr_core.tables.results import QUANTITY_COLUMNS
 
 # What charges are read from, and so all that an invoice needs replayed of an earlier revision.
 LEDGER_TABLES = (
@@ -20,12 +24,14 @@ LEDGER_TABLES = (
     "dispatch_steps",
     "quantities",
     "redispatch_quantities",
+    "output_quantities",
     "source_shares",
     "rates",
     "hourly_rates",
 )
 
 _KEY = ["transaction_id", "company"]
+_OF_A_DELIVERY = ["billed_at", "terms", "is_untied", "mwh", "usd", "cost_usd", "estimated_usd"]
 
 
 class Part(NamedTuple):
@@ -40,7 +46,7 @@ PARTS = {
     "price": Part("Energy at the scheduled price", "Each hour's schedule, times that hour's price.", True),
     "incremental": Part(
         "Energy",
-        "The cost that the pool's units and purchases would have avoided without your schedule.",
+        "The cost of the output and purchases that supplied your schedule.",
         True,
     ),
     "direct": Part(
@@ -81,7 +87,7 @@ PARTS = {
 class BuyerCharges:
     """Every frame has `transaction_id` and `company`.
 
-    A delivery that is billed at price is only in `deliveries`, `lines` and `hours`, and its cost is nowhere.
+    A delivery that is billed at price is only in `deliveries`, `lines` and `hours`, and shows no cost.
     """
 
     deliveries: pd.DataFrame
@@ -101,8 +107,9 @@ class BuyerCharges:
         deliveries = dues.rename(columns={"scheduled_mwh": "mwh", "due_usd": "usd"})
         untied = set(stored.untied_deliveries) & set(at_cost["transaction_id"])
         deliveries["is_untied"] = deliveries["transaction_id"].isin(untied)
+        deliveries["estimated_usd"] = deliveries["transaction_id"].map(_still_estimated(stored)).fillna(0.0)
         return cls(
-            deliveries=deliveries[[*_KEY, "billed_at", "terms", "is_untied", "mwh", "usd"]],
+            deliveries=deliveries[[*_KEY, *_OF_A_DELIVERY]],
             lines=_lines(dues, stored.query("billing/cost_parts").merge(at_cost)),
             hours=_hours(stored.query("billing/hours"), dues),
             items=stated.rename(columns=ITEM_TITLES).melt(_KEY, list(ITEM_TITLES.values()), "item", "usd"),
@@ -119,6 +126,10 @@ class BuyerCharges:
     def has_cost(self) -> bool:
         return bool((self.deliveries["billed_at"] == "cost").any())
 
+    def at_cost(self, column: str) -> float:
+        """A sum over the deliveries that are billed at cost."""
+        return rounded(self.deliveries.loc[self.deliveries["billed_at"] == "cost", column].sum())
+
     @property
     def is_untied(self) -> bool:
         """Whether the ledger fails to add up to a cost that is billed."""
@@ -126,15 +137,27 @@ class BuyerCharges:
 
 
 class RevisionCharges(NamedTuple):
-    """A revision's charges, and the inputs that tell why they differ from another's."""
+    """A revision's charges, the inputs that tell why they differ from another's, and its fuel paper."""
 
     revision: Revision
     inputs: MonthInputs
     charges: BuyerCharges
+    fuel_clause: pd.DataFrame
 
     @classmethod
     def read(cls, stored: StoredMonth) -> Self:
-        return cls(stored.revision, stored.inputs, BuyerCharges.read(stored))
+        return cls(
+            stored.revision, stored.inputs, BuyerCharges.read(stored), stored.query("billing/fuel_clause")
+        )
+
+
+def _still_estimated(stored: StoredMonth) -> "pd.Series[float]":
+    """By delivery. It is asked only of an adjusted month, since any other stands wholly on estimates."""
+    if stored.revision.basis != "actual":
+        return pd.Series(dtype=float)
+    sums = ", ".join(f"sum({name}) AS {name}" for name in QUANTITY_COLUMNS)
+    query = read_sql("billing/monthly_quantities", sums=sums)
+    return still_estimated(stored.inputs, stored.con.execute(query, {"month": stored.revision.month}).df())
 
 
 def _lines(dues: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:

@@ -1,21 +1,21 @@
 """All that a month's invoices and buyers' statements are made from."""
 
-from dataclasses import dataclass, field
+import json
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
-import pandas as pd
-
 from ecr_assets.billing.billings import (
-    Addressee,
     Billing,
     Invoice,
+    buyer_totals,
     find_billing,
     list_billings,
     list_invoices,
 )
 from ecr_assets.billing.invoices.causes import causes, cost_causes
 from ecr_assets.billing.invoices.charges import LEDGER_TABLES, RevisionCharges
+from ecr_assets.billing.invoices.particulars import Particulars, Seller
 from ecr_assets.billing.invoices.tables import BuyerTables
 from ecr_assets.errors import UserError
 from ecr_assets.stored_month import StoredMonth
@@ -24,12 +24,17 @@ from ecr_assets.warehouse.connections import reading
 
 @dataclass(frozen=True)
 class InvoicedMonth:
-    """`stored` is the revision that was asked for. Any other is costed again, once, when it is needed."""
+    """`stored` is the revision that was asked for. Any other is costed again, once, when it is needed.
+
+    `by_hand` has each buyer's amount in the billings that have no invoices. `seller` is that last printed.
+    """
 
     database: Path
     stored: StoredMonth
     billings: list[Billing]
     invoices: list[Invoice]
+    by_hand: list[tuple[Billing, str, float]]
+    seller: Seller
     _charges: dict[int, RevisionCharges]
     _cost_causes: dict[tuple[int, int], list[str]] = field(default_factory=dict)
 
@@ -37,16 +42,28 @@ class InvoicedMonth:
     def read(cls, database: Path, stored: StoredMonth) -> Self:
         month, billings = stored.revision.month, list_billings(stored.con, stored.revision.month)
         charges = {stored.revision.revision: RevisionCharges.read(stored)}
-        return cls(database, stored, billings, list_invoices(stored.con, month, billings), charges)
+        invoices = list_invoices(stored.con, month, billings)
+        by_hand = [
+            (billing, total.company, float(total.amount_usd))
+            for billing in billings
+            if billing.is_by_hand
+            for total in buyer_totals(stored.con, billing)
+        ]
+        query = (
+            "SELECT seller FROM invoice_documents ORDER BY issued_at_utc DESC, invoice DESC, issue DESC "
+            "LIMIT 1"
+        )
+        [(seller,)] = stored.con.execute(query).fetchall() or [("{}",)]
+        return cls(database, stored, billings, invoices, by_hand, Seller(**json.loads(seller)), charges)
 
     @property
     def buyers(self) -> list[str]:
         """Those with a delivery to be invoiced, and those that have been invoiced."""
-        invoiced = [] if self.stored.is_superseded else [each.to.company for each in self.invoices]
+        invoiced = [] if self.stored.is_superseded else [each.company for each in self.invoices]
         return sorted({*self._shown.charges.deliveries["company"], *invoiced})
 
     def invoices_to(self, buyer: str) -> list[Invoice]:
-        return [each for each in self.invoices if each.to.company == buyer]
+        return [each for each in self.invoices if each.company == buyer]
 
     def chosen_invoices(self, buyer: str | None, billing: int | None) -> list[Invoice]:
         """Of every buyer and every billing, unless one is named. An earlier revision has only its own."""
@@ -57,6 +74,8 @@ class InvoicedMonth:
                 each for each in chosen if each.billing.revision == shown or not self.stored.is_superseded
             ]
         wanted = find_billing(self.billings, month, billing, "invoices")
+        if wanted.is_by_hand:
+            raise UserError(f"Billing {billing} of {month} was billed by hand, so it has no invoices.")
         if not (chosen := [each for each in chosen if each.billing == wanted]):
             whose = f"the amounts of {buyer}" if buyer else "any buyer's amounts"
             raise UserError(f"Billing {billing} of {month} did not change {whose}, so there is no invoice.")
@@ -82,15 +101,16 @@ class InvoicedMonth:
             self._cost_causes[before, after] = cost_causes(self.at_revision(before), self.at_revision(after))
         return causes(tables.before, tables.after, self._cost_causes[before, after])
 
-    def addressee(self, buyer: str) -> Addressee:
-        """As the shown revision has the buyer, or else as its last invoice did."""
-        listed = self._shown.inputs.buyers
-        for row in listed.loc[listed["company"] == buyer, ["name", "address", "terms"]].to_numpy():
-            name, address, terms = (None if pd.isna(value) else value for value in row)
-            return Addressee(buyer, name or buyer, address, terms)
-        if self._shown.charges.of(buyer).deliveries.empty:
-            return self.invoices_to(buyer)[-1].to
-        return Addressee(buyer, buyer, None, None)
+    def particulars(self, buyer: str, revision: int, tables: BuyerTables) -> Particulars:
+        """As the revision has them, or else as the buyer's last invoice did. A later issue of one wins."""
+        inputs, issued = self.at_revision(revision).inputs, self.invoices_to(buyer)
+        deliveries = set(tables.by_delivery["transaction_id"])
+        found = issued[-1].particulars if issued else Particulars(buyer)
+        found = found.addressed_by(inputs.buyers, buyer).referenced_by(inputs.transactions, buyer, deliveries)
+        for again in (each.particulars for each in issued if each.issue > 1):
+            found = replace(again, contracts=found.contracts | again.contracts)
+        contracts = {name: text for name, text in found.contracts.items() if name in deliveries}
+        return replace(found, contracts=contracts, seller=self.seller)
 
     @property
     def _shown(self) -> RevisionCharges:

@@ -11,6 +11,8 @@ from ecr_assets.display.fields import CLOCK, DATE, DELIVERY, ITEM_TITLES, MEMBER
 from ecr_assets.display.frames import tabulate
 from ecr_assets.display.table import Field, Table
 
+MEMBERS = "Members"
+
 _HOUR = ["hour_start_utc", *(field.name for field in CLOCK)]
 _AVERAGE = Field("usd_per_mwh", "Average, $/MWh", "rate", ("change_usd", "after_mwh"))
 _CHARGE = Field("charge", "Charge")
@@ -75,7 +77,7 @@ class BuyerTables:
     def members(self) -> Table:
         fields = [MEMBER, *self._amounts()]
         note = "The cost, with no adder, by the member of the pool that bore it."
-        return tabulate("Members", fields, self._compared("members", "member"), note)
+        return tabulate(MEMBERS, fields, self._compared("members", "member"), note)
 
     def tons(self) -> Table:
         titles = {"before": "Tons billed before", "after": "Tons now", "change": "Difference"}

@@ -1,5 +1,5 @@
 -- The lines of billing $billing, which takes the month from revision $before to revision $after. Either is
--- null for an open month. A buyer gets an invoice if the amount of any of its sales has changed.
+-- null for an open month. A buyer gets an invoice if the amount of any of its sales has changed, unless it was billed by hand.
 INSERT INTO billing_lines BY NAME
 WITH old AS (SELECT * FROM due_history WHERE month = $month AND revision = $before),
 new AS (SELECT * FROM due_history WHERE month = $month AND revision = $after),
@@ -17,7 +17,7 @@ numbered AS (
     SELECT
         company,
         printf('%s-%d-%02d', replace($month, '-', ''), $billing, row_number() OVER (ORDER BY company)) AS invoice
-    FROM (SELECT DISTINCT company FROM lines WHERE is_invoiced AND has_changed)
+    FROM (SELECT DISTINCT company FROM lines WHERE is_invoiced AND has_changed AND NOT $is_by_hand)
 )
 SELECT
     $month AS month, $billing AS billing, transaction_id, company,

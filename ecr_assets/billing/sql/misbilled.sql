@@ -57,10 +57,15 @@ WHERE month = $1
 GROUP BY billing
 HAVING sum(amount_usd) <> 0
 UNION ALL
-SELECT concat('The statements of revision ', revision, ' no longer have what was billed for ', transaction_id, '.')
+SELECT concat('The rounded costs of revision ', revision, ' no longer have what was billed for ', transaction_id, '.')
 FROM costs
 GROUP BY revision, transaction_id, company
 HAVING sum(usd) <> 0
+UNION ALL
+SELECT concat('The members are owed ', owed_usd, ' by billing ', billing, ', which billed ', amount_usd, '.')
+FROM billed
+JOIN (SELECT billing, sum(owed_usd) AS owed_usd FROM member_settlements WHERE month = $1 GROUP BY billing) USING (billing)
+WHERE owed_usd <> amount_usd
 UNION ALL
 SELECT 'The table closings does not have the revision of the first billing that stands.'
 WHERE (SELECT max(revision) FROM closings WHERE month = $1)

@@ -3,6 +3,7 @@ SELECT month
 FROM months
 WHERE list_contains(?, month) AND last_billing IS NOT NULL AND (
     due_revision <> revision
-    OR month IN (SELECT month FROM billing_corrections UNION SELECT month FROM amounts_due WHERE left_usd <> 0)
+    OR month IN (${billing/members_moved})
+    OR month IN (SELECT month FROM amounts_due WHERE left_usd <> 0)
 )
 ORDER BY month

@@ -10,6 +10,10 @@ WITH amounts AS (
     SELECT revision, transaction_id, company, NULL, 'due_usd', due_usd
     FROM due_history
     WHERE month = $1 AND revision IN ($2, $4)
+    UNION ALL
+    SELECT revision, NULL, NULL, member, 'margin_usd', margin_usd
+    FROM member_dues
+    WHERE month = $1 AND revision IN ($2, $4)
 )
 SELECT transaction_id
 FROM amounts

@@ -17,6 +17,7 @@ def command(places: tuple[Path, ...], db: Path | None, force: bool) -> None:
 
     With neither POOL nor --db, the pool is the current folder.
     """
+    from ecr_assets.cli.billed import warn_of_register
     from ecr_assets.display.text import plain
     from ecr_assets.display.words import counted
     from ecr_assets.warehouse.backup import back_up
@@ -33,6 +34,7 @@ def command(places: tuple[Path, ...], db: Path | None, force: bool) -> None:
         raise click.UsageError(f"{target} is the database itself. Name another file.")
     if target.exists() and not force:
         raise UserError(f"{target} is already there. Name another file, or replace it with --force.")
+    warn_of_register(database)
     months, revisions = back_up(database, target.resolve())
     click.echo(f"Wrote and checked {plain(target)}")
     click.echo(f"It has {counted(months, 'month')} and {counted(revisions, 'revision')}.")

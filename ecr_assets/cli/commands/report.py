@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ecr_assets.cli.options import database_options, month_option, revision_option
+from ecr_assets.cli.options import billing_option, database_options, month_option, revision_option
 from ecr_assets.display.text import plain
 
 
@@ -13,12 +13,7 @@ from ecr_assets.display.text import plain
 @month_option
 @revision_option
 @click.option("--buyer", metavar="NAME", help="Write only this buyer's invoices and statement.")
-@click.option(
-    "--billing",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Write only this billing's invoices, as they were sent.",
-)
+@billing_option("Write only this billing's invoices, as they were sent.")
 @click.option("--show-members", is_flag=True, help="Show buyers that pay cost each member's part of it.")
 @click.option(
     "--hour", metavar="HOUR", help="The hour whose stack the page opens on. Default: the most expensive."
@@ -45,6 +40,7 @@ def command(
     buyer, and are for the pool. An invoice or a buyer's statement shows nothing of any other buyer. Those
     of an earlier writing are removed from the folder.
     """
+    from ecr_assets.cli.billed import warn_of_register
     from ecr_assets.cli.hour_option import choose_month_and_hour
     from ecr_assets.reports.files import write_reports
     from ecr_assets.warehouse.connections import reading
@@ -53,6 +49,7 @@ def command(
         raise click.UsageError("A buyer's statement has no stack, so --hour does not go with --buyer.")
     if billing is not None and (revision is not None or hour is not None):
         raise click.UsageError("--billing names its own revision, and does not go with --revision or --hour.")
+    warn_of_register(database)
     with reading(database) as con:
         month, start = choose_month_and_hour(con, month, revision, hour)
     written = write_reports(

@@ -26,6 +26,7 @@ _BILLING_COLUMNS: dict[str, Kind] = {
     "State": "text",
     "Revision": "number",
     "Basis": "text",
+    "Date": "date",
     "Recorded (UTC)": "time",
     "User": "text",
     "Amount $": "usd",
@@ -43,11 +44,12 @@ def command(database: Path, pool: "Pool | None", months: tuple[str, ...]) -> Non
     """
     from ecr_assets.billing.billings import list_billings
     from ecr_assets.billing.left import months_with_something_left
-    from ecr_assets.cli.billed import print_left_to_bill, print_market_note
+    from ecr_assets.cli.billed import print_left_to_bill, print_market_note, warn_of_register
     from ecr_assets.warehouse.connections import reading
     from ecr_assets.warehouse.sqltext import read_sql
     from ecr_assets.watch.behind import behind
 
+    warn_of_register(database)
     with reading(database) as con:
         chosen = choose_months(con, months)
         _print_months(con.execute(read_sql("cli/status"), [chosen]).fetchall())
@@ -90,6 +92,7 @@ def _print_billings(month: str, billings: "list[Billing]") -> None:
             f"voided by {each.voided_by}" if each.voided_by else "stands" if each.stands else "",
             each.revision,
             each.basis,
+            each.entry_date,
             each.recorded_at_utc,
             each.user_name,
             each.amount_usd,

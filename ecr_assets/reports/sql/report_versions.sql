@@ -7,6 +7,7 @@ SELECT
         r.created_at_utc,
         p.pool_name,
         (SELECT count(*) FROM billing_log AS b WHERE b.month = p.month),
+        (SELECT nullif(count(*), 0) FROM invoice_documents AS d WHERE d.month = p.month AND d.issue > 1),
         (SELECT sum(hash(e.code, e.message)) FROM exceptions AS e WHERE e.month = p.month)
     )) AS version
 FROM publications AS p

@@ -8,7 +8,7 @@ WITH summed AS (
     WHERE invoice IS NOT NULL
     GROUP BY month, billing, invoice, company
 ),
--- A buyer that is refunded may be gone from the billed revision, and is then addressed as it last was.
+-- An invoice from before documents were stored is addressed by its revision, or else as its buyer last was.
 addressed AS (
     SELECT invoice, name, address, terms
     FROM summed
@@ -20,7 +20,21 @@ addressed AS (
         WHERE due.month = entry.month AND due.revision = entry.revision AND due.company = summed.company
     )
     QUALIFY used.revision = max(used.revision) OVER (PARTITION BY invoice)
+),
+issued AS (
+    SELECT invoice, issue, name, address, terms, days_to_pay
+    FROM invoice_documents
+    QUALIFY issue = max(issue) OVER (PARTITION BY invoice)
 )
-SELECT summed.*, coalesce(name, company) AS name, address, terms
+SELECT
+    summed.*,
+    coalesce(issued.name, addressed.name, company) AS name,
+    CASE WHEN issued.issue IS NULL THEN addressed.address ELSE issued.address END AS address,
+    CASE WHEN issued.issue IS NULL THEN addressed.terms ELSE issued.terms END AS terms,
+    billing_date AS invoice_date,
+    CASE WHEN amount_usd > 0 THEN billing_date + days_to_pay::INTEGER END AS due_date,
+    coalesce(issued.issue, 1) AS issue
 FROM summed
+JOIN billing_log USING (month, billing)
 LEFT JOIN addressed USING (invoice)
+LEFT JOIN issued USING (invoice)

@@ -1,5 +1,5 @@
 SELECT
-    month, billing, line, kind, recorded_at_utc::DATE AS entry_date, account, description,
+    month, billing, line, kind, coalesce(billing_date, recorded_at_utc::DATE) AS entry_date, account, description,
     greatest(entry.amount_usd, 0)::DECIMAL(18, 2) AS debit_usd,
     greatest(-entry.amount_usd, 0)::DECIMAL(18, 2) AS credit_usd,
     transaction_id, company, member, invoice, purpose

@@ -1,0 +1,1 @@
+SELECT * FROM billed_fuel_clause WHERE month = $month ORDER BY revision, member

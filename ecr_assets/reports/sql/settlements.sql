@@ -1,0 +1,1 @@
+SELECT * FROM member_settlements WHERE month = $month ORDER BY billing, member

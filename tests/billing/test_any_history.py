@@ -1,0 +1,125 @@
+"""The identities that every history of runs, billings, repeats and restores keeps. Set ECR_SEEDS for more."""
+
+import os
+import random
+import shutil
+
+import duckdb
+import pytest
+
+from tests.billing.support import set_cedar, set_price, set_terms
+
+_SUMS = {
+    "latest": "SELECT company, sum(due_usd) FROM due_history JOIN months USING (month, revision)",
+    "standing": "SELECT company, sum(after_usd - before_usd) FROM billing_lines JOIN billings "
+    "USING (month, billing) WHERE stands",
+    "due less left": "SELECT company, sum(due_usd - left_usd) FROM amounts_due",
+    "invoiced": "SELECT company, sum(amount_usd) FROM invoices",
+    "revenue": "SELECT company, sum(credit_usd - debit_usd) FROM journal WHERE account = '447'",
+    "unbalanced": "SELECT billing, sum(debit_usd - credit_usd) FROM journal",
+    "members": "SELECT 'all', sum(owed_usd) FROM member_settlements",
+}
+
+
+class Books:
+    """The test's own: what was due, by buyer, at each billing that stands, and every invoice ever issued."""
+
+    def __init__(self, site, draw):
+        self.site, self.draw = site, draw
+        self.standing, self.issued, self.backups, self.done = [], {}, [None], set()
+        self.count = 0
+
+    def edit(self):
+        site, draw = self.site, self.draw
+        match draw.randrange(5):
+            case 0:
+                site.file("fuel_actual").unlink(missing_ok=True)
+            case 1:
+                set_price(site, draw.randrange(3000, 4000) / 100)
+            case 2:
+                east = draw.randrange(1, 100)
+                owners = f"Alder,East,100\nBirch,West,100\nCedar,East,{east}\nCedar,West,{100 - east}\n"
+                site.file("owners").write_text(f"unit,member,percent\n{owners}")
+            case _:
+                terms = ["cost,,", "price,,", "cost,7.5,", "cost,,1.333"]
+                set_terms(
+                    site, draw.choice(terms), draw.choice(terms), draw.choice(["Company A", "Company B", "C"])
+                )
+        if draw.random() < 0.5:
+            set_cedar(site, draw.randrange(231, 260))
+        site.run(restate=draw.random() < 0.5)
+
+    def bill(self):
+        action = self.draw.choice(["correct", "void", "correct"]) if self.standing else "close"
+        words = {
+            "close": ["close"],
+            "correct": ["close", "--correction"],
+            "void": ["void", "--note", f"Mistake {self.count}"],
+        }[action]
+        result = self.site.ecr(words[0], self.site.pool, *words[1:])
+        if result.exit_code == 0:
+            self.done.add(action)
+            self.count += 1
+            self.standing = (
+                self.standing[:-1] if action == "void" else [*self.standing, self.sums()["latest"]]
+            )
+        else:
+            assert "Nothing is left to bill" in result.output or "have changed since" in result.output
+        if self.draw.random() < 0.5:
+            self.done.add("repeat")
+            self.site.ecr(words[0], self.site.pool, *words[1:])
+
+    def back_up(self):
+        self.backups.append(
+            shutil.copy(self.site.database, self.site.database.with_name(f"{len(self.backups)}.bak"))
+        )
+
+    def restore(self):
+        """An earlier backup, or else nothing at all. A run may come before anyone notices."""
+        self.site.database.unlink()
+        if backup := self.draw.choice(self.backups):
+            shutil.copy(backup, self.site.database)
+        if self.draw.random() < 0.5:
+            self.edit()
+        if not self.site.database.exists() or self.site.value("SELECT count(*) FROM billings") < self.count:
+            self.done.add("restore")
+            assert "ecr recover" in self.site.says("close", "--correction", status=1)
+        self.site.says("recover")
+        self.site.run()
+
+    def sums(self):
+        with duckdb.connect(self.site.database, read_only=True) as con:
+            found = {name: con.execute(f"{query} GROUP BY 1").fetchall() for name, query in _SUMS.items()}
+        return {name: {key: usd for key, usd in rows if usd} for name, rows in found.items()}
+
+    def check(self):
+        sums, stands = self.sums(), self.standing[-1] if self.standing else {}
+        del sums["latest"]
+        assert sums.pop("unbalanced") == {}
+        assert sums.pop("members").get("all", 0) == sum(stands.values())
+        assert sums == dict.fromkeys(sums, stands)
+        assert self.site.value("SELECT count(*) FROM billings") == self.count
+        invoices = self.site.rows(
+            "SELECT invoice, (company, amount_usd, md5(page)) FROM invoices JOIN invoice_documents USING "
+            "(invoice)"
+        )
+        assert len(dict(invoices)) == len(invoices) and self.issued.items() <= dict(invoices).items()
+        self.issued = dict(invoices)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(int(os.environ.get("ECR_SEEDS", "1"))))
+def test_no_number_is_used_twice_and_everything_adds_up_to_what_stands(published, seed):
+    books = Books(published, random.Random(seed))
+    if seed % 2 == 0:
+        published.set('closed_months = "frozen"')
+    set_price(published, 34)
+    for _ in range(6):
+        books.edit()
+        books.back_up()
+        books.bill()
+        if books.draw.random() < 0.4:
+            books.restore()
+        books.check()
+    assert seed or books.done == {"close", "correct", "void", "repeat", "restore"}
+    published.says("verify")
