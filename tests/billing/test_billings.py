@@ -178,7 +178,7 @@ def test_a_month_that_is_closed_while_it_is_costed_is_not_restated(published):
     published.edit("owners", "Cedar,East", "Cedar,West")
     with open_intermediates(published.database, published.month) as work:
         work_month(work, open_pool(published.pool))
-        published.says("close")
+        published.says("close", "--revision", 1)  # without that, the edited file would stop it
         with pytest.raises(UserError, match="Run it again"):
             publication.publish(work)
     assert published.run().revision == 1
