@@ -58,6 +58,22 @@ def _market(trial: Trial) -> None:
     _beside_release(trial, "run", pools.in_a_market(trial.pool, trial.scratch))
 
 
+def _nodes(trial: Trial) -> None:
+    """`ecr run` and `ecr check` in a market: with one price, by nodes, and with a file of 1,000 nodes"""
+    market = pools.in_a_market(trial.pool, trial.scratch / "market")
+    nodes = pools.by_nodes(market, trial.scratch / "nodes")
+    download = reader.with_pjm_prices(nodes, trial.scratch / "download")
+    for name, titles, timed in (
+        ("run", ["Run with one price", "Run by nodes"], [market, nodes]),
+        (
+            "check",
+            ["Check with one price", "Check by nodes", "Check with PJM's file"],
+            [market, nodes, download],
+        ),
+    ):
+        _compare(titles, by_turns([Command(CHECKOUT, name, pool) for pool in timed], trial.repeats))
+
+
 def _unchanged(trial: Trial) -> None:
     """`ecr run` again, with nothing changed"""
     _beside_release(trial, "run", trial.pool, is_published=True)
@@ -122,7 +138,7 @@ def _growth(trial: Trial) -> None:
 _EVERYDAY = (_month, _market, _unchanged, _report)
 _SECTIONS = {
     section.__name__.lstrip("_"): section
-    for section in (*_EVERYDAY, _year, _tenfold, _check, _ticks, _clarabel, _growth)
+    for section in (*_EVERYDAY, _nodes, _year, _tenfold, _check, _ticks, _clarabel, _growth)
 }
 
 

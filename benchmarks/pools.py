@@ -12,6 +12,7 @@ import pandas as pd
 from ecr_assets.inputs import open_pool
 from ecr_assets.samples.demo import TIMEZONE, WAITING_MONTH, PoolSize, contract_tables
 from ecr_assets.samples.folder import as_csv, write_new_files
+from ecr_assets.samples.nodes import settled_by_nodes
 from ecr_core.tables.inputs import FUELLED_KINDS
 
 _HOUR = ["date", "hour_ending"]
@@ -94,6 +95,21 @@ def in_a_market(pool: Path, folder: Path) -> Path:
     copy.write(
         "outages", pd.concat([thermal["unit"], *spans], axis=1).assign(mw=thermal["normal_high_mw"] / 4)
     )
+    return folder
+
+
+def by_nodes(market: Path, folder: Path) -> Path:
+    """A pool from `in_a_market`, with a node for each unit, an award for every resource and a statement."""
+    copy = _PoolCopy(market, folder)
+    (folder / copy.month / "pool.toml").write_text('method = "stack"\n')
+    names = ("generation", "mho_schedules", "pumping", "native_load")
+    tables, units = (
+        {name: copy.read(name) for name in names if name in copy.files},
+        copy.read("units")["unit"],
+    )
+    nodes = pd.Series([f"BUS {number}" for number in range(len(units))], index=units)
+    for name, frame in settled_by_nodes(tables, nodes, np.random.default_rng(0)).items():
+        copy.write(name, frame)
     return folder
 
 

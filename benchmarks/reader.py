@@ -1,4 +1,4 @@
-"""A month with its generation in five-minute rows, on which `ecr check` is timed."""
+"""A month with five-minute generation, or a market's whole price file, on which `ecr check` is timed."""
 
 import shutil
 from collections.abc import Iterator
@@ -25,6 +25,37 @@ def in_five_minute_rows(pool: Path, folder: Path) -> Path:
     with path.with_suffix(".csv").open("w", newline="") as file:
         for number, rows in enumerate(_intervals(hourly, opened.timezone)):
             rows.to_csv(file, index=False, header=number == 0)
+    return copy
+
+
+def with_pjm_prices(pool: Path, folder: Path, nodes: int = 1000) -> Path:
+    """A copy of a pool that is settled by nodes, with its real-time prices among others, in PJM's layout."""
+    opened, rng = open_pool(pool), np.random.default_rng(0)
+    month = opened.months()[0]
+    prices = read_month(opened, month).inputs.real_time_prices
+    own = prices.pivot(index="hour_start_utc", columns="node", values="usd_per_mwh")
+    names = [*own.columns, *(f"OTHER {number}" for number in range(nodes - own.shape[1]))]
+    energy = own.to_numpy()[:, :1]
+    total = np.hstack([own, energy * rng.normal(1, 0.05, (len(own), len(names) - own.shape[1]))]).round(6)
+    loss = (energy * rng.normal(0, 0.01, total.shape)).round(6)
+    utc = pd.DatetimeIndex(own.index, tz="UTC")
+    stamps = {"datetime_beginning_utc": utc, "datetime_beginning_ept": utc.tz_convert("America/New_York")}
+    rows = {
+        **{
+            name: times.strftime("%-m/%-d/%Y %-I:%M:%S %p").repeat(len(names))
+            for name, times in stamps.items()
+        },
+        "pnode_id": np.tile(np.arange(len(names)) + 48_000, len(own)),
+        "pnode_name": np.tile(names, len(own)),
+        **{"voltage": "138 KV", "equipment": "T1", "type": "GEN", "zone": "AEP"},
+        "system_energy_price_rt": energy.repeat(len(names)),
+        "total_lmp_rt": total.ravel(),
+        "congestion_price_rt": (total - energy - loss).round(6).ravel(),
+        "marginal_loss_price_rt": loss.ravel(),
+        **{"row_is_current": "TRUE", "version_nbr": 1},
+    }
+    copy = shutil.copytree(pool, folder)
+    pd.DataFrame(rows).to_csv(open_pool(copy).files(month)["real_time_prices"], index=False)
     return copy
 
 

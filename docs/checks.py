@@ -20,8 +20,10 @@ _QUOTED = (
     "losses",
     "lost_rows",
     "market",
+    "market_statement",
     "neighbors",
     "ownership",
+    "settlement",
     "terms",
     "yardsticks",
 )

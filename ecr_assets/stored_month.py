@@ -24,6 +24,7 @@ _HISTORY = (
     tables.REVISIONS,
     tables.REVISION_INPUTS,
     tables.STATEMENT_HISTORY,
+    tables.MARKET_ALLOCATION_HISTORY,
     *billing_tables.TABLES,
     *billing_papers.TABLES,
 )

@@ -10,11 +10,12 @@ from ecr_core.checks import InputError, check_month
 from ecr_core.doubts import MonthDoubts, doubt_month
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.exceptions import exceptions_table
-from ecr_core.market import market_positions
 from ecr_core.methods import Method
 from ecr_core.money.adjustment import Adjustment, adjust
+from ecr_core.money.market_charges import allocate_charges
 from ecr_core.money.pricing import emissions
 from ecr_core.money.rates import Rates, rate_tables
+from ecr_core.money.settlement import market_settlements, priced_positions, with_sale_prices
 from ecr_core.money.shares import allocate, source_shares
 from ecr_core.money.statements import sum_over_hours
 from ecr_core.month import MonthInputs
@@ -45,6 +46,8 @@ class MonthCosts:
     emissions: pd.DataFrame = field(default_factory=pd.DataFrame)
     purchase_savings: pd.DataFrame = field(default_factory=pd.DataFrame)
     outage_costs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    market_settlements: pd.DataFrame = field(default_factory=pd.DataFrame)
+    market_allocations: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,20 @@ class Costing:
         return sum_over_hours(self.inputs, self.reconstruction.quantities)
 
     @cached_property
+    def positions(self) -> pd.DataFrame:
+        return priced_positions(self.inputs, self.reconstruction.quantities)
+
+    @cached_property
+    def priced_sequence(self) -> pd.DataFrame:
+        if not self.inputs.is_settled_by_nodes:
+            return self.sequence
+        return with_sale_prices(self.sequence, self.positions)
+
+    @cached_property
+    def market_allocations(self) -> pd.DataFrame:
+        return allocate_charges(self.inputs, self.positions, self.monthly_quantities)
+
+    @cached_property
     def adjustment(self) -> Adjustment:
         return adjust(self.inputs, self.monthly_quantities)
 
@@ -100,8 +117,9 @@ class Costing:
 
 # What the database keeps of a month's hours, by the name of each table.
 RESULT_TABLES: dict[str, Callable[[Costing], pd.DataFrame]] = {
-    "hourly_sequence": lambda month: month.sequence,
-    "market_positions": lambda month: market_positions(month.inputs),
+    "hourly_sequence": lambda month: month.priced_sequence,
+    "market_positions": lambda month: month.positions,
+    "market_settlements": lambda month: market_settlements(month.inputs),
     "regulation_costs": lambda month: month.regulation.costs,
     "dispatch_steps": lambda month: month.reconstruction.steps,
     "quantities": lambda month: month.reconstruction.quantities,
@@ -136,14 +154,16 @@ def cost_month(
     }
     purchase_savings, outage_costs = priced_studies(month.studies, month.rates)
     return MonthCosts(
-        hourly_sequence=month.sequence,
+        hourly_sequence=month.priced_sequence,
         regulation_costs=month.regulation.costs,
         allocations=ledgers["estimated"],
         adjusted_allocations=ledgers.get("actual"),
         dispatch_steps=month.reconstruction.steps,
         exceptions=pd.concat([exceptions_table(findings), month.exceptions], ignore_index=True),
-        market_positions=market_positions(inputs),
+        market_positions=month.positions,
         emissions=emissions(inputs, month.reconstruction.quantities),
         purchase_savings=purchase_savings,
         outage_costs=outage_costs,
+        market_settlements=market_settlements(inputs),
+        market_allocations=month.market_allocations,
     )

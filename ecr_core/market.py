@@ -7,19 +7,22 @@ import pandas as pd
 
 from ecr_core.arrays import BALANCE_MW
 from ecr_core.month import MonthInputs
+from ecr_core.nodes import resources_of
 from ecr_core.tables.declaration import conform
-from ecr_core.tables.results import MARKET_POSITIONS
+from ecr_core.tables.market import MARKET_POSITIONS
+from ecr_core.tables.market_inputs import LOAD
 
 _HOUR = "hour_start_utc"
 
 
+@lru_cache(maxsize=1)  # every stage asks, and none changes the inputs or the result
 def market_positions(inputs: MonthInputs) -> pd.DataFrame:
     """MARKET_POSITIONS, for each of the month's hours that has a load.
 
         position = output + receipts − deliveries − pumping − load, in MWh
 
     A negative output counts as none. `transaction_id` is blank if the hour is in balance, or if the pool
-    lacks the balancing transaction that it needs.
+    lacks the balancing transaction that it needs. Settled by nodes, a sale is priced later.
     """
     load = inputs.native_load
     if load.empty:
@@ -51,7 +54,22 @@ def market_positions(inputs: MonthInputs) -> pd.DataFrame:
         transaction_id=way.map(dict(zip(balancing["direction"], balancing["transaction"], strict=True))),
         entered_sequence=(highest + 1).where(way == "delivery"),
     )
-    return conform(MARKET_POSITIONS, table)
+    return conform(MARKET_POSITIONS, _by_nodes(inputs, table) if inputs.is_settled_by_nodes else table)
+
+
+def _by_nodes(inputs: MonthInputs, table: pd.DataFrame) -> pd.DataFrame:
+    """With the trade's day-ahead part, and with a purchase at its worth at the load's node."""
+    market, position = resources_of(inputs), table["position_mwh"]
+    hour = market.hours.get_indexer(pd.Index(table[_HOUR]))
+    day_ahead_mwh = (market.award_mwh @ -market.sign).round(9)[hour] + 0.0
+    part = np.zeros(len(market.hours))
+    part[hour] = (day_ahead_mwh / position).where(position.abs() > BALANCE_MW, 0).clip(0, 1) + 0.0
+    worth = market.worth(part)[hour, market.table.index.get_loc(LOAD)]
+    return table.assign(
+        day_ahead_mwh=day_ahead_mwh,
+        day_ahead_part=part[hour],
+        price_usd_per_mwh=np.where(position < -BALANCE_MW, worth, np.nan),
+    )
 
 
 @lru_cache(maxsize=1)  # every stage asks, and none changes the inputs or the result

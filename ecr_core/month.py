@@ -42,6 +42,12 @@ class MonthInputs:
     emission_rates: pd.DataFrame = field(default_factory=pd.DataFrame)
     allowance_prices: pd.DataFrame = field(default_factory=pd.DataFrame)
     outages: pd.DataFrame = field(default_factory=pd.DataFrame)
+    market_nodes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    day_ahead_awards: pd.DataFrame = field(default_factory=pd.DataFrame)
+    day_ahead_prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    real_time_prices: pd.DataFrame = field(default_factory=pd.DataFrame)
+    market_statement: pd.DataFrame = field(default_factory=pd.DataFrame)
+    market_charges: pd.DataFrame = field(default_factory=pd.DataFrame)
     method: Method = "redispatch"
     edition: int = NEWEST_EDITION
 
@@ -54,6 +60,10 @@ class MonthInputs:
             frame = getattr(self, name)
             if frame is not None or table is not FUEL_ACTUAL:
                 object.__setattr__(self, name, conform(table, frame))
+
+    @property
+    def is_settled_by_nodes(self) -> bool:
+        return not self.real_time_prices.empty
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables by name, without `fuel_actual` if there is none.

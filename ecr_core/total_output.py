@@ -17,7 +17,7 @@ from ecr_core.tables.results import OUTPUT_QUANTITIES
 def output_quantities(inputs: MonthInputs) -> pd.DataFrame:
     """Each source's energy, heat from zero, start-ups and purchase costs.
 
-    Its hours are summed, but for those under a dated fuel price, which each keep a row.
+    Its hours are summed, but for those under a dated fuel price or settled by nodes, which each keep a row.
     """
     layout = Layout.of(inputs)
     fleet, fixed = Fleet.of(inputs, layout), FixedCosts.of(inputs, layout)
@@ -39,8 +39,9 @@ def output_quantities(inputs: MonthInputs) -> pd.DataFrame:
         | (layout.is_kind(*FUELLED_KINDS) & (is_costed | (actual == 0)).all(axis=0))
     )
     sources = layout.sources[["kind"]].assign(has_cost_data=has_cost_data, is_taxed=False).reset_index()
-    row, source = np.nonzero(is_dated)
-    summed = {name: (values * ~is_dated).sum(axis=0) for name, values in amounts.items()}
+    is_hourly = is_dated | ((actual > 0) & inputs.is_settled_by_nodes)
+    row, source = np.nonzero(is_hourly)
+    summed = {name: (values * ~is_hourly).sum(axis=0) for name, values in amounts.items()}
     dated = {name: values[row, source] for name, values in amounts.items()}
     table = pd.concat(
         [

@@ -7,9 +7,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
-from ecr_assets.warehouse.revisions import Revision, load_dues, load_statements
+from ecr_assets.warehouse.revisions import Revision, load_dues, load_market_charges, load_statements
 from ecr_core.costing import Costing
-from ecr_core.money.dues import amounts_due
+from ecr_core.money.dues import amounts_due, as_billed
 from ecr_core.money.pricing import price
 from ecr_core.money.statements import make_statements
 
@@ -21,10 +21,12 @@ class Amounts:
     basis: str
     statements: pd.DataFrame
     dues: pd.DataFrame
+    market_charges: pd.DataFrame
 
     @classmethod
     def stored(cls, con: DuckDBPyConnection, revision: Revision) -> Self:
-        return cls(revision.basis, load_statements(con, revision), load_dues(con, revision))
+        frames = (load(con, revision) for load in (load_statements, load_dues, load_market_charges))
+        return cls(revision.basis, *frames)
 
     @classmethod
     def costed(cls, month: Costing) -> Self:
@@ -36,7 +38,9 @@ class Amounts:
         ledger = price(month.monthly_quantities, month.rates[basis]).groupby("transaction_id")["total_usd"]
         ledger_usd = {str(name): usd for name, usd in ledger.sum().items()}
         best = statements[statements["basis"] == basis]
-        return cls(basis, statements, amounts_due(inputs.transactions, month.sequence, best, ledger_usd))
+        terms = as_billed(inputs.transactions, is_settled_by_nodes=inputs.is_settled_by_nodes)
+        dues = amounts_due(terms, month.priced_sequence, best, ledger_usd)
+        return cls(basis, statements, dues, month.market_allocations)
 
     @property
     def best_statements(self) -> pd.DataFrame:

@@ -43,26 +43,19 @@ def lost_rows(
 
 
 def undated_actuals(parsed: ParsedMonth, reading: MonthReading) -> list[Finding]:
-    """A warning if the month is trued up by a file that does not say which month it is of."""
-    name, month = "fuel_actual", parsed.month
-    is_undated = parsed.origins.get(name) == "root" and name not in parsed.by_month
-    file = reading.files.get(name)
-    if not (is_undated and file):
-        return []
-    message = (
-        f"This file is in the root and names no month, so it is taken as the actual fuel costs of {month}, "
-        "and of every other month that has none of its own."
-    )
-    remedy = "Move it to its month's folder, or give it a month column."
+    """A warning if the month takes what came after it from a file that does not say which month it is of."""
     return [
         Finding(
             severity="warning",
             code=UNDATED_ACTUALS,
             table=name,
-            path=file.path,
-            message=message,
-            remedy=remedy,
+            path=reading.files[name].path,
+            message=f"This file is in the root and names no month, so it is taken as the {what} of "
+            f"{parsed.month}, and of every other month that has none of its own.",
+            remedy="Move it to its month's folder, or give it a month column.",
         )
+        for name, what in (("fuel_actual", "actual fuel costs"), ("market_statement", "market's statement"))
+        if name in reading.files and parsed.origins.get(name) == "root" and name not in parsed.by_month
     ]
 
 

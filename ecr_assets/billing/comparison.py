@@ -50,6 +50,19 @@ class Movement:
     change_mwh: float
 
 
+@dataclass(frozen=True)
+class ChargeMovement:
+    """A charge of the market's statement that differs, or whose parts do. None where there is no charge."""
+
+    charge: str
+    before_usd: Decimal | None
+    after_usd: Decimal | None
+    change_usd: Decimal
+    sales_change_usd: Decimal
+    load_change_usd: Decimal
+    fuel_clause_change_usd: Decimal
+
+
 def changed_inputs(
     con: DuckDBPyConnection, old: Mapping[str, str], new: Mapping[str, str], limit: int | None
 ) -> list[TableChange]:
@@ -128,6 +141,24 @@ def buyer_movements(old: pd.DataFrame, new: pd.DataFrame, basis: str) -> list[Mo
         for dues in (old, new)
     )
     return _movements({(basis, company) for company in differing["company"]}, before, after)
+
+
+def charge_movements(old: pd.DataFrame, new: pd.DataFrame) -> list[ChargeMovement]:
+    """What differs between two MARKET_ALLOCATIONS frames, the largest change first."""
+    parts = ["statement_usd", "sales_usd", "load_usd", "fuel_clause_usd"]
+    before, after = (
+        {charge: [Decimal(f"{each:.2f}") for each in usd] for charge, *usd in rows.itertuples()}
+        for rows in (side.set_index("charge")[parts].fillna(0) for side in (old, new))
+    )
+    found, nothing = [], [Decimal(0)] * len(parts)
+    for charge in {*before, *after}:
+        changes = [
+            b - a for a, b in zip(before.get(charge, nothing), after.get(charge, nothing), strict=True)
+        ]
+        if any(changes):
+            was, now = (side[charge][0] if charge in side else None for side in (before, after))
+            found.append(ChargeMovement(charge, was, now, *changes))
+    return sorted(found, key=lambda moved: (-abs(moved.change_usd), moved.charge))
 
 
 def _movements(moved: set[Any], before: Totals, after: Totals) -> list[Movement]:

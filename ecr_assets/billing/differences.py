@@ -6,7 +6,15 @@ from typing import Literal
 from duckdb import DuckDBPyConnection
 
 from ecr_assets.billing.amounts import Amounts
-from ecr_assets.billing.comparison import Movement, TableChange, buyer_movements, changed_inputs, movements
+from ecr_assets.billing.comparison import (
+    ChargeMovement,
+    Movement,
+    TableChange,
+    buyer_movements,
+    changed_inputs,
+    charge_movements,
+    movements,
+)
 from ecr_assets.replay import replay
 from ecr_assets.warehouse.revisions import Revision
 from ecr_core.checks import check_month
@@ -41,6 +49,7 @@ class Differences:
     best_members: list[Movement]
     buyers: list[Movement]
     rules: RulesChange | None
+    market_charges: list[ChargeMovement]
 
 
 def compare(old: Amounts, new: Amounts, inputs: list[TableChange], rules: RulesChange | None) -> Differences:
@@ -52,6 +61,7 @@ def compare(old: Amounts, new: Amounts, inputs: list[TableChange], rules: RulesC
         best_members=_best_movements(old, new, "member"),
         buyers=buyer_movements(old.dues, new.dues, _bases(old, new)),
         rules=rules,
+        market_charges=charge_movements(old.market_charges, new.market_charges),
     )
 
 

@@ -32,7 +32,7 @@ from ecr_core.tables.inputs import INPUT_TABLES
 HELD_BACK = "root_change_held_back"
 
 _UNDATED = [name for name, table in INPUT_TABLES.items() if all(c.kind != "hour" for c in table.columns)]
-_ID_COLUMNS = ("unit", "transaction", "source")
+_ID_COLUMNS = ("unit", "transaction", "source", "resource", "charge")
 _NAMES_SHOWN = 4
 
 Frames = Mapping[str, pd.DataFrame]
@@ -152,7 +152,7 @@ def _is_from_root(parsed: ParsedMonth, settled: Settled, name: str) -> bool:
 
 
 def _ids(frames: Frames) -> set[str]:
-    """Every unit and transaction that the tables name."""
+    """Every unit, transaction and charge of the market that the tables name."""
     columns = [frame[column] for frame in frames.values() for column in _ID_COLUMNS if column in frame]
     return {name for column in columns for name in column.dropna().unique()}
 

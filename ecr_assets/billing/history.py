@@ -52,7 +52,12 @@ class MonthHistory:
         """A frozen month still knows the units and sales that the root has dropped or spelled anew."""
         if self.settled is None or restate or pool.settings.closed_months != "frozen":
             return parse_month(pool, month, changes)
-        homes = {"unit": "units", "transaction": "transactions", "member": "load_ratios"}
+        homes = {
+            "unit": "units",
+            "transaction": "transactions",
+            "member": "load_ratios",
+            "node": "market_nodes",
+        }
         known = {
             column: list(self.settled.frames[name][column])
             for column, name in homes.items()

@@ -6,6 +6,7 @@ from typing import Any, Self
 import pandas as pd
 
 from ecr_core.money.cents import dollars
+from ecr_core.money.dues import as_billed
 from ecr_core.month import MonthInputs
 
 
@@ -21,7 +22,8 @@ class Terms:
     @classmethod
     def of_delivery(cls, inputs: MonthInputs, delivery: str) -> Self | None:
         """None for pumping, which has no buyer."""
-        rows = inputs.transactions[inputs.transactions["transaction"] == delivery].to_dict("records")
+        terms = as_billed(inputs.transactions, is_settled_by_nodes=inputs.is_settled_by_nodes)
+        rows = terms[terms["transaction"] == delivery].to_dict("records")
         return cls.of_row(rows[0], is_invoiced=not rows[0]["balancing"]) if rows else None
 
     @classmethod

@@ -1,14 +1,14 @@
 """Printing what moved between two costings of a month, as text or as JSON."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 import click
 
-from ecr_assets.billing.comparison import Movement, RowChange, TableChange
+from ecr_assets.billing.comparison import ChargeMovement, Movement, RowChange, TableChange
 from ecr_assets.billing.differences import Differences, RulesChange
 from ecr_assets.clock import format_hour
 from ecr_assets.display.table import Kind, Table
@@ -46,6 +46,18 @@ def print_differences(differences: Differences, timezone: str) -> None:
     _print_movements("Due from buyer", differences.buyers)
     if not differences.buyers:
         click.echo("\nNo buyer's amount due changed.")
+    if differences.market_charges:
+        _print_charges(differences.market_charges)
+
+
+def _print_charges(moved: list[ChargeMovement]) -> None:
+    changes = ("Change $", "To sales $", "To own load $", "In fuel clause $")
+    columns: dict[str, Kind] = {"Market's charge": "text", "Before $": "usd", "After $": "usd"}
+    columns |= dict.fromkeys(changes, "usd_change")
+    rows = [astuple(charge) for charge in moved]
+    sums = [sum(row[place] for row in rows) for place in range(-len(changes), 0)]
+    click.echo()
+    print_table(Table.of(columns, rows, total=["Net change", None, None, *sums]))
 
 
 def _print_rules(rules: RulesChange, *, is_alone: bool) -> None:

@@ -13,6 +13,7 @@ from ecr_assets.explain.rows import Row, rows_of
 from ecr_assets.stored_month import StoredMonth
 from ecr_core.arrays import Floats
 from ecr_core.market import market_positions
+from ecr_core.money.settlement import priced_positions, trade_by_source
 from ecr_core.quantities import FixedCosts
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import Layout
@@ -48,9 +49,16 @@ class HourSources:
 
     @cached_property
     def market(self) -> Row | None:
-        """The hour's row of `market_positions`, if it has a load."""
-        positions = market_positions(self.stored.inputs).set_index("hour_start_utc")
-        return next(iter(rows_of(positions[positions.index == self.start])), None)
+        """The hour's row of `market_positions`, if it has a load. Settled by nodes, it has `sources` too."""
+
+        def its(frame: pd.DataFrame) -> list[Row]:
+            return rows_of(frame[frame["hour_start_utc"] == self.start].drop(columns="hour_start_utc"))
+
+        inputs = self.stored.inputs
+        if not inputs.is_settled_by_nodes:
+            return next(iter(its(market_positions(inputs))), None)
+        taken = self.stored.query("explain/hour_quantities", hour=self.start)
+        return its(priced_positions(inputs, taken))[0] | {"sources": its(trade_by_source(inputs, taken))}
 
     def dated_prices(self, sources: set[str]) -> list[Row]:
         """The rows of `fuel_prices` that are in force for these sources."""

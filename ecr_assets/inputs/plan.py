@@ -12,6 +12,7 @@ from ecr_assets.inputs.cells.numbers import Mark
 from ecr_assets.inputs.cells.zones import Zone
 from ecr_assets.inputs.settings import Edge, FlagMeaning, Numbering
 from ecr_core.tables.declaration import Table
+from ecr_core.tables.market_inputs import PRICE_TABLES
 
 # A wide table's shape, by the column whose values run across its header.
 SHAPES = {
@@ -20,6 +21,8 @@ SHAPES = {
     "transaction": "a column for each transaction",
     "member": "a column for each member",
     "pollutant": "a column for each pollutant",
+    "resource": "a column for each resource",
+    "node": "a column for each node",
     "term": "a column for each axis",
     "date": "a column for each date",
     "hour_ending": "a column for each hour",
@@ -28,7 +31,9 @@ SHAPES = {
     "interval_from_0": "a column for each interval",
     "interval_from_1": "a column for each interval",
 }
-OF_OTHER_MONTHS = "of other months"  # a reason for which rows are left out
+# Two reasons for which rows are left out.
+OF_OTHER_MONTHS = "of other months"
+NOT_IN_USE = "of nodes that the pool does not use"
 
 
 class Source(StrEnum):
@@ -119,6 +124,7 @@ class Plan:
     skip_rows: frozenset[int] = frozenset()  # those that are no data, such as totals and notes
     left_out: Mapping[str, frozenset[int]] = field(default_factory=dict)  # rows of data, by the reason
     leave_out: Mapping[int, frozenset[str]] = field(default_factory=dict)  # by place, the statuses, folded
+    keep_only: Mapping[int, frozenset[str]] = field(default_factory=dict)  # by place, the ids in use, folded
     has_other_months: bool = False
 
     # Numbers
@@ -191,5 +197,9 @@ def is_of_spans(table: Table) -> bool:
 
 
 def has_hourly_energy(table: Table) -> bool:
-    """Whether its rows may be blocks or intervals, which are then added up to hours."""
     return {"hour_start_utc", "mwh"} <= set(table.names)
+
+
+def has_intervals(table: Table) -> bool:
+    """Whether its rows may be blocks or intervals, which are then added up to hours, or averaged."""
+    return has_hourly_energy(table) or table.name in PRICE_TABLES

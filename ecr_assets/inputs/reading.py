@@ -27,6 +27,7 @@ from ecr_core.checks import Finding, check_month
 from ecr_core.editions import NEWEST_EDITION
 from ecr_core.methods import Method
 from ecr_core.month import MonthInputs
+from ecr_core.nodes import with_own_nodes
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.inputs import INPUT_TABLES
 from ecr_core.tables.results import EXCEPTIONS
@@ -140,7 +141,7 @@ class ParsedMonth:
             raise MonthRefused(month, findings)
         for name in self.parts:
             getattr(inputs, name).index = self.frames[name].index
-        return MonthReading(inputs, findings, self.files, bool(gaps), self.not_read)
+        return MonthReading(with_own_nodes(inputs), findings, self.files, bool(gaps), self.not_read)
 
     def _locate(self, finding: Finding) -> Finding:
         name, start = finding.table or "", finding.hour_start_utc

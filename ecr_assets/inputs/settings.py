@@ -42,6 +42,12 @@ TABLE_NAMES = (
     "emission_rates",
     "allowance_prices",
     "outages",
+    "market_nodes",
+    "day_ahead_awards",
+    "day_ahead_prices",
+    "real_time_prices",
+    "market_statement",
+    "market_charges",
 )
 
 Edge = Literal["beginning", "ending"]

@@ -12,28 +12,40 @@ from ecr_assets.inputs.apply.records import records_of, select_rows
 from ecr_assets.inputs.apply.spans import as_spans, check_price_ends
 from ecr_assets.inputs.apply.table_rows import TableRows
 from ecr_assets.inputs.apply.values import Spellings
-from ecr_assets.inputs.plan import OF_OTHER_MONTHS, has_hourly_energy, is_of_spans
+from ecr_assets.inputs.findings import error
+from ecr_assets.inputs.plan import OF_OTHER_MONTHS, has_intervals, is_of_spans
 from ecr_assets.inputs.sniff import sniff
 from ecr_assets.inputs.sniff.evidence import Context, Sniffed
 from ecr_assets.inputs.sources.catalog import Catalog
 from ecr_assets.inputs.spelling import fold
-from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.inputs import INPUT_TABLES, PUMPING_PREFIX
+from ecr_core.tables.market_inputs import LOAD, MARKET_STATEMENT, PRICE_TABLES
 
 KnownIds = Mapping[str, Collection[str]]
 
 # These are read first, since a column for each unit, or a total among the units, is known by their ids.
-_DEFINING_IDS = ("units", "transactions", "load_ratios")
+_DEFINING_IDS = ("units", "transactions", "load_ratios", "market_nodes", "market_charges")
+_IDS = ("unit", "transaction", "source", "member", "resource", "node", "charge")
 # For each column of ids, the tables and columns that give them their spelling.
 _HOMES = {
     "unit": [("units", "unit")],
     "transaction": [("transactions", "transaction")],
     "source": [("units", "unit"), ("transactions", "transaction")],
     "member": [("load_ratios", "member")],
+    "resource": [("units", "unit"), ("transactions", "transaction")],
+    "node": [("market_nodes", "node")],
+    "charge": [("market_charges", "charge")],
     "company": [("transactions", "company")],
     "pollutant": [("emission_rates", "pollutant")],
     "axis": [("loss_coefficients", "axis")],
     "term": [("loss_coefficients", "axis")],
 }
+_NO_NODE_IN_USE = error(
+    "no_node_in_use",
+    "No row gives the whole price of a node that market_nodes names.",
+    "Spell the nodes in market_nodes as this file does. If they are in another of its columns, state that "
+    'in pool.toml, such as columns = { pnode_id = "node" }.',
+)
 
 
 def sniff_tables(catalog: Catalog, also_known: KnownIds) -> dict[str, list[Sniffed]]:
@@ -54,7 +66,7 @@ def sniff_tables(catalog: Catalog, also_known: KnownIds) -> dict[str, list[Sniff
             catalog.origins.pop(name, None)
         if name in _DEFINING_IDS:
             spellings = spellings_in(tables, also_known)
-            ids = {column: set(spellings[column]) for column in ("unit", "transaction", "source", "member")}
+            ids = {column: set(spellings[column]) for column in _IDS}
             catalog.context = replace(catalog.context, ids=ids)
     alone = [file for files in tables.values() for file in files]
     return {
@@ -77,11 +89,28 @@ def read_table(files: list[Sniffed], month: Month, spellings: Spellings) -> tupl
             frame = frame.assign(hour_start_utc=times.starts)
             if source.table.name == "fuel_prices" and len(file.plan.time_columns) > 1:
                 check_price_ends(frame, times, file.cells["to_hour_start_utc"], month, file.log)
-        frames.append(frame)
+        frames.append(_added_up(frame) if source.table is MARKET_STATEMENT else frame)
     frame = source.joined(frames)
-    return source, to_hours(source, frame, month) if has_hourly_energy(
-        source.table
-    ) else source.without_overlaps(frame)
+    if frame.empty and source.table.name in PRICE_TABLES and all(map(_is_all_left_out, files)):
+        files[0].log.add(_NO_NODE_IN_USE)
+        files[0].log.unread.update(source.table.names)
+    return source, to_hours(source, frame, month) if has_intervals(source.table) else source.without_overlaps(
+        frame
+    )
+
+
+def _added_up(statement: pd.DataFrame) -> pd.DataFrame:
+    """One row for each charge and unit. Another file is not added, since it may be a later statement."""
+    key = [name for name in MARKET_STATEMENT.key if name in statement]
+    usd = statement.groupby(key, dropna=False)["usd"].transform("sum", skipna=False).round(9)
+    return statement.assign(usd=usd).drop_duplicates(key)
+
+
+def _is_all_left_out(file: Sniffed) -> bool:
+    if file.plan is None:
+        return False
+    counts, left_out = select_rows(file.plan, file.file.grid)
+    return bool(left_out) and not counts.any()
 
 
 def spellings_in(tables: Mapping[str, list[Sniffed]], also_known: KnownIds) -> Spellings:
@@ -93,8 +122,10 @@ def spellings_in(tables: Mapping[str, list[Sniffed]], also_known: KnownIds) -> S
         for column, homes in _HOMES.items()
     }
     for column, names in also_known.items():
-        for one in (column, "source") if column in ("unit", "transaction") else (column,):
+        for one in (column, "source", "resource") if column in ("unit", "transaction") else (column,):
             spellings[one] |= _spellings_of(names)
+    pumping = (PUMPING_PREFIX + unit for unit in spellings["unit"].values())
+    spellings["resource"] |= _spellings_of([LOAD, *pumping])
     return spellings
 
 

@@ -16,10 +16,11 @@ from ecr_assets.pipeline.stage import Made, Stage, exceptions_named, stage
 from ecr_assets.warehouse.tables import by_basis
 from ecr_core.doubts import doubt_month
 from ecr_core.doubts.costed import CostedMonth
-from ecr_core.market import market_positions
 from ecr_core.money.adjustment import adjust
+from ecr_core.money.market_charges import allocate_charges
 from ecr_core.money.pricing import price
 from ecr_core.money.rates import Rates, estimated_rates, rate_tables
+from ecr_core.money.settlement import market_settlements, priced_positions
 from ecr_core.money.shares import source_shares
 from ecr_core.money.statements import MONTHLY_QUANTITIES, STATEMENTS, make_statements, sum_over_hours
 from ecr_core.reconstruction import reconstruct
@@ -27,12 +28,12 @@ from ecr_core.regulation import Regulation, regulate
 from ecr_core.sequencing import sequence_hours
 from ecr_core.studies import study_month
 from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.market import MARKET_ALLOCATIONS, MARKET_POSITIONS, MARKET_SETTLEMENTS
 from ecr_core.tables.results import (
     DISPATCH_STEPS,
     DOUBTED_HOURS,
     HOURLY_RATES,
     HOURLY_SEQUENCE,
-    MARKET_POSITIONS,
     OUTPUT_QUANTITIES,
     QUANTITIES,
     RATES,
@@ -53,19 +54,30 @@ STUDY_EXCEPTIONS = exceptions_named("study")
 DOUBT_EXCEPTIONS = exceptions_named("doubt")
 
 _ESTIMATED_RATES = ["fuel_estimated", "fuel_prices", "emission_rates", "allowance_prices"]
+_NODES = ["market_nodes", "day_ahead_awards", "day_ahead_prices", "real_time_prices"]
+_STATEMENT = ["market_statement", "market_charges"]
 # A new input table counts as part of the dispatch until it is named here, which is the safe side.
-_ALL_DISPATCHED = [name for name in INPUT_TABLES if name not in ("fuel_actual", "buyers", "outages")]
+_ALL_DISPATCHED = [
+    name for name in INPUT_TABLES if name not in ("fuel_actual", "buyers", "outages", *_STATEMENT)
+]
 
 
 @stage(
-    uses=["transactions", "mho_schedules", "direct_allocations", "pumping", "generation", "native_load"],
-    stores=[HOURLY_SEQUENCE, MARKET_POSITIONS],
+    uses=[
+        "transactions",
+        "mho_schedules",
+        "direct_allocations",
+        "pumping",
+        "generation",
+        "native_load",
+        *_NODES,
+    ],
+    stores=[HOURLY_SEQUENCE],
 )
 def hourly_sequence(work: Intermediates) -> Made:
     """The order in which each hour's deliveries are taken off the top."""
     order = sequence_hours(work.inputs())
-    frames = {HOURLY_SEQUENCE: order, MARKET_POSITIONS: market_positions(work.inputs())}
-    return Made(frames, mwh=float(order["scheduled_mwh"].sum()))
+    return Made({HOURLY_SEQUENCE: order}, mwh=float(order["scheduled_mwh"].sum()))
 
 
 @stage(
@@ -96,6 +108,8 @@ def regulation_cost(work: Intermediates) -> Made:
         OUTPUT_QUANTITIES,
         SOURCE_SHARES,
         FINAL_LEVELS,
+        MARKET_POSITIONS,
+        MARKET_SETTLEMENTS,
         RECONSTRUCTION_EXCEPTIONS,
     ],
     checks=[audits.energy_balances, audits.shares_add_up, audits.nothing_uncovered],
@@ -113,6 +127,8 @@ def reconstruction(work: Intermediates) -> Made:
         OUTPUT_QUANTITIES: output_quantities(inputs),
         SOURCE_SHARES: source_shares(inputs),
         FINAL_LEVELS: result.final_levels,
+        MARKET_POSITIONS: priced_positions(inputs, result.quantities),
+        MARKET_SETTLEMENTS: market_settlements(inputs),
         RECONSTRUCTION_EXCEPTIONS: result.exceptions,
     }
     return Made(frames, *_totals(price(monthly, estimated_rates(inputs))))
@@ -153,16 +169,16 @@ def studies(work: Intermediates) -> Made:
 
 @stage(
     after=[actual_cost_adjustment],
-    uses=["buyers"],
-    stores=[STATEMENTS, DOUBTED_HOURS, DOUBT_EXCEPTIONS],
+    uses=["buyers", *_STATEMENT],
+    stores=[STATEMENTS, MARKET_ALLOCATIONS, DOUBTED_HOURS, DOUBT_EXCEPTIONS],
     checks=[audits.nothing_in_doubt],
     group="closing",
 )
 def statements(work: Intermediates) -> Made:
     """Each delivery's cost by basis and member, in whole cents that add up, and the doubts about it."""
-    inputs, rates = work.inputs(), _stored_rates(work)
+    inputs, rates, monthly = work.inputs(), _stored_rates(work), work.frame(MONTHLY_QUANTITIES)
     try:
-        made = make_statements(inputs, work.frame(MONTHLY_QUANTITIES), rates)
+        made = make_statements(inputs, monthly, rates)
     except OverflowError as error:
         raise UserError(f"{work.month} has no statements: {error}. Check the sizes of the inputs.") from error
     costed = CostedMonth(
@@ -176,7 +192,12 @@ def statements(work: Intermediates) -> Made:
         hour_name=lambda hour: format_hour(hour, work.loaded().timezone),
     )
     doubts = doubt_month(costed)
-    frames = {STATEMENTS: made, DOUBTED_HOURS: doubts.hours, DOUBT_EXCEPTIONS: doubts.exceptions}
+    frames = {
+        STATEMENTS: made,
+        MARKET_ALLOCATIONS: allocate_charges(inputs, work.frame(MARKET_POSITIONS), monthly),
+        DOUBTED_HOURS: doubts.hours,
+        DOUBT_EXCEPTIONS: doubts.exceptions,
+    }
     mwh, total_usd = _totals(made[made["basis"] == list(rates)[-1]])
     return Made(frames, mwh, round(total_usd, 2), actual_cost_adjustment.run(work).status)
 

@@ -21,14 +21,15 @@ from ecr_core.costing import RESULT_TABLES
 from ecr_core.money.cents import round_cents
 from ecr_core.money.dues import DUES
 from ecr_core.money.statements import STATEMENTS
-from ecr_core.tables import results, studies
+from ecr_core.tables import market, results, studies
 from ecr_core.tables.declaration import Table, conform
 
 # The published tables that tying the ledger to the statements does not vouch for.
 _HOURLY_TABLES = (
     results.HOURLY_SEQUENCE,
     results.REGULATION_COSTS,
-    results.MARKET_POSITIONS,
+    market.MARKET_POSITIONS,
+    market.MARKET_SETTLEMENTS,
     by_basis(results.HOURLY_RATES),
     studies.STUDY_TURNS,
     studies.STUDY_QUANTITIES,
@@ -86,6 +87,8 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
     faults += _misfiled(stored.statements, recomputed.statements) + misbilled
     if not _is_same(DUES, stored.dues, recomputed.dues):
         faults.append("What is stored as due, in due_history, is not what the stored inputs give.")
+    if not _is_same(market.MARKET_ALLOCATIONS, stored.market_charges, recomputed.market_charges):
+        faults.append("The split of the market's statement is not what the stored inputs give.")
     faults += [
         f"The table {table.name} is not what the stored inputs give. Run the month again to restore it."
         for table, frame in hourly.items()

@@ -11,6 +11,8 @@ from ecr_assets.billing.labels import labels
 from ecr_assets.billing.terms import with_terms
 from ecr_assets.display.document import Label
 from ecr_assets.display.rounding import round_to_total
+from ecr_assets.display.table import Table
+from ecr_assets.reports.market_tables import settlement_tables
 from ecr_assets.stored_month import StoredMonth
 from ecr_assets.warehouse.revisions import Revision
 from ecr_core.money.cents import rounded
@@ -44,6 +46,7 @@ class Figures:
     dues: pd.DataFrame
     tons: pd.DataFrame
     market: pd.DataFrame
+    by_nodes: dict[str, Table]
     fuel_clause: pd.DataFrame
     billed_fuel: dict[int, pd.DataFrame]
     member_dues: pd.DataFrame
@@ -76,6 +79,7 @@ class Figures:
             dues=with_terms(stored.query("billing/dues" if stored.is_superseded else "reports/amounts_due")),
             tons=stored.query("billing/tons"),
             market=stored.query("reports/market"),
+            by_nodes=settlement_tables(stored),
             fuel_clause=stored.query("billing/fuel_clause"),
             billed_fuel={int(rows["revision"].iloc[0]): rows for _, rows in billed_fuel.groupby("revision")},
             member_dues=stored.query("reports/member_dues", revision=stored.revision.revision),

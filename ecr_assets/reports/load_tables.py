@@ -31,6 +31,7 @@ _FUEL_LINES = {
     "includable_usd": ("Includable cost", 1),
     "sales_usd": ("Less outside sales", -1),
     "pumping_usd": ("Less pumping", -1),
+    "market_usd": ("Market's charges", 1),
 }
 
 
@@ -42,6 +43,9 @@ def _signed(frame: pd.DataFrame, lines: dict[str, tuple[str, int]]) -> pd.DataFr
 def market_hours(figures: Figures) -> Table:
     lines = [Field(name, f"{title}, MWh", "mwh") for name, (title, _) in _POSITION.items()]
     fields = [*CLOCK, *lines, Field("position_mwh", "Position, MWh", "mwh"), PRICE]
+    if figures.by_nodes:
+        fields.append(Field("day_ahead_mwh", "Day-ahead position, MWh", "mwh"))
+        fields.append(Field("day_ahead_part", "Day-ahead part", "percent"))
     note = "The market buys a position above zero, and supplies one below."
     return tabulate("Market hours", fields, _signed(figures.market, _POSITION), note)
 
@@ -89,7 +93,7 @@ def fuel_clause(figures: Figures) -> Table:
     ]
     frame = _signed(figures.fuel_clause, _FUEL_LINES)
     table = tabulate("Fuel clause", fields, frame, NOT_A_FILING)
-    return table.without_zeros("purchase_fuel_usd", "includable_usd", "pumping_usd")
+    return table.without_zeros("purchase_fuel_usd", "includable_usd", "pumping_usd", "market_usd")
 
 
 def fuel_clause_changes(figures: Figures) -> Table:
@@ -120,7 +124,9 @@ def fuel_clause_changes(figures: Figures) -> Table:
     )
     frame = pd.DataFrame(changes, columns=[field.name for field in fields])
     table = tabulate("Fuel clause changes", fields, frame, note)
-    return table.without_zeros("purchase_fuel_usd", "includable_usd", "pumping_usd", "retained_mwh")
+    return table.without_zeros(
+        "purchase_fuel_usd", "includable_usd", "pumping_usd", "market_usd", "retained_mwh"
+    )
 
 
 def fuel_rate(figures: Figures) -> str:
@@ -140,11 +146,13 @@ def fuel_clause_tie(figures: Figures) -> Table:
         figures.fuel_clause["net_fuel_usd"].sum(),
         figures.retained.filter(list(ITEM_TITLES)).sum(),
     )
+    market_usd = figures.fuel_clause["market_usd"].sum()
     left_out = retained.drop(_ADMITTED).rename(ITEM_TITLES)
     lines = {
         "Net fuel": net_usd,
+        **({"Less the market's charges, which are no source's cost": -market_usd} if market_usd else {}),
         **{f"{title}, not in the clause": amount for title, amount in left_out.items() if rounded(amount)},
-        "Rounding to whole cents": retained[_ADMITTED].sum() - net_usd,
+        "Rounding to whole cents": retained[_ADMITTED].sum() + market_usd - net_usd,
     }
     frame = pd.DataFrame({"line": list(lines), "total_usd": [rounded(each) for each in lines.values()]})
     fields = [Field("line", "Left with own customers"), usd("total_usd", "Amount")]

@@ -82,6 +82,7 @@ def month_workbook(figures: Figures) -> Document:
     sheets += _any_of(
         cost_tables.emissions(figures), load_tables.market_trades(figures), load_tables.market_hours(figures)
     )
+    sheets += _any_of(*figures.by_nodes.values())
     paper = load_tables.fuel_clause(figures)
     note = f"{paper.note} {load_tables.fuel_rate(figures)} {retained_tables.missing_cost_data(figures)}"
     sheets += [

@@ -1,6 +1,7 @@
 """The month in which the synthetic pool is in a market, buys gas by the day, and pays for allowances.
 
-It is a December with a cold spell, in which gas doubles in price, and it has three outages.
+It is a December with a cold spell, in which gas doubles in price, and it has three outages. It is settled
+by nodes, of which each loss axis has one.
 """
 
 from dataclasses import replace
@@ -10,6 +11,7 @@ import pandas as pd
 
 from ecr_assets.samples import fleet
 from ecr_assets.samples.hours import Calendar
+from ecr_assets.samples.nodes import settled_by_nodes
 from ecr_assets.samples.operation import DERATE, DERATED_DAYS, Conditions, System, operate
 
 MARKET_SALE, MARKET_PURCHASE = "MARKET-SALE", "MARKET-BUY"
@@ -64,7 +66,7 @@ def market_month(
         "fuel_151_cents_per_mmbtu": gas_cents.where(np.tile(each_day, len(gas))),
         "actual_151_cents_per_mmbtu": invoiced.round(1),
     }
-    return tables | {
+    tables |= {
         "transactions": _with_the_market(system),
         "native_load": _native_load(system, tables, conditions.market_mwh, marginal_cost, calendar, rng),
         "fuel_estimated": fuel.reset_index(),
@@ -75,6 +77,7 @@ def market_month(
         "outages": _outages(system, part_lost, calendar),
         "load_ratios": fleet.make_load_ratios(rng),
     }
+    return tables | settled_by_nodes(tables, "BUS_" + system.units.set_index("unit")["axis"], rng)
 
 
 def _gas_cents(units: "pd.Index[str]", calendar: Calendar, rng: np.random.Generator) -> pd.DataFrame:

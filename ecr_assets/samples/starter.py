@@ -22,6 +22,8 @@ _IN_THE_ROOT = (
     "transactions",
     "buyers",
     "exclusions",
+    "market_nodes",
+    "market_charges",
 )
 _SETTINGS = """\
 name = "Starter pool"  # its data is synthetic

@@ -12,7 +12,7 @@ _LINES = {
     "includable_usd": "The non-fuel part of economy purchases.",
     "sales_usd": "The part of those three that was allocated to outside sales.",
     "pumping_usd": "The part allocated to pumping, which comes back in pumped storage's rate.",
-    "net_fuel_usd": "The first three, less sales and pumping: the same four items of `retained_costs`.",
+    "net_fuel_usd": "The first three, less sales and pumping, as in `retained_costs`; plus `market_usd`.",
     "purchase_saving_usd": "What purchases saved, by their study. It is no part of the net.",
     "outage_cost_usd": "What outages cost, by their study. The net already includes its fuel.",
 }
@@ -21,6 +21,7 @@ _AMOUNTS = (
     Column("retained_mwh", "number", "Output and purchases, less the energy allocated to sales and pumping."),
     optional("usd_per_retained_mwh", "number", "The net for each MWh of that energy."),
     Column("uncosted_mwh", "number", "Output of sources that have no cost data, and so add nothing."),
+    Column("market_usd", "cents", "The market's charges that are marked for it.", default=0, since=3),
 )
 
 FUEL_CLAUSE = Table(

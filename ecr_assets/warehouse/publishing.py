@@ -19,7 +19,7 @@ from ecr_assets.warehouse.revisions import (
     latest_revision,
 )
 from ecr_assets.warehouse.sqltext import column_list, literal, read_sql
-from ecr_core.money.dues import amounts_due
+from ecr_core.money.dues import amounts_due, as_billed
 from ecr_core.money.statements import CENTS, STATEMENTS
 from ecr_core.tables.declaration import Table, conform
 from ecr_core.tables.inputs import INPUT_TABLES, TRANSACTIONS
@@ -51,6 +51,10 @@ class Draft:
     was_closed: bool = False
     is_restated: bool = False
 
+    @property
+    def is_settled_by_nodes(self) -> bool:
+        return "real_time_prices" in self.hashes
+
 
 @dataclass(frozen=True)
 class PublishedRevision:
@@ -79,6 +83,8 @@ def publish_month(con: DuckDBPyConnection, draft: Draft) -> PublishedRevision:
     if not (is_new and _has_same_dispatch(con, draft)):
         for table in tables.DISPATCH_TABLES:
             _replace(con, table, month, f"{STAGED}.{table.name}")
+        if draft.is_settled_by_nodes:
+            con.execute(read_sql("warehouse/sale_prices"), [month])
     _replace(con, tables.HOURS, month, f"{STAGED}.hours")
     for table in tables.REPRICED_TABLES:
         _replace(con, table, month, f"{STAGED}.{table.name}")
@@ -173,7 +179,8 @@ def _add_revision(con: DuckDBPyConnection, draft: Draft, revision: int) -> None:
     con.execute(
         f"INSERT INTO revision_inputs BY NAME SELECT {key}, * FROM {STAGED}.input_files;"
         f"INSERT INTO statement_history BY NAME SELECT {key}, {column_list(STATEMENTS.columns)} "
-        f"FROM {STAGED}.statements"
+        f"FROM {STAGED}.statements;"
+        f"INSERT INTO market_allocation_history BY NAME SELECT {key}, * FROM {STAGED}.market_allocations"
     )
     _add_dues(con, draft, revision)
     made = {"created_at_utc": utc_now(), "product_version": __version__}
@@ -184,7 +191,8 @@ def _add_dues(con: DuckDBPyConnection, draft: Draft, revision: int) -> None:
     chosen = [draft.month, "actual" if draft.status == "adjusted" else "estimated"]
     transactions = conform(TRANSACTIONS, con.execute(f"FROM {STAGED}.input_transactions").df())
     statements = con.execute(f"FROM {STAGED}.statements WHERE basis = ?", chosen[1:]).df()
-    sequence = con.execute(f"FROM {STAGED}.hourly_sequence").df()
+    sequence = con.execute("FROM hourly_sequence WHERE month = ?", [draft.month]).df()
     ledger_usd = dict(con.execute(read_sql("warehouse/ledger_totals"), chosen).fetchall())
-    dues = amounts_due(transactions, sequence, statements, ledger_usd)
+    terms = as_billed(transactions, is_settled_by_nodes=draft.is_settled_by_nodes)
+    dues = amounts_due(terms, sequence, statements, ledger_usd)
     insert_frame(con, DUE_HISTORY, dues.assign(month=draft.month, revision=revision))

@@ -18,6 +18,7 @@ from ecr_core.month import MonthInputs
 from ecr_core.solvers import SOLVERS, SolverName
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.market import MARKET_ALLOCATIONS
 
 
 @dataclass(frozen=True)
@@ -148,3 +149,9 @@ def load_statements(con: DuckDBPyConnection, revision: Revision) -> pd.DataFrame
     """A revision's statements."""
     query = "SELECT * FROM statement_history WHERE month = ? AND revision = ?"
     return conform(STATEMENTS, con.execute(query, [revision.month, revision.revision]).df())
+
+
+def load_market_charges(con: DuckDBPyConnection, revision: Revision) -> pd.DataFrame:
+    """How a revision splits the market's statement; empty unless it is settled by nodes."""
+    query = "SELECT * FROM market_allocation_history WHERE month = ? AND revision = ?"
+    return conform(MARKET_ALLOCATIONS, con.execute(query, [revision.month, revision.revision]).df())

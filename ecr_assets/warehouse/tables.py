@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ecr_core.methods import METHODS
 from ecr_core.money.statements import STATEMENTS
-from ecr_core.tables import results, studies
+from ecr_core.tables import market, results, studies
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.inputs import INPUT_TABLES
 from ecr_core.tables.results import BASIS
@@ -102,6 +102,14 @@ STATEMENT_HISTORY = Table(
     (MONTH, REVISION, *STATEMENTS.columns),
 )
 
+MARKET_ALLOCATION_HISTORY = Table(
+    "market_allocation_history",
+    "How every revision split the market's statement.",
+    ("month", "revision", *market.MARKET_ALLOCATIONS.key),
+    (MONTH, REVISION, *market.MARKET_ALLOCATIONS.columns),
+    since=3,
+)
+
 PUBLICATIONS = Table(
     "publications",
     "The last publishing of each month. The view `months` says more.",
@@ -129,7 +137,8 @@ DISPATCH_TABLES = tuple(
     monthly(table)
     for table in (
         results.HOURLY_SEQUENCE,
-        results.MARKET_POSITIONS,
+        market.MARKET_POSITIONS,
+        market.MARKET_SETTLEMENTS,
         results.REGULATION_COSTS,
         results.DISPATCH_STEPS,
         results.QUANTITIES,
@@ -165,6 +174,7 @@ TABLES = (
     EXCEPTIONS,
     HOURS,
     STATEMENT_HISTORY,
+    MARKET_ALLOCATION_HISTORY,
     REVISIONS,
     REVISION_INPUTS,
     PUBLICATIONS,

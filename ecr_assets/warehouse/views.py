@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ecr_assets.warehouse import market
 from ecr_assets.warehouse.fuel_clause import FUEL_CLAUSE, FUEL_CLAUSE_TOTALS
 from ecr_assets.warehouse.tables import HOUR_COLUMNS, MONTH, monthly
 from ecr_core.money import statements
@@ -171,6 +172,7 @@ VIEWS = (
     monthly(results.EMISSIONS),
     monthly(studies.PURCHASE_SAVINGS),
     monthly(studies.OUTAGE_COSTS),
+    *market.VIEWS,
     FUEL_CLAUSE,
     FUEL_CLAUSE_TOTALS,
 )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ecr_core.checks.finding import Finding, only, report
 from ecr_core.tables.declaration import Table
+from ecr_core.tables.market_inputs import MARKET_STATEMENT, PRICE_TABLES
 
 OWNER_CHANGE = (
     "Shares hold for the whole month. If they change at a date within it, list the unit twice in the month's "
@@ -44,11 +45,20 @@ _REMEDIES = {
     "months, give each month its own table.",
     "allowance_prices": "A pollutant has one price a month. If they are for two programs, give each its own "
     "name, here and in emission_rates.",
+    "market_nodes": "A resource has one node. If the market settles its parts apart, list them as units.",
+    "day_ahead_awards": "If they are parts of one award, give one row with their MWh added up.",
+    **dict.fromkeys(
+        PRICE_TABLES,
+        "If they are parts of one price, keep the total. If two nodes share the name, list their numbers in "
+        'market_nodes, and name their column in pool.toml, as in columns = {{ pnode_id = "node" }}.',
+    ),
 }
 _COPY = "Remove a row only if it is a copy, or if the other replaces it."
 
 
 def keys_are_unique(table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
+    if table is MARKET_STATEMENT:  # its rows are added
+        return
     key = list(table.key)
     needed = [column.name for column in table.columns if column.required and column.name in key]
     is_repeated = frame.duplicated(key, keep=False)

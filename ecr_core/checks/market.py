@@ -84,8 +84,10 @@ def positions_have_a_transaction(facts: Facts) -> Iterator[Finding]:
         )
 
 
-@rule(*_POSITION, "native_load.price_usd_per_mwh", about=_LOAD)
+@rule(*_POSITION, "native_load.price_usd_per_mwh", "real_time_prices", about=_LOAD)
 def short_hours_have_a_price(facts: Facts) -> Iterator[Finding]:
+    if facts.inputs.is_settled_by_nodes:
+        return
     rows = facts.positions[facts.positions["price_usd_per_mwh"].isna()]
     yield from report(
         only(rows.assign(short=-rows["position_mwh"].round(6)), rows["position_mwh"] < -BALANCE_MW),
@@ -100,19 +102,23 @@ def short_hours_have_a_price(facts: Facts) -> Iterator[Finding]:
 @rule("native_load.hour_start_utc", "transactions.balancing")
 def hours_have_a_load(facts: Facts) -> Iterator[Finding]:
     """A pool may join a market at a date, so a month that is not stacked may well have no load at all."""
-    load = facts.inputs.native_load
-    if load.empty and (facts.balancing.empty or facts.inputs.method != "stack"):
+    load, is_needed = facts.inputs.native_load, facts.inputs.is_settled_by_nodes
+    if load.empty and not is_needed and (facts.balancing.empty or facts.inputs.method != "stack"):
         return
+    outcome = (
+        "they cannot be settled by nodes"
+        if is_needed
+        else "nothing is sold to the market or bought from it in them"
+    )
     hours = facts.hours[~facts.hours.isin(load[HOUR])]
     yield from report(
         pd.DataFrame({HOUR: hours, "hours": len(hours), "all": len(facts.hours)}),
         _LOAD,
         None,
         "hour_without_load",
-        "There is no load for {hours} of the {all} hours, of which this is the first, so nothing is sold to "
-        "the market or bought from it in them.",
+        f"There is no load for {{hours}} of the {{all}} hours, of which this is the first, so {outcome}.",
         "Add the load of each hour that the pool was in the market.",
-        severity="warning",
+        severity="error" if is_needed else "warning",
         lacking=True,
     )
 

@@ -14,6 +14,7 @@ from ecr_core.checks.facts import Facts, look_up, rule
 from ecr_core.checks.fuel import letters
 from ecr_core.checks.neighbors import ByRow, Measure
 from ecr_core.tables.inputs import FUELLED_KINDS
+from ecr_core.tables.market_inputs import PRICE_TABLES
 
 _NO_GAP = np.inf
 _FUEL, _OIL = "fuel_151_cents_per_mmbtu", "oil_151_cents_per_mmbtu"
@@ -192,6 +193,8 @@ def _prices() -> Iterator[Measure]:
     yield Measure("mho_schedules", "fuel_usd_per_mwh", _is_bought, among=(), zero="if rare")
     yield Measure("mho_schedules", "price_usd_per_mwh", _is_sold, among=(), zero="if rare")
     yield replace(price, table="native_load", where=None, among=())
+    for table in PRICE_TABLES:  # a node's price may well spike, or be near zero, for a few hours
+        yield Measure(table, "usd_per_mwh", usual=(0, 10_000))
     charge = replace(price, where=_is_bought, usual=(0, 500), yardstick=sticks.CHARGE, zero="ordinary")
     for column in ("non_fuel_usd_per_mwh", "other_usd_per_mwh"):
         yield replace(charge, column=column)

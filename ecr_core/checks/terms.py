@@ -11,12 +11,17 @@ from ecr_core.checks.references import with_hints
 USUAL_ADDER_PERCENT = (1, 50)
 
 
-@rule("transactions.billed_at", "mho_schedules.price_usd_per_mwh", "native_load.price_usd_per_mwh")
+@rule(
+    "transactions.billed_at",
+    "mho_schedules.price_usd_per_mwh",
+    "native_load.price_usd_per_mwh",
+    "real_time_prices",
+)
 def sales_at_price_have_one(facts: Facts) -> Iterator[Finding]:
     at_price = facts.deliveries_at_price
     if at_price.empty:
         return
-    sold = facts.positions[facts.positions["position_mwh"] > 0]
+    sold = facts.positions[(facts.positions["position_mwh"] > 0) & (not facts.inputs.is_settled_by_nodes)]
     for table, rows in (
         ("mho_schedules", facts.schedules[facts.schedules["mwh"] > 0]),
         ("native_load", sold.rename(columns={"transaction_id": "transaction"})),

@@ -39,6 +39,12 @@ def adders_usd(
     return cost_usd * adder_percent / 100, mwh * adder_usd_per_mwh
 
 
+def as_billed(transactions: pd.DataFrame, *, is_settled_by_nodes: bool) -> pd.DataFrame:
+    """`transactions`, in which a sale to the market that is settled by nodes is always at price."""
+    is_market = transactions["balancing"] & (transactions["direction"] == "delivery") & is_settled_by_nodes
+    return transactions.assign(billed_at=transactions["billed_at"].mask(is_market, "price"))
+
+
 def amounts_due(
     transactions: pd.DataFrame,
     sequence: pd.DataFrame,

@@ -5,6 +5,7 @@ A file gives an hour as a date and an hour ending on the pool's clock; here it i
 
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.input_columns import DELIVERY, HOUR, MEMBER, SOURCE, SPAN, UNIT, amount
+from ecr_core.tables.market_inputs import NATIVE_LOAD, SETTLEMENT_TABLES
 from ecr_core.tables.price_inputs import (
     ALLOWANCE_PRICES,
     EMISSION_RATES,
@@ -248,19 +249,6 @@ BUYERS = Table(
     since=2,
 )
 
-NATIVE_LOAD = Table(
-    "native_load",
-    "The load of the pool's own customers. The market buys any surplus, and supplies any shortfall.",
-    ("hour_start_utc",),
-    (
-        HOUR,
-        Column("mwh", "number", "The load, measured at the generators.", minimum=0),
-        optional("price_usd_per_mwh", "number", "The market's price; needed in an hour that is short."),
-    ),
-    required=False,
-    since=2,
-)
-
 OUTAGES = Table(
     "outages",
     "Capacity that was lost, for the study of what outages cost. It changes no bill.",
@@ -299,5 +287,6 @@ INPUT_TABLES = {
         EMISSION_RATES,
         ALLOWANCE_PRICES,
         OUTAGES,
+        *SETTLEMENT_TABLES,
     )
 }

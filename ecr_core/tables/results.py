@@ -52,27 +52,9 @@ UNPRICED = (
 )
 QUANTITY_COLUMNS = [column.name for column in UNPRICED[1:]]
 DATED_HOUR = optional(
-    "hour_start_utc", "hour", "The hour, under a dated fuel price; blank for the sum of the others.", since=2
-)
-
-MARKET_POSITIONS = Table(
-    "market_positions",
-    "What the pool sold to the market or bought from it, in each hour that has a load.",
-    ("hour_start_utc",),
-    (
-        HOUR,
-        *numbers(
-            output_mwh="The units' output; a negative one counts as none.",
-            receipts_mwh="The scheduled purchases.",
-            deliveries_mwh="The scheduled sales.",
-            pumping_mwh="Energy used for pumping.",
-            load_mwh="The load of the pool's own customers.",
-            position_mwh="Output + receipts − deliveries − pumping − load: sold above zero, bought below.",
-        ),
-        optional("transaction_id", "text", "The balancing delivery or receipt; blank if in balance."),
-        optional("entered_sequence", "integer", "The balancing delivery's: 1 more than the hour's highest."),
-        optional("price_usd_per_mwh", "number", "The market's price."),
-    ),
+    "hour_start_utc",
+    "hour",
+    "The hour, if it has a price of its own; blank for the sum of the others.",
     since=2,
 )
 

@@ -14,6 +14,7 @@ from tests.checks.support import CASES, case, changed, days, found, reading
 PRICE = "price_usd_per_mwh"
 # These have rules of their own: a sum, a percentage, a whole curve, a match with a curve, or the output.
 NOT_MEASURED = {"percent", "mlr", "tax_percent", "adder_percent", "b", "water_temp_f", "native_load.mwh"}
+NOT_MEASURED |= {"day_ahead_awards.mwh", "market_statement.usd"}  # a resource's size; the settlement
 
 
 def test_every_number_has_a_measure():
@@ -29,7 +30,7 @@ def test_every_number_has_a_measure():
 
 
 def test_the_reference_cases_are_quiet():
-    """The first two draw what the method asks for. In the third, Cedar does skip an hour."""
+    """The first two draw what the method asks for. In the others, Cedar does skip an hour."""
     drawn = {path.parent.name: reading(path.parent.name).findings for path in CASES.glob("*/pool")}
     codes = {
         name: {one.code for one in some} - {"partial_month", "missing_hours"} for name, some in drawn.items()
@@ -37,6 +38,7 @@ def test_the_reference_cases_are_quiet():
     assert {name: some for name, some in codes.items() if some} == {
         "all-additions": {"actual_rate_passed_over"},
         "fuel-prices": {"actual_rate_passed_over"},
+        "market-settlement": {"missing_output"},
         "savings-and-outages": {"missing_output"},
     }
 

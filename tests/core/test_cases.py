@@ -36,7 +36,7 @@ def case(request):
 
 def gaps(got, expected):
     """The differences, in the expected table's columns. A missing row counts as zeros."""
-    keys = [key for key in [*KEYS, "basis", "pollutant"] if key in expected]
+    keys = [key for key in [*KEYS, "basis", "pollutant", "resource", "charge"] if key in expected]
     want = expected.groupby(keys).sum(numeric_only=True)
     return got.groupby(keys)[list(want)].sum().sub(want, fill_value=0)
 

@@ -10,6 +10,7 @@ from ecr_assets.inputs.sniff.steering import DEAD_STATUSES, STEERING
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "files.md").read_text("utf-8")
+MARKET_PAGE = (ROOT / "docs" / "market.md").read_text("utf-8")  # which has the files of prices
 MAKE_A_FINDING = ("error", "unreadable", "Finding", "warn", "refuse")
 
 
@@ -28,7 +29,7 @@ def codes():
 def test_every_code_is_on_the_page():
     found = set(codes())
     assert {"rows_overlap", "bad_quotes", "ambiguous_date", "partial_month"} <= found
-    assert found - set(re.findall(r"`(\w+)`", PAGE)) == set()
+    assert found - set(re.findall(r"`(\w+)`", PAGE + MARKET_PAGE)) == set()
 
 
 def test_every_setting_is_on_the_page():
@@ -40,6 +41,7 @@ def test_the_words_of_every_header_and_status_that_is_obeyed_are_on_the_page():
     """Of a duration's headers, the page gives only those with no unit."""
     headers = [headers for role, _, headers in STEERING if not role.startswith("duration_")]
     listed = PAGE[PAGE.index("### The listed columns") : PAGE.index("### The listed statements")]
+    listed += MARKET_PAGE[MARKET_PAGE.index("### The markets") : MARKET_PAGE.index("## The settlement")]
     assert {*re.findall(r"\w+", " ".join(headers)), *DEAD_STATUSES} - set(
         re.findall(r"\w+", listed.lower())
     ) == set()

@@ -57,7 +57,12 @@ def test_summaries_have_the_months_figures(stack):
     assert ledger.total_usd == pytest.approx(1343.75 + 2150)
     assert (adjusted.status, adjusted.total_usd) == ("waiting", None)
     assert statements.total_usd == 3493.75
-    assert statements.rows == {"statements": 2, "doubt_exceptions": 0, "doubted_hours": 0}
+    assert statements.rows == {
+        "statements": 2,
+        "market_allocations": 0,
+        "doubt_exceptions": 0,
+        "doubted_hours": 0,
+    }
 
 
 def test_a_new_actual_fuel_file_is_priced_with_no_dispatch(published, monkeypatch):

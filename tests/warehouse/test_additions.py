@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from ecr_core.tables.declaration import conform
-from ecr_core.tables.results import ALLOCATIONS, EMISSIONS, MARKET_POSITIONS
+from ecr_core.tables.market import MARKET_POSITIONS
+from ecr_core.tables.results import ALLOCATIONS, EMISSIONS
 from ecr_core.tables.studies import OUTAGE_COSTS, PURCHASE_SAVINGS
 from tests.core.support import case_costs
 from tests.warehouse.support import CASES, Site

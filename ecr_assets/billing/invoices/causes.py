@@ -28,6 +28,10 @@ _CORRECTED = {
     "startups": "start-up costs",
     "pumping": "energy used for pumped storage",
     "native_load": "the pool's own load",
+    "market_nodes": "the market's nodes",
+    "day_ahead_awards": "day-ahead awards",
+    "day_ahead_prices": "day-ahead prices",
+    "real_time_prices": "real-time prices",
 }
 _ACTUAL_COLUMNS = ["actual_151_cents_per_mmbtu", "actual_usd_per_ton"]
 _BILLING_COLUMNS = ["company", "billed_at", "adder_percent", "adder_usd_per_mwh", "reference"]

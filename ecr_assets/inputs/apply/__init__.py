@@ -14,7 +14,7 @@ from ecr_assets.inputs.apply.values import Spellings, are_megawatts, read_values
 from ecr_assets.inputs.findings import FileLog
 from ecr_assets.inputs.formats.column import CellColumn
 from ecr_assets.inputs.formats.grid import CellGrid
-from ecr_assets.inputs.plan import Plan, has_hourly_energy
+from ecr_assets.inputs.plan import Plan, has_hourly_energy, has_intervals
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,4 +56,6 @@ def apply(plan: Plan, grid: CellGrid, month: Month, spellings: Spellings, log: F
     is_power = are_megawatts(records)
     if times is not None and has_hourly_energy(plan.table):
         changes.note_lengths(records, times, is_power, log)
+    elif times is not None and has_intervals(plan.table):
+        changes.note_averaged(times, log)
     return FileRows(plan, log, records, frame, times, is_power)

@@ -86,6 +86,11 @@ def note_lengths(records: Records, times: RowTimes, is_power: np.ndarray, log: F
     log.note_change(f"{what}, {' and '.join(way for way, rows in ways if rows.any())}")
 
 
+def note_averaged(times: RowTimes, log: FileLog) -> None:
+    if (times.ends - times.starts < _HOUR).any():
+        log.note_change("prices for parts of an hour averaged by time")
+
+
 def _count(numbers: np.ndarray) -> int:
     """Of the file's rows. In a wide table, several records come from one."""
     return int(np.count_nonzero(np.diff(numbers))) + 1

@@ -56,9 +56,11 @@ def to_hours(source: TableRows, frame: pd.DataFrame, month: Month) -> pd.DataFra
     is_new = np.r_[True, (hour[1:] != hour[:-1]) | (np.diff(ids[row]) != 0)][: len(row)]
     shares = (until - since) / _HOUR, (until - since) / (ends - starts)[row]
     pieces = _Pieces(row, np.cumsum(is_new) - 1, since, until, *shares)
-    energy = frame["mwh"].to_numpy()[row] * np.where(is_power[row], pieces.of_the_hour, pieces.of_the_row)
-
-    hourly = frame.iloc[row[is_new]].assign(hour_start_utc=hour[is_new], mwh=pieces.total(energy).round(9))
+    hourly = frame.iloc[row[is_new]].assign(hour_start_utc=hour[is_new])
+    energy = np.zeros(len(row))  # with none, a price is weighted by time
+    if "mwh" in frame:
+        energy = frame["mwh"].to_numpy()[row] * np.where(is_power[row], pieces.of_the_hour, pieces.of_the_row)
+        hourly["mwh"] = pieces.total(energy).round(9)
     for column in source.table.columns:
         if column.name in frame and column.name not in (*source.table.key, "mwh"):
             values = frame[column.name].to_numpy(dtype=float)[row]
@@ -81,7 +83,7 @@ def _sound_rows(
     message = "The row ends before it starts, or when it starts."
     remedy = "Correct the end. A row that runs past midnight ends on the next date."
     source.add(error("span_ends_before_start", message, remedy), np.flatnonzero(ends <= starts))
-    if source.table.name != "generation":
+    if "mwh" in frame and source.table.name != "generation":
         remedy = "Drop the sign if it only marks the direction. Flow the other way is another transaction."
         source.add(
             error("out_of_range", "Its energy is below zero.", remedy), np.flatnonzero(frame["mwh"] < 0)
@@ -132,7 +134,12 @@ def _name_the_gaps(source: TableRows, hourly: pd.DataFrame, pieces: _Pieces, tim
     has_ends = all(len(file.plan.time_columns) > 1 for file in source.files)
     is_short, counts = pieces.total(pieces.of_the_hour) < 1 - 1e-9, np.bincount(pieces.group)
     is_even = len(np.unique(pieces.of_the_hour)) == 1 and counts.mean() > 1.5
-    if has_ends and not is_even and source.table.name not in ("generation", "native_load"):
+    if (
+        has_ends
+        and not is_even
+        and "mwh" in hourly
+        and source.table.name not in ("generation", "native_load")
+    ):
         return
     short, ids, named = np.flatnonzero(is_short), _ids(source, hourly).to_numpy(), []
     for number in short[:_GAPS_NAMED]:
@@ -142,8 +149,11 @@ def _name_the_gaps(source: TableRows, hourly: pd.DataFrame, pieces: _Pieces, tim
         since, until = gap.tz_convert(ZoneInfo(timezone))
         named.append(f"{ids[number]} {since:%Y-%m-%d %H:%M} to {until:%H:%M}")
     more = f"; and more, in {len(short) - _GAPS_NAMED:,} other hours" if len(short) > _GAPS_NAMED else ""
-    message = f"Intervals are missing, and count as no energy: {'; '.join(named)}{more}."
-    remedy = "Add their rows, with 0 for none. Rows that stand for whole hours need a file of their own."
+    outcome, zeros = (
+        ("count as no energy", ", with 0 for none") if "mwh" in hourly else ("are not in the average", "")
+    )
+    message = f"Intervals are missing, and {outcome}: {'; '.join(named)}{more}."
+    remedy = f"Add their rows{zeros}. Rows that stand for whole hours need a file of their own."
     lone = pd.Series(is_short & (counts == 1)).groupby(ids).agg(["all", "size"])
     seems_hourly = not has_ends and (lone["all"] & (lone["size"] > 2)).any()
     heads = pieces.row[np.searchsorted(pieces.group, short)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ecr_assets.inputs.formats.column import CellColumn, column_at, column_letters, column_of, combinations
 from ecr_assets.inputs.formats.grid import Cell, CellGrid
-from ecr_assets.inputs.plan import Across, Plan
+from ecr_assets.inputs.plan import NOT_IN_USE, Across, Plan
 from ecr_assets.inputs.spelling import fold
 
 
@@ -30,8 +30,8 @@ class Records:
 
     @property
     def ids(self) -> np.ndarray:
-        """For each record, a number for its unit or its transaction."""
-        names = [name for name in ("unit", "transaction") if name in self]
+        """For each record, a number for its unit, its transaction or the like."""
+        names = [name for name in ("unit", "transaction", "resource", "node") if name in self]
         return self[names[0]].which if names else np.zeros(len(self), dtype=np.int32)
 
     def only(self, rows: np.ndarray) -> "Records":
@@ -48,6 +48,8 @@ def select_rows(plan: Plan, grid: CellGrid) -> tuple[np.ndarray, dict[str, np.nd
     counts = grid.numbers > plan.header_rows[-1]
     counts &= ~grid.rows_numbered({*plan.skip_rows, *plan.day_headings, *terms})
     marked = {reason: grid.rows_numbered(rows) for reason, rows in plan.left_out.items()}
+    for place, ids in plan.keep_only.items():
+        marked[NOT_IN_USE] = ~column_at(grid, place).where({"", *ids}.__contains__)
     for place, statuses in plan.leave_out.items():
         column = column_at(grid, place, plan.headers[place])
         for status in sorted(statuses):

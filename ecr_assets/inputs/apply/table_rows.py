@@ -10,6 +10,7 @@ from ecr_assets.inputs.apply import FileRows
 from ecr_assets.inputs.findings import error
 from ecr_core.checks.finding import Finding, show
 from ecr_core.tables.declaration import Table
+from ecr_core.tables.market_inputs import PRICE_TABLES
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,8 @@ class TableRows:
         is_again = (files > self.file_of(earliest)) & frame[required].notna().all(axis=1).to_numpy()
         message = "Another file has this row too, so the two overlap."
         remedy = "Keep each row in one file. Remove a whole file only if the other has all its rows."
+        if self.table.name in PRICE_TABLES:
+            remedy += " If each file is one interval, state interval_minutes for the table in pool.toml."
         for number in np.unique(files[is_again]):
             is_its = is_again & (files == number)
             overlap = replace(error("files_overlap", message, remedy), other_row=int(earliest[is_its][0]))

@@ -20,6 +20,7 @@ from ecr_assets.inputs.sniff import (
     free_text,
     in_effect,
     intervals,
+    prices,
     row_faults,
     stated,
     statuses,
@@ -40,6 +41,7 @@ Question = Callable[[Evidence, Plan], None]
 # Each finds one field of the plan, and may rely on those above it. With None, the field stays as it is.
 DETECTORS: tuple[tuple[str, Detector], ...] = (
     ("leave_out", statuses.statuses_to_leave_out),
+    ("keep_only", prices.nodes_to_keep),
     ("left_out", statuses.struck_rows),
     ("columns", in_effect.columns_of_dates),
     ("left_out", in_effect.rows_of_other_months),
@@ -70,6 +72,7 @@ QUESTIONS: tuple[Question, ...] = (
     row_faults.check_matrix,
     row_faults.check_appearance,
     statuses.question_statuses,
+    prices.question_market,
     in_effect.question_dates,
     extra_columns.question_columns,
     free_text.question_units,

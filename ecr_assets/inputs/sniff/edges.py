@@ -7,7 +7,7 @@ import numpy as np
 from ecr_assets.inputs.apply.time_faults import NO_EDGE
 from ecr_assets.inputs.apply.written_times import DAY, WrittenTime, WrittenTimes
 from ecr_assets.inputs.findings import OR_IGNORE, warning
-from ecr_assets.inputs.plan import Found, Plan, Source, TimeColumn, has_hourly_energy
+from ecr_assets.inputs.plan import Found, Plan, Source, TimeColumn, has_hourly_energy, has_intervals
 from ecr_assets.inputs.settings import Edge
 from ecr_assets.inputs.sniff import statements
 from ecr_assets.inputs.sniff.agreement import edge_that_agrees
@@ -60,8 +60,8 @@ def time_stamps(evidence: Evidence, plan: Plan) -> Found | None:
         return Found("beginning" if is_beginning else "ending", Source.CELLS)
     if _is_a_bare_hour(column):
         return _as_in_other_files(evidence, times)
-    if column.side == "from_" or column.form == "days" or "mwh" not in plan.table.names:
-        return Found("beginning", Source.DEFAULT)  # the moment of a start-up or of a price
+    if column.side == "from_" or column.form == "days" or not has_intervals(plan.table):
+        return Found("beginning", Source.DEFAULT)  # the moment of a start-up or of a fuel price
     edge = edge_that_agrees(evidence, plan) or _edge_of_whole_days(evidence, plan)
     return edge and Found(edge, Source.CELLS)
 

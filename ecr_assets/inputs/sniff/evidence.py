@@ -39,11 +39,10 @@ class Context:
 
     def ids_in(self, table: Table) -> dict[str, set[str]]:
         """Those by which a row of the table can be told from a note or a total."""
-        return (
-            {}
-            if table.name in DEFINING_TABLES
-            else {name: ids for name, ids in self.ids.items() if name != "member"}
-        )
+        if table.name in DEFINING_TABLES:
+            return {}
+        columns = {"unit", "transaction", "source", *table.names} - {"member"}
+        return {name: ids for name, ids in self.ids.items() if name in columns}
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +113,7 @@ class Evidence:
 
     def rows(self, plan: Plan) -> CellGrid:
         """The rows that count, by the plan so far."""
-        key = "rows", tuple(plan.leave_out.items()), tuple(plan.left_out.items())
+        key = "rows", tuple(plan.leave_out.items()), tuple(plan.keep_only), tuple(plan.left_out.items())
         if key not in self._cache:
             self._cache[key] = body_of(self.file.grid, select_rows(plan, self.file.grid)[0])
         return cast(CellGrid, self._cache[key])

@@ -23,6 +23,7 @@ from ecr_assets.inputs.sniff.units import units_read_in
 from ecr_assets.inputs.sniff.vocabulary import FULL, meaning_of
 from ecr_assets.inputs.spelling import squash, words
 from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.market_inputs import PRICE_TABLES
 
 _TELLTALE_WORDS = {
     "percent": "percent pct percentage share",
@@ -172,6 +173,8 @@ def _column_of_another_table(extra: _Extra) -> str | None:
 
 
 def _money(extra: _Extra) -> str | None:
+    if extra.plan.table.name in PRICE_TABLES:  # the parts of a price, or the other market's, are no cost
+        return None
     if not any("usd" in name or "cents" in name for name in extra.plan.table.names):
         return None
     if (

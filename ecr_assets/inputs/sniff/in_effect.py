@@ -131,6 +131,8 @@ def _listed_columns(evidence: Evidence, plan: Plan) -> dict[str, int]:
 
 def _has_rival_rows(evidence: Evidence, plan: Plan) -> bool:
     """Whether the rows cannot all hold at once."""
+    if plan.table.name == "market_statement":  # its rows are added, whatever their days
+        return False
     if plan.table.name == "owners" and "percent" in plan.columns:
         shares = pd.Series(numbers_in(evidence.column(plan.columns["percent"], plan)))
         if (shares.groupby(_groups(evidence, plan, ("unit",))).sum() > 100.1).any():

@@ -12,7 +12,7 @@ from ecr_assets.inputs.apply.written_times import HOUR, MINUTE, WrittenTimes
 from ecr_assets.inputs.cells.dates import midnight, parse_duration
 from ecr_assets.inputs.cells.numbers import numbers_in
 from ecr_assets.inputs.formats.column import combinations
-from ecr_assets.inputs.plan import Found, Plan, Source, has_hourly_energy
+from ecr_assets.inputs.plan import Found, Plan, Source, has_intervals
 from ecr_assets.inputs.sniff.evidence import Evidence
 
 _INTERVALS = [minutes * MINUTE for minutes in (1, 2, 5, 10, 15, 20, 30)]
@@ -50,7 +50,8 @@ def column_that_counts_intervals(evidence: Evidence, plan: Plan) -> Found | None
         len(combinations(times.which, cells.which)[0]) == len(times.times) and times.column.form != "days"
     )
     counts_nothing = is_one_an_hour and (name != "minute" or len(numbers) == 1)
-    if _has_intervals(plan) and len(numbers) and usual_gap(times) == HOUR and not counts_nothing:
+    counts_nothing &= plan.interval == HOUR  # if pool.toml states less, the hour's others are in other files
+    if _may_be_intervals(plan) and len(numbers) and usual_gap(times) == HOUR and not counts_nothing:
         if name == "minute" or (len(numbers) > 1 and not (numbers % 5).any()):
             columns["minute_to_60" if numbers[-1] == 60 else "minute_from_0"] = plan.columns[name]
         else:
@@ -59,7 +60,7 @@ def column_that_counts_intervals(evidence: Evidence, plan: Plan) -> Found | None
 
 
 def interval_minutes(evidence: Evidence, plan: Plan) -> Found | None:
-    if not _has_intervals(plan):
+    if not _may_be_intervals(plan):
         return None
     records, times = evidence.records(plan), evidence.written(plan)
     name = next((name for name in PARTS if name in records), None)
@@ -70,6 +71,8 @@ def interval_minutes(evidence: Evidence, plan: Plan) -> Found | None:
             else None
         )
     numbers, (is_minutes, first) = np.unique(numbers_in(records[name])).astype(np.int64), PARTS[name]
+    if len(numbers) == 1 and evidence.stated.interval_minutes:
+        return None
     if is_minutes:
         return Found(int(np.gcd.reduce([*numbers, 60])), Source.CELLS)
     count = numbers.max(initial=first) - first + 1
@@ -87,7 +90,7 @@ def column_of_durations(evidence: Evidence, plan: Plan) -> Found | None:
     )
     texts = [text for text in evidence.records(plan)[name].texts if text]
     usual = {str(plan.interval_minutes), *(["1"] if plan.interval == HOUR else [])}
-    if not _has_intervals(plan) or (name == "duration" and set(texts) <= usual):
+    if not _may_be_intervals(plan) or (name == "duration" and set(texts) <= usual):
         return without
     if not plan.time_columns[0].is_numbered:
         return None
@@ -103,7 +106,7 @@ def column_of_durations(evidence: Evidence, plan: Plan) -> Found | None:
 def uneven_intervals(evidence: Evidence, plan: Plan) -> Found | None:
     """A market adds a stamp such as 00:07:34 when it dispatches again between two on the grid."""
     times = evidence.written(plan)
-    if plan.interval == HOUR or times.column.form != "times" or not _has_intervals(plan):
+    if plan.interval == HOUR or times.column.form != "times" or not _may_be_intervals(plan):
         return None
     if any(name in plan.columns for name in (*DURATIONS, *PARTS)):
         return None
@@ -111,5 +114,5 @@ def uneven_intervals(evidence: Evidence, plan: Plan) -> Found | None:
     return Found(True, Source.CELLS) if 0 < 2 * off_the_grid <= len(times.read) else None
 
 
-def _has_intervals(plan: Plan) -> bool:
-    return has_hourly_energy(plan.table) and len(plan.time_columns) == 1
+def _may_be_intervals(plan: Plan) -> bool:
+    return has_intervals(plan.table) and len(plan.time_columns) == 1

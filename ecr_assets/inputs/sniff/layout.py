@@ -15,7 +15,7 @@ from ecr_assets.inputs.cells.zones import parse_zone
 from ecr_assets.inputs.formats.column import CellColumn, column_at
 from ecr_assets.inputs.formats.grid import CellGrid
 from ecr_assets.inputs.formats.text_file import ROWS_ABOVE_A_HEADER
-from ecr_assets.inputs.plan import Line, is_timed
+from ecr_assets.inputs.plan import Line, has_intervals, is_timed
 from ecr_assets.inputs.settings import Settings
 from ecr_assets.inputs.sniff import statements
 from ecr_assets.inputs.sniff.evidence import Context, InputFile
@@ -139,7 +139,7 @@ def _with_columns_of_time(header: Header, body: CellGrid) -> Header:
     for name in ("time", "second_time"):  # `Interval` may number the intervals, or the hours
         cells = column_at(body, columns[name]) if name in columns else None
         if cells and cells.mostly(_WHOLE) and (has_hours or cells.where(_is_past_a_day).any()):
-            roles[columns.pop(name)] = "interval_number" if "mwh" in header.table.names else None
+            roles[columns.pop(name)] = "interval_number" if has_intervals(header.table) else None
     for place, role in sorted(roles.items()):
         plain = squash(header.known_as[place])
         if plain in ("hours", "minutes") and header.table.name == "mho_schedules" and not has_hours:

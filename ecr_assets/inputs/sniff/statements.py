@@ -11,6 +11,7 @@ from ecr_assets.inputs.cells.measures import UnitOfMeasure, measure_of
 from ecr_assets.inputs.cells.periods import Period, month_of, parse_period
 from ecr_assets.inputs.cells.zones import Zone, parse_zone
 from ecr_assets.inputs.settings import Edge
+from ecr_assets.inputs.spelling import words
 
 # The words that may stand around a unit, a day or a month, as in `All values are in kWh`.
 _SUBJECT = (
@@ -43,6 +44,11 @@ _DAY = (
     r"(?P<day>.+)",  # a date alone, as MISO has it
 )
 _MONTH = rf"{_BEFORE}(?P<month>.+?){_AFTER}"
+# Unlike the rest, these may be anywhere in a line or a file's name, since they only raise a question.
+_PRICES = {
+    "day_ahead_prices": re.compile(r"\b(da|dam|day ?ahead|damspnp|damlzhbspp)\b"),
+    "real_time_prices": re.compile(r"\b(rt|rtm|rtd|rtpd|rtbm|real ?time|spphlznp|rtmlzhbspp)\b"),
+}
 _STANDARD_TIME = re.compile(r"\(?(local )?standard time( all year| year[- ]round)?( \(lst\))?\)?|lst")
 
 
@@ -85,6 +91,11 @@ def month_in(line: str, month: Period) -> Period | None:
     found = _match(_MONTH, line)
     period = parse_period(found["month"], month) if found else None
     return period if period and period == month_of(period.first) else None
+
+
+def prices_in(line: str) -> set[str]:
+    """The tables of prices whose market the line names."""
+    return {table for table, names in _PRICES.items() if names.search(" ".join(words(line)))}
 
 
 def _match(form: str, line: str) -> re.Match[str] | None:

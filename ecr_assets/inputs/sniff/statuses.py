@@ -14,6 +14,7 @@ from ecr_assets.inputs.sniff.steering import (
     DEAD_STATUSES,
     DEFINING_TABLES,
     METERED_TABLES,
+    PRICE_PARTS,
     SCHEDULED_TABLES,
 )
 from ecr_assets.inputs.spelling import fold, squash, words
@@ -24,6 +25,7 @@ _IS_DEAD: dict[str, Test] = {
     "status": DEAD_STATUSES.__contains__,
     "active": lambda text: parse_flag(text) is False,
     "void": lambda text: parse_flag(text) is True,
+    "price_part": PRICE_PARTS.__contains__,
 }
 _DEAD = "|".join(sorted(DEAD_STATUSES))
 _STARTS_DEAD = re.compile(

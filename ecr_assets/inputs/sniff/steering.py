@@ -5,21 +5,22 @@ Only a whole header in this list, for that table, has that power. Any other colu
 
 from functools import cache
 
-from ecr_assets.inputs.plan import has_hourly_energy, is_timed
+from ecr_assets.inputs.plan import has_intervals, is_timed
 from ecr_assets.inputs.spelling import squash
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.market_inputs import PRICE_TABLES
 
 # Their rows cost nothing until another table names them, so no status leaves one out.
 DEFINING_TABLES = ("units", "transactions", "load_ratios", "buyers")
 SCHEDULED_TABLES = ("mho_schedules", "direct_allocations", "spinning_requests", "exclusions")
-MONTHLY_TABLES = ("fuel_estimated", "fuel_actual", "load_ratios", "allowance_prices")
+MONTHLY_TABLES = ("fuel_estimated", "fuel_actual", "load_ratios", "allowance_prices", "market_statement")
 METERED_TABLES = ("generation", "pumping", "native_load")
 
 _ALL = tuple(INPUT_TABLES)
 _TIMED = tuple(name for name, table in INPUT_TABLES.items() if is_timed(table))
 _UNTIMED = tuple(name for name in _ALL if name not in (*_TIMED, "loss_coefficients"))
-_OF_ENERGY = tuple(name for name, table in INPUT_TABLES.items() if has_hourly_energy(table))
+_OF_INTERVALS = tuple(name for name, table in INPUT_TABLES.items() if has_intervals(table))
 _DURATIONS = ("duration", "length", "resolution", "interval length", "block length", "block duration")
 
 
@@ -42,24 +43,27 @@ STEERING = (
     ("active", _ALL, "is active, active flag, is current, row is current"),
     ("void", _ALL, "voided, is void, cancelled, canceled, is cancelled, is canceled, deleted, is deleted"),
     ("void", _ALL, "superseded, is superseded"),
+    ("price_part", PRICE_TABLES, "lmp type, value, price component, lmp component, component"),
+    ("price_part", PRICE_TABLES, "settlement point type"),
+    ("market_run", PRICE_TABLES, "market run id, market, market type"),
     ("zone", _TIMED, "time zone, tz, time zone code, time zone name, utc offset, gmt offset, tz offset"),
     ("year", _ALL, "yr"),
     ("month", _ALL, "mo"),
-    ("interval_number", _OF_ENERGY, "period, quarter, quarter hour, interval no, sub interval"),
+    ("interval_number", _OF_INTERVALS, "period, quarter, quarter hour, interval no, sub interval"),
     (
         "interval_number",
-        _OF_ENERGY,
+        _OF_INTERVALS,
         "delivery interval, opr interval, settlement interval, settlement period",
     ),
-    ("minute", _OF_ENERGY, "minute beginning, minute ending"),
-    ("duration", _OF_ENERGY, ", ".join(_DURATIONS)),
-    ("duration_hours", _OF_ENERGY, _durations_in("hours", "hrs", "hr", "h", "in hours")),
+    ("minute", _OF_INTERVALS, "minute beginning, minute ending"),
+    ("duration", _OF_INTERVALS, ", ".join(_DURATIONS)),
+    ("duration_hours", _OF_INTERVALS, _durations_in("hours", "hrs", "hr", "h", "in hours")),
     (
         "duration_minutes",
-        _OF_ENERGY,
+        _OF_INTERVALS,
         _durations_in("minutes", "mins", "min", "in minutes") + ", interval minutes",
     ),
-    ("duration_seconds", _OF_ENERGY, _durations_in("seconds", "sec", "s")),
+    ("duration_seconds", _OF_INTERVALS, _durations_in("seconds", "sec", "s")),
     ("month", MONTHLY_TABLES, "period, year month, month year, yyyymm, billing period, delivery period"),
     ("month", MONTHLY_TABLES, "billing month, accounting month, delivery month, operating month, fuel month"),
     ("effective_from", _UNTIMED, "effective, effective date, eff date, effective start, valid from"),
@@ -78,10 +82,10 @@ STEERING = (
     ),
     ("date", _UNTIMED, "day, as of, as of date, trade date, flow date, gas day, price date, delivery date"),
     # For pool.toml, which can state how the intervals are counted.
-    ("interval_from_0", _OF_ENERGY, ""),
-    ("interval_from_1", _OF_ENERGY, ""),
-    ("minute_from_0", _OF_ENERGY, ""),
-    ("minute_to_60", _OF_ENERGY, ""),
+    ("interval_from_0", _OF_INTERVALS, ""),
+    ("interval_from_1", _OF_INTERVALS, ""),
+    ("minute_from_0", _OF_INTERVALS, ""),
+    ("minute_to_60", _OF_INTERVALS, ""),
 )
 
 # The statuses that leave a row out.
@@ -102,6 +106,11 @@ DEAD_STATUSES = frozenset(
         "annulled",
         "retracted",
     ]
+)
+
+# The rows that are not a node's whole price: its parts, and ERCOT's second, energy-weighted price for a zone.
+PRICE_PARTS = frozenset(
+    ["mcc", "mlc", "mec", "mce", "mcl", "mghg", "energy", "congestion", "loss", "losses", "lzew", "lz_dcew"]
 )
 
 

@@ -11,7 +11,7 @@ from ecr_assets.inputs.apply.written_times import DAY, HOUR, MINUTE, WrittenTime
 from ecr_assets.inputs.cells import dates
 from ecr_assets.inputs.cells.zones import parse_zone
 from ecr_assets.inputs.formats.column import CellColumn
-from ecr_assets.inputs.plan import Found, Plan, Source, TimeColumn, has_hourly_energy, is_of_spans
+from ecr_assets.inputs.plan import Found, Plan, Source, TimeColumn, has_intervals, is_of_spans
 from ecr_assets.inputs.sniff.agreement import mostly_agrees
 from ecr_assets.inputs.sniff.evidence import Evidence
 from ecr_assets.inputs.sniff.intervals import usual_gap
@@ -215,7 +215,7 @@ def _in_its_form(plan: Plan, column: TimeColumn, texts: list[str], is_paired: bo
             column = replace(column, form="days" if are_days else "times")
     if column.is_numbered and _counts_hours(column) and column.side:
         return replace(column, edge=column.edge or "ending")
-    has_lengths = has_hourly_energy(plan.table) or is_of_spans(plan.table)
+    has_lengths = has_intervals(plan.table) or is_of_spans(plan.table)
     times = (stamp.without_drift().time for stamp in stamps if stamp and stamp.time is not None)
     minutes = {(time or timedelta()) % (5 * MINUTE) for time in times}
     is_short = has_lengths and column.form == "times" and not _begins(column.name) and minutes == {4 * MINUTE}

@@ -14,6 +14,8 @@ from ecr_core.tables.inputs import INPUT_TABLES
 
 STATED, FULL, SHORT, LOOSE = range(4)  # ranks, of which the first is for what pool.toml states
 
+_WHOLE_PRICE = "lmp, total lmp, lbmp, settlement point price, locational marginal price"
+# A table's name limits a form to that table.
 _SHORT_FORMS = {
     "unit": "unit id, unit name, generator, generator id, gen id, resource, resource name, resource id",
     "transaction": "transaction id, transaction name, txn, txn id, trans, trans id, deal, deal id",
@@ -42,8 +44,15 @@ _SHORT_FORMS = {
     "hour_beginning": "hb, hour begin, hour start, hour starting, beginning hour",
     "repeated": "is repeated hour, repeated hour, repeated hour flag, repeat hour, duplicate hour",
     "dst_flag": "dst, is dst",
+    "resource": "resource id, resource name, unit, unit id, unit name",
+    "node": "node name, pnode name, settlement location, settlement point, settlement point name",
+    "day_ahead_prices usd_per_mwh": f"total lmp da, da lmp, lmp da, {_WHOLE_PRICE}",
+    "real_time_prices usd_per_mwh": f"total lmp rt, rt lmp, lmp rt, {_WHOLE_PRICE}",
+    "real_time_prices hour_beginning": "mkt hour",  # which in MISO's files is the start of an interval
+    "charge": "charge name, charge type, billing line item, line item",
+    "market_statement usd": "amount, amount usd, charge amount, net amount",
 }
-# These count only where no header above stands for the column. A table's name limits one to that table.
+# These count only where no header above stands for the column.
 _LOOSE_FORMS = {
     "unit": "unit code, generating unit, generator name, resource code, asset, asset name, asset id",
     "transaction": "sale, sale id, deal name, deal number, contract, contract id, schedule id, tag, tag id",
@@ -70,6 +79,10 @@ _LOOSE_FORMS = {
     "outages mw": "lost, mw lost, lost mw, derate, derate mw, reduction, mw reduction, outage mw, "
     "capacity lost, lost capacity, unavailable, mw unavailable, mw out",
     "outages usd_per_mwh": "rate, cost, price, assigned rate, assigned cost",
+    "node": "pnode, pnode id, node id, location, location name",
+    "day_ahead_awards mwh": "award, awarded, cleared, da award, day ahead award, da mwh, day ahead mwh",
+    "day_ahead_prices usd_per_mwh": "price, value, prc, mw",  # CAISO heads its prices with the last three
+    "real_time_prices usd_per_mwh": "price, value, prc, mw",
     "buyers company": "buyer, customer, buyer id, company id",
     "buyers name": "legal name, printed name, buyer name, bill to",
     "buyers address": "billing address, mailing address",
@@ -176,15 +189,15 @@ def _meanings(table_name: str) -> tuple[dict[str, Meaning], dict[tuple[str, str]
 
 def _forms(table: Table, name: str) -> Iterator[tuple[str, int]]:
     yield name, FULL
-    yield from ((form, SHORT) for form in _split(_SHORT_FORMS.get(name, "")))
-    for key in (name, f"{table.name} {name}"):
-        yield from ((form, LOOSE) for form in _split(_LOOSE_FORMS.get(key, "")))
+    for forms, rank in ((_SHORT_FORMS, SHORT), (_LOOSE_FORMS, LOOSE)):
+        for key in (name, f"{table.name} {name}"):
+            yield from ((form, rank) for form in _split(forms.get(key, "")))
 
 
 def _time_forms(table: Table, side: str, best_rank: int) -> list[tuple[str, Meaning]]:
     forms = {
         name: list(_forms(table, name))
-        for name in ("date", "hour", "hour_ending", "hour_beginning", "repeated", "dst_flag")
+        for name in ("date", "hour_beginning", "hour_ending", "hour", "repeated", "dst_flag")
     }
     forms["time"] = [(form, SHORT) for form in [*_split(_STAMPS), *([""] if side else [])]]
     for edge, edge_words in _STAMP_EDGES.items():

@@ -19,6 +19,7 @@ from ecr_assets.inputs.sources.opening import check_size, empty_file, grid_of_te
 from ecr_assets.inputs.spelling import fold
 from ecr_core.checks.finding import Finding, InputError
 from ecr_core.tables.inputs import INPUT_TABLES
+from ecr_core.tables.market_inputs import PRICE_TABLES
 
 _ORIGINS: tuple[Origin, ...] = ("changes", "month", "root")
 _PART = re.compile(r"(part|week|wk|day|page|file|batch|sheet)[ _-]*\d+( of \d+)?", re.IGNORECASE)
@@ -31,6 +32,12 @@ _FIRST_CHOICE = (".csv", ".tsv", ".txt", ".xlsx")
 
 def _is_timed(table: str) -> bool:
     return is_timed(INPUT_TABLES[table])
+
+
+def _about(finding: Finding, table: str, path: str) -> Finding:
+    if finding.code == "too_large" and table in PRICE_TABLES:
+        finding = replace(finding, remedy="Download only the pool's nodes, which market_nodes lists.")
+    return replace(finding, table=table, path=path)
 
 
 @dataclass(eq=False)
@@ -201,7 +208,7 @@ class Catalog:
                 check_size(file, find_header(file, self.context))
         except InputError as fault:
             path = entry.cite(sheet) if sheet else entry.within
-            self.findings += [replace(finding, table=table, path=path) for finding in fault.findings]
+            self.findings += [_about(finding, table, path) for finding in fault.findings]
             return []
         self.hashes.setdefault(table, []).append(hashlib.sha256(entry.data).hexdigest())
         return files

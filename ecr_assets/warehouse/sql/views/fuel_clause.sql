@@ -24,19 +24,28 @@ WITH lines AS (
     UNION ALL BY NAME
     SELECT month, basis, source_id, extra_usd FROM outage_costs
 ),
+by_member AS (
+    SELECT month, basis, member, share * COLUMNS('_(usd|mwh)$')
+    FROM lines
+    JOIN source_shares USING (month, source_id)
+    UNION ALL BY NAME
+    SELECT month, basis, member, fuel_clause_usd AS market_usd
+    FROM market_allocations_by_member
+    JOIN (SELECT DISTINCT month, basis FROM rates) USING (month)
+),
 shared AS (
     SELECT
         month, basis, member,
-        round(coalesce(sum(share * COLUMNS('_usd$')), 0)::DECIMAL(18, 6), 2)::DECIMAL(18, 2),
-        round(coalesce(sum(share * COLUMNS('_mwh$')), 0), 6)
-    FROM lines
-    JOIN source_shares USING (month, source_id)
+        round(coalesce(sum(COLUMNS('_usd$')), 0)::DECIMAL(18, 6), 2)::DECIMAL(18, 2),
+        round(coalesce(sum(COLUMNS('_mwh$')), 0), 6)
+    FROM by_member
     GROUP BY month, basis, member
 )
 SELECT
     *,
     saving_usd AS purchase_saving_usd,
     extra_usd AS outage_cost_usd,
-    (own_fuel_usd + purchase_fuel_usd + includable_usd - sales_usd - pumping_usd)::DECIMAL(18, 2) AS net_fuel_usd,
+    (own_fuel_usd + purchase_fuel_usd + includable_usd - sales_usd - pumping_usd + market_usd)::DECIMAL(18, 2)
+        AS net_fuel_usd,
     net_fuel_usd / nullif(retained_mwh, 0) AS usd_per_retained_mwh
 FROM shared

@@ -1,0 +1,1 @@
+FROM market_allocations_by_member WHERE month = $month ORDER BY charge <> 'energy', charge, member

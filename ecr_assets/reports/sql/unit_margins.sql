@@ -1,0 +1,1 @@
+FROM unit_margins WHERE month = $month AND basis = $basis ORDER BY unit

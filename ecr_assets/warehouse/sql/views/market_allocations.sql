@@ -1,0 +1,3 @@
+SELECT ${columns}
+FROM market_allocation_history
+JOIN publications USING (month, revision)
