@@ -41,6 +41,12 @@ def some_exceptions(figures: Figures) -> Table:
     return table.without_zeros(*(field.name for field in optional))
 
 
+def input_changes(figures: Figures) -> Table:
+    fields = [Field("file", "File"), Field("change", "What was done", "prose")]
+    note = "Rows left out, hours moved and numbers scaled, when the files were last read."
+    return tabulate("Changes to the files", fields, figures.query("warehouse/input_changes"), note, has_total=False)
+
+
 def input_files(figures: Figures) -> Table:
     fields = [Field("file", "File"), Field("row_count", "Rows", "count"), Field("file_sha256", "SHA-256")]
     note = "The files that this revision was first made from."

@@ -95,6 +95,19 @@ REVISION_INPUTS = Table(
     ),
 )
 
+INPUT_CHANGES = Table(
+    "input_changes",
+    "What was done to each month's files when they were last read: rows left out, hours moved, numbers scaled.",
+    ("month", "file", "change"),
+    (
+        MONTH,
+        Column("table_name", "text", "The input table."),
+        Column("file", "text", "The file's path within the pool."),
+        Column("change", "text", "What was done, with the count of rows and their MWh where those matter."),
+    ),
+    since=3,
+)
+
 STATEMENT_HISTORY = Table(
     "statement_history",
     "The statements of every revision.",
@@ -150,6 +163,7 @@ DISPATCH_TABLES = tuple(
 
 # What can change with no new dispatch.
 REPRICED_TABLES = (
+    INPUT_CHANGES,
     RATES,
     monthly(by_basis(results.HOURLY_RATES)),
     monthly(results.DOUBTED_HOURS),
