@@ -41,7 +41,7 @@ _MONEY = set(words("usd dollars cents mills price cost adder surcharge fee"))
 _PLAINLY_EXTRA = set(
     words(
         "total note notes comment comments description revenue id no number code center account node "
-        "name type forecast budget prior previous last ytd year month date"
+        "name type value average forecast budget prior previous last ytd year month date"
     )
 )
 _ENERGY = set(

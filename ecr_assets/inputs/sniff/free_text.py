@@ -51,7 +51,7 @@ _OF_THE_NUMBERS = re.compile(
     r"(?i)\b(values|figures|amounts|quantities|generation|energy|output)( \w+){0,3} in$"
 )
 
-_VOID = re.compile(r"(?i)(^|[-:;,.(*] *|\b(is|was|been) )(cancell?ed|void|superseded)( by\b| *([-:;,.)*]|$))")
+_VOID = re.compile(r"(?i)(^|[-:;,.(*] *|\b(is|was|been) )(cancell?ed|void|superseded)( by\b| *([-;,.)*]|$))")
 _NOT_AS_THEY_STAND = re.compile(r"(?i)\bdo not use( this|[.!*]*$)|\bin thousands\b|\b000s\b")
 _GROSS = re.compile(r"(?i)^(?!.*\bnet\b).*(\bgross (output|generation|energy|load|[mk]wh?)\b|(\(|are )gross)")
 

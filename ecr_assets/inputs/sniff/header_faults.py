@@ -42,6 +42,7 @@ def checked_header(header: Header, body: CellGrid, stated: TableSettings, log: F
         return None
     missing = header.missing or _missing_date(header, body)
     if not header.is_a_header:
+        missing = Header(header.table, (), ()).missing
         remedy = f"Add a header row with {', '.join(missing)}, or {_how_to_map('Our name', missing[0])}"
         report("", error("no_header", "No row names this table's columns.", remedy))
         return None

@@ -22,6 +22,7 @@ from ecr_core.checks.keys import OWNER_CHANGE
 _SURE = ("month", "effective_from", "effective_to")
 _UNSURE = ("from", "to", "date", "year")
 _NAMED_ELSEWHERE = ("units", "transactions", "buyers")  # a row does nothing until another table names it
+_OF_THE_BOOKS = {"billing", "accounting", "delivery"}  # such a month may be the one before or after
 _REMEDIES = {
     "fuel_estimated": "Keep one row a unit, with the price at the start of the month, and put every dated "
     "price in the table fuel_prices.",
@@ -179,6 +180,13 @@ def _by_the_dates(evidence: Evidence, plan: Plan, dated: dict[str, CellColumn]) 
     elif not holds.any() and table != "exclusions":
         if evidence.file.is_in_root and not plan.table.required:
             return ~holds
+        if _OF_THE_BOOKS & set(words(cited.header)) and not evidence.file.is_in_root:
+            message = f"This is not {month}, but the row is in that month's folder, and is read."
+            doubt = warning(
+                "other_month", message, f"If the row is for another month, move it. If not, {OR_IGNORE}"
+            )
+            log.add_cells(doubt, cited, ~holds)
+            return holds
         remedy = f"Add the rows for {month}. If these do hold for it, correct their dates."
         log.add_cells(error("other_month", "No row is for this month.", remedy), cited, ~holds)
         return holds
@@ -189,7 +197,7 @@ def _by_the_dates(evidence: Evidence, plan: Plan, dated: dict[str, CellColumn]) 
         log.add_cells(doubt, cited, has_no_other)
 
     # A table with no hours has one value for the month, so it cannot follow a change within it.
-    is_partial = holds & ((first > start) | (last < end))
+    is_partial = holds & ~has_no_other & ((first > start) | (last < end))
     starts = pd.Series(first).where(holds).groupby(subject if table in ("owners", "heat_rates") else key)
     changes, cited = is_partial & (starts.transform("nunique").to_numpy() > 1), dated.get("from", cited)
     if changes.any():

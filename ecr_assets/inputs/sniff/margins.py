@@ -169,7 +169,7 @@ def _is_a_note(header: Header, cells: Mapping[int, str], known: set[str]) -> boo
             form.fullmatch(text) for form in (_SENTENCE, _END, _RULE, _COUNT)
         )  # its row needs no other cell
     if is_alone:
-        return not (is_a_time or parse_number(text)) or bool(_RULE.fullmatch(text))
+        return not parse_number(text) or bool(_RULE.fullmatch(text))
     if is_for_a_time and _WORD.fullmatch(text) and not is_a_time:
         return not _PART_TOTAL.fullmatch(text) and not (has_a_figure and len(cells) > 2)
     could_be_a_row = has_a_figure or is_for_a_time or not (known or ":" in text)

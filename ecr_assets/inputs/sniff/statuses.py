@@ -124,6 +124,6 @@ def _test_for(table: str, header: str, role: str | None) -> Test | None:
         doubted += [_BAD_QUALITY, "0$"] if "quality" in plain else [_BAD_QUALITY] * (table in METERED_TABLES)
         doubted += [_NOT_ACTUAL] if table in ("generation", "fuel_actual") else []
         return re.compile(rf"({'|'.join(doubted)})(?![a-z])").match
-    if said & {"status", "state"}:
+    if said & {"status", "state"} and table in SCHEDULED_TABLES:
         return None if said & _OTHER_THINGS else _IS_DEAD["status"]
     return _STARTS_DEAD if plain in _COMMENTS and table in SCHEDULED_TABLES else None

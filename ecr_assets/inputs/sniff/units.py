@@ -114,10 +114,11 @@ def _in_columns(evidence: Evidence, plan: Plan, own: _Measures, headed: _Measure
         kinds = {unit.kind for unit in map(measure_of, cells.texts) if unit}
         alike = [one for one, unit in own.items() if unit.kind in kinds]
         if not alike:
-            is_a_list_of_units = evidence.header.known_as[place].lower() in ("units", "measure")
-            evidence.log.add_cells(
-                _FITS_NO_COLUMN, cells, cells.is_filled & (bool(kinds) or not is_a_list_of_units)
+            is_a_rate = cells.where(lambda text: "/" in text or " per " in text)
+            could_matter = set(own) - set(headed) and (
+                kinds or evidence.header.texts[place].lower() != "units"
             )
+            evidence.log.add_cells(_FITS_NO_COLUMN, cells, cells.is_filled if could_matter else is_a_rate)
         elif bare := [one for one in alike if one not in headed]:
             found |= dict.fromkeys(bare, place)
         elif _agrees(evidence, plan, cells, {one: headed[one] for one in alike}) and cells.is_filled.all():
