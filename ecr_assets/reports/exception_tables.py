@@ -44,9 +44,7 @@ def some_exceptions(figures: Figures) -> Table:
 def input_changes(figures: Figures) -> Table:
     fields = [Field("file", "File"), Field("change", "What was done", "prose")]
     note = "Rows left out, hours moved and numbers scaled, when the files were last read."
-    return tabulate(
-        "Changes to the files", fields, figures.query("warehouse/input_changes"), note, has_total=False
-    )
+    return tabulate("Changes to the files", fields, figures.input_changes, note, has_total=False)
 
 
 def input_files(figures: Figures) -> Table:

@@ -97,7 +97,7 @@ REVISION_INPUTS = Table(
 
 INPUT_CHANGES = Table(
     "input_changes",
-    "What was done to each month's files when they were last read: rows left out, hours moved, numbers scaled.",
+    "What was done to a month's files when last read: rows left out, hours moved and numbers scaled.",
     ("month", "file", "change"),
     (
         MONTH,
