@@ -237,3 +237,9 @@ def test_japanese_text_is_not_read_as_western(case):
 def test_a_file_that_cannot_be_read_brings_no_finding_on_the_others(case, table):
     findings = case("all-rules").write(table, "").findings()
     assert [(one.code, one.table) for one in findings] == [("empty_file", table)]
+
+
+@pytest.mark.parametrize("delimiter", ";|\t")
+def test_a_last_row_with_another_delimiter_is_no_note(case, delimiter):
+    pool = case().write("fuel_actual", f"unit,fuel_151_cents_per_mmbtu\nAlder,180\nBirch{delimiter}190\n")
+    assert [(one.code, one.row) for one in pool.errors()] == [("unknown_name", 3)]

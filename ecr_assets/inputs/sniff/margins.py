@@ -30,6 +30,7 @@ _END = re.compile(r"[-*=#<\[ ]*(end( of [\w ]+)?|eof)[-*=#>\]. ]*")
 _COUNT = re.compile(r"\(?\d+ (rows?|records?|lines?)\b.*")
 _SENTENCE = re.compile(r"[#*].*|[^\W\d][^:]*:( .*)?|(\S+ ){3}.*")
 _WORD = re.compile(r"(?!sum\b)\W*[^\W\d_]{3}.*")
+_DELIMITER = re.compile(r"[,;|\t](?! )")
 _ONE_WORD = re.compile(r"\w[^\s:]*")
 _TYPE_WORDS = re.compile(r"\(?(string|text|number|date|he|[mdy/.-]{6,10}|hh:mm(:ss)?)\)?", re.IGNORECASE)
 _WRONG_UNIT = error(
@@ -138,10 +139,15 @@ def _end_of_the_table(header: Header, rows: CellGrid, ids: Ids, log: FileLog) ->
     for position in reversed(range(len(rows.numbers))):
         cells = {place: fold(text) for place, text in enumerate(rows.row_text(position)) if text}
         place, text = next(iter(cells.items()))
+        is_last = position == len(rows.numbers) - 1
         may_be_cut_short = (
-            rows.ends_mid_line and position == len(rows.numbers) - 1 and _ONE_WORD.fullmatch(text)
+            is_last and rows.ends_mid_line and _ONE_WORD.fullmatch(text) and not _END.fullmatch(text)
         )
-        if (may_be_cut_short and not _END.fullmatch(text)) or not _is_a_note(header, cells, known):
+        first, *others = _DELIMITER.split(rows.row_text(position)[place])
+        has_another_delimiter = len(others) + 1 >= max(len(header.columns), 2) and (
+            " " not in first or fold(first) in known
+        )
+        if may_be_cut_short or has_another_delimiter or not _is_a_note(header, cells, known):
             return position + 1
         starts_like_a_row = text[0].isdigit() and not _COUNT.fullmatch(text)
         has_an_id_and_figures = any(text.startswith(f"{one} ") for one in known) and text[-1].isdigit()
