@@ -12,7 +12,7 @@ from ecr_assets.inputs import limits
 from ecr_assets.inputs.apply import cell_faults as faults
 from ecr_assets.inputs.apply.records import Records
 from ecr_assets.inputs.cells.measures import PERCENT, UnitOfMeasure, measure_named, own_measure
-from ecr_assets.inputs.cells.numbers import Mark, parse_flag, parse_number
+from ecr_assets.inputs.cells.numbers import PLAIN_NUMBER, Mark, parse_flag, parse_number
 from ecr_assets.inputs.findings import FileLog
 from ecr_assets.inputs.formats.column import CellColumn, combinations
 from ecr_assets.inputs.formats.grid import Cell, text_of
@@ -81,10 +81,13 @@ class _Conversion:
         self.column, self.mark, own = column, mark, own_measure(column.name)
         self.unit = measure_named(stated) if stated else None
         self.factor = _factor(self.unit, own) if stated else 1
+        self.reads_plainly = self.factor == 1 and mark == "." and column.kind == "number"
         self.percent_factor = _factor(PERCENT, own)
         self.takes_dollars = "usd" in column.name or bool(self.unit and self.unit.name.startswith("$"))
 
     def value(self, cell: Cell) -> float | Finding | None:
+        if self.reads_plainly and isinstance(cell, str) and PLAIN_NUMBER.fullmatch(cell):
+            return float(cell) + 0.0  # as nearly every cell is, so this saves much time
         column, number = self.column, parse_number(cell)
         if number is None:
             return _if_blank(column) if cell == "" else faults.of_any_cell(cell) or faults.NOT_A_NUMBER

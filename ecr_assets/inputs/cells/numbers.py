@@ -15,7 +15,7 @@ Mark = Literal[".", ","]
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "-"), False)
-_PLAIN = re.compile(r"-?(\d{1,15})(?:\.(\d{1,40}))?", re.ASCII)
+PLAIN_NUMBER = re.compile(r"-?(\d{1,15})(?:\.(\d{1,40}))?", re.ASCII)
 _DRESSED = re.compile(
     r"(?P<before>[-+($ ]*)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
     r"(?P<exponent>e[-+]?\d{1,3})?(?P<after>[-)$% ]*)",
@@ -67,7 +67,7 @@ def parse_number(cell: Cell) -> Number | None:
         return Number(digits, digits, is_percent=digits != cell.plain, is_dollars=cell.is_dollars)
     if not isinstance(cell, str):
         return None
-    plain = _PLAIN.fullmatch(cell)
+    plain = PLAIN_NUMBER.fullmatch(cell)
     if plain and (plain[2] is None or len(plain[2]) != 3):
         return Number(cell, cell if plain[2] is None else None)
     return _parse_dressed(cell.translate(_LOOKALIKES)) if len(cell) < 80 else None

@@ -1,6 +1,5 @@
 """Whether `1,234` and `1.234` are a thousand and more, or one and a bit."""
 
-import re
 from collections import Counter
 
 from ecr_assets.inputs.cells.numbers import parse_number
@@ -8,7 +7,6 @@ from ecr_assets.inputs.plan import Found, Plan, Source
 from ecr_assets.inputs.sniff.evidence import Evidence
 
 _DIGITS = str.maketrans("123456789", "1" * 9)
-_HAS_A_MARK = re.compile("[.,]").search
 
 
 def decimal_mark(evidence: Evidence, plan: Plan) -> Found | None:
@@ -41,6 +39,7 @@ def decimal_mark(evidence: Evidence, plan: Plan) -> Found | None:
 
 
 def _shapes(evidence: Evidence, plan: Plan) -> Counter[str]:
-    """The cells that have a mark, with every digit but 0 as a 1, since there are far fewer of those."""
+    """The different cells of text, with every digit but 0 as a 1, since there are far fewer of those."""
     cells = (cell for place in plan.number_places for cell in evidence.column(place, plan).cells)
-    return Counter(cell.translate(_DIGITS) for cell in cells if isinstance(cell, str) and _HAS_A_MARK(cell))
+    texts = "\n".join(cell for cell in cells if isinstance(cell, str))
+    return Counter(texts.translate(_DIGITS).split("\n"))

@@ -1,12 +1,14 @@
 """The headers that stand for each of a table's columns, and for its times, besides their own names."""
 
 import re
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
 from functools import cache, lru_cache
 from typing import NamedTuple, cast
 
 from ecr_assets.inputs.cells.measures import own_measure, split_measure
 from ecr_assets.inputs.cells.zones import Zone, split_zone
+from ecr_assets.inputs.plan import is_of_spans, is_timed
 from ecr_assets.inputs.settings import Edge
 from ecr_assets.inputs.spelling import squash
 from ecr_core.tables.declaration import Table
@@ -152,7 +154,7 @@ def needs_a_unit(column: str) -> bool:
 
 
 @cache
-def _meanings(table_name: str) -> tuple[dict[str, Meaning], dict[tuple[str, str], str]]:
+def _meanings(table_name: str) -> tuple[Mapping[str, Meaning], dict[tuple[str, str], str]]:
     """Every header that the table accepts, squashed; and each one's stem, with what it measures."""
     table = INPUT_TABLES[table_name]
     forms: list[tuple[str, Meaning]] = []
@@ -172,19 +174,33 @@ def _meanings(table_name: str) -> tuple[dict[str, Meaning], dict[tuple[str, str]
             stems = {split_measure(form)[0] for form, _ in own}
             stems |= {""} if name == "fuel_151_cents_per_mmbtu" and table.name == "fuel_prices" else set()
             by_stem |= {(stem, dimension): name for stem in stems for dimension in dimensions}
-    if "hour_start_utc" in table.names:
-        forms += (
-            _time_forms(table, "", FULL)
-            + _time_forms(table, "from_", LOOSE)
-            + _time_forms(table, "to_", LOOSE)
-        )
-    elif "from_hour_start_utc" in table.names:
-        forms += (
-            _time_forms(table, "from_", FULL)
-            + _time_forms(table, "to_", FULL)
-            + _time_forms(table, "", LOOSE)
-        )
-    return {form.replace(" ", "").replace("_", ""): meaning for form, meaning in reversed(forms)}, by_stem
+    if not is_timed(table):
+        return _squashed(forms), by_stem
+    # The many headers of time are worked out once for all the tables that share them.
+    alike = (
+        table_name
+        if f"{table_name} date" in _LOOSE_FORMS
+        else "outages"
+        if is_of_spans(table)
+        else "generation"
+    )
+    return ChainMap(_squashed(forms), _meanings_of_time(alike)), by_stem
+
+
+@cache
+def _meanings_of_time(table_name: str) -> dict[str, Meaning]:
+    table = INPUT_TABLES[table_name]
+    sides = (
+        {"from_": FULL, "to_": FULL, "": LOOSE}
+        if is_of_spans(table)
+        else {"": FULL, "from_": LOOSE, "to_": LOOSE}
+    )
+    return _squashed([form for side, rank in sides.items() for form in _time_forms(table, side, rank)])
+
+
+def _squashed(forms: list[tuple[str, Meaning]]) -> dict[str, Meaning]:
+    """Of two that are spelled alike, the first counts."""
+    return {form.replace(" ", "").replace("_", ""): meaning for form, meaning in reversed(forms)}
 
 
 def _forms(table: Table, name: str) -> Iterator[tuple[str, int]]:
