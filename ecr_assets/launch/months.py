@@ -1,6 +1,5 @@
 """Costs months side by side, in a pool of processes. Importing this loads neither Dagster nor pandas."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -11,6 +10,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
+from ecr_assets.importing import quick_imports
 from ecr_assets.launch.month_run import MonthRun, RunOptions
 from ecr_assets.operating_system import usable_cores
 
@@ -67,18 +67,18 @@ def _run_with_head_start(options: RunOptions, month: str) -> MonthRun:
 
 
 def _import_stages() -> None:
-    with _quick_imports():
+    with quick_imports():
         import ecr_assets.launch.without_dagster  # noqa: F401
 
 
 def _publish_if_unchanged(options: RunOptions, month: str) -> MonthRun | None:
-    with _quick_imports():
+    with quick_imports():
         from ecr_assets.launch.without_dagster import publish_if_unchanged
     return publish_if_unchanged(options, month)
 
 
 def _materialize(options: RunOptions, month: str, ahead: Future[bool] | None = None) -> MonthRun:
-    with _quick_imports():
+    with quick_imports():
         from ecr_assets.launch.runs import materialize_month
     return materialize_month(options, month, ahead)
 
@@ -112,15 +112,3 @@ def _end_with_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def _quick_imports() -> Iterator[None]:
-    """Imports make many objects and no garbage, so looking for it only slows them."""
-    gc.collect()
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()

@@ -80,6 +80,8 @@ def conform(table: Table, frame: pd.DataFrame | None) -> pd.DataFrame:
 
 def _conforms(table: Table, frame: pd.DataFrame) -> bool:
     """Most frames have been through `conform` before, and looking is quicker than building them again."""
+    if len(frame.columns) != len(table.columns):
+        return False
     has_defaults = (column.name for column in table.columns if column.default is not None)
     return frame.dtypes.equals(_empty(table).dtypes) and not any(frame[name].hasnans for name in has_defaults)
 

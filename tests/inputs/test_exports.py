@@ -186,7 +186,7 @@ QUESTIONED = {
     "a status that is not listed": ("mho_schedules", f"{MHO[:-1]},Booking Status\n{D},14,A,50,2,Cancelled", "warning doubtful_status", "leave_out"),
     "units that are not listed": ("generation", f"date,HE,unit,Energy,Measured In\n{D},14,Alder,600,kWh", "warning doubtful_column", "unit_of_measure"),
     "zones that are not listed": ("generation", f"{GEN[:-1]},Clock\n{D},14,Alder,600,CST", "warning doubtful_column", '"zone"'),
-    "a header of hours alone": ("native_load", f"Hour ending,9\n{D} 15:15,1", "error no_header", "date"),
+    "a header of hours alone": ("native_load", f"Hour ending,9,HE\n{D} 15:15,x,1.9,{D} 13:30,\nB0,y,600,{D} 13:30,14", "error no_header", "date"),
     "the month of the books": ("fuel_actual", f"Accounting Month,{FUEL[:29]}\n2024-02,Alder,1", "warning other_month", "folder"),
     "a gas day": ("fuel_prices", f"Gas Day,unit,$/MMBtu\n{D},Alder,3", "warning doubtful_clock", "9:00"),
     "a header of their own": ("generation", f"date,HE,unit,TLM\n{D},14,Alder,6", "error missing_column", "columns = {"),

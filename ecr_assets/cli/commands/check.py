@@ -13,6 +13,7 @@ from ecr_assets.display.csv import csv_safe
 from ecr_assets.display.text import plain
 from ecr_assets.display.words import counted
 from ecr_assets.errors import UserError
+from ecr_assets.importing import quick_imports
 from ecr_assets.inputs.settings import TABLE_NAMES, SettingsError
 
 if TYPE_CHECKING:
@@ -89,8 +90,9 @@ def command(
 
 
 def _check(folder: Path, months: tuple[str, ...], database: Path) -> list[_Checked]:
-    from ecr_assets.inputs import check_folders, open_pool
-    from ecr_core.checks import Finding
+    with quick_imports():
+        from ecr_assets.inputs import check_folders, open_pool
+        from ecr_core.checks import Finding
 
     try:
         pool = open_pool(folder)
