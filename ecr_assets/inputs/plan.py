@@ -133,6 +133,7 @@ class Plan:
 
     # The clock
     time_columns: tuple[TimeColumn, ...] = ()  # one, or a start and an end
+    repeated_times: tuple[TimeColumn, ...] = ()  # other columns, which must agree with those
     date_order: Order | None = None
     zone: Zone | None = None  # of the times that name none; None is the pool's clock
     time_stamps: Edge | None = None  # for a lone column of times

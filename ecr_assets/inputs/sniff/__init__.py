@@ -52,6 +52,7 @@ DETECTORS_OF_TIME: tuple[tuple[str, Detector], ...] = (
     ("has_other_months", date_order.has_other_months),
     ("date_order", date_order.date_order),
     ("time_columns", time_columns.time_columns),
+    ("repeated_times", time_columns.repeated_times),
     ("columns", intervals.column_that_counts_intervals),
     ("interval_minutes", intervals.interval_minutes),
     ("columns", intervals.column_of_durations),

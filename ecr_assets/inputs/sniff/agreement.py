@@ -22,7 +22,7 @@ _FEW = 0.04  # of the rows, which is about those of a day on which the clocks ch
 
 def check_agreement(evidence: Evidence, plan: Plan) -> None:
     """A bare date or time may be when the deal was made, so only its few odd rows draw a warning."""
-    if not evidence.other_times:
+    if not plan.repeated_times:
         return
     starts, ends, _ = evidence.times(plan)
     message = f"This disagrees with the row's time in the column {evidence.written(plan).cells.header!r}."
@@ -78,7 +78,7 @@ def numberings_shown(evidence: Evidence, plan: Plan) -> set[Numbering]:
 
 
 def _others(evidence: Evidence, plan: Plan) -> list[WrittenTimes]:
-    return [one for column in evidence.other_times if (one := evidence.written(plan, column)).is_legible]
+    return [one for column in plan.repeated_times if (one := evidence.written(plan, column)).is_legible]
 
 
 def _days_of(times: WrittenTimes) -> np.ndarray:

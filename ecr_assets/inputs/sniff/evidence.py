@@ -81,7 +81,6 @@ class Evidence:
     not_data: frozenset[int]
     log: FileLog
     other_files: Sequence[Sniffed] = ()
-    other_times: Sequence[TimeColumn] = ()  # which give the row's time again
     has_asked_others: bool = False
     _cache: dict[object, Any] = field(default_factory=dict)
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import timedelta
+from typing import NamedTuple
 
 from ecr_assets.inputs.apply.row_times import EDGES
 from ecr_assets.inputs.apply.written_times import DAY, HOUR, MINUTE, WrittenTimes
@@ -22,69 +23,102 @@ from ecr_assets.inputs.spelling import squash
 _Times = list[WrittenTimes]
 
 
+class _Choice(NamedTuple):
+    """The one column that is read, or the start and the end; and all those that give the row's time."""
+
+    read: _Times
+    agreeing: _Times
+
+
 def time_columns(evidence: Evidence, plan: Plan) -> Found:
-    """One column, or a start and an end. Any other that gives the row's time must then agree."""
-    clocks = [evidence.written(plan, column) for column in _candidates(evidence, plan)]
-    chosen, others = (_of_a_span if is_of_spans(plan.table) else _of_an_hourly_table)(evidence, plan, clocks)
-    if stated := evidence.stated.time_columns:
-        named = _named(evidence, plan, clocks, stated)
-        if not named:
-            message = "pool.toml names time_columns that give no time in this file."
-            evidence.log.add(evidence.does_not_fit(message), row=plan.header_rows[-1])
-        elif named != chosen:
-            chosen, others = named, []
-    evidence.other_times = [one.column for one in others if one not in chosen]
-    return Found(
-        _with_edges(evidence, [one.column for one in chosen]), Source.SETTING if stated else Source.HEADER
-    )
+    stated, choice = evidence.stated.time_columns, _choice(evidence, plan)
+    named = _named(evidence, plan, stated or ())
+    if stated and not named:
+        message = "pool.toml names time_columns that give no time in this file."
+        evidence.log.add(evidence.does_not_fit(message), row=plan.header_rows[-1])
+    columns = _with_edges(evidence, [one.column for one in named or choice.read])
+    return Found(columns, Source.SETTING if stated else Source.HEADER)
 
 
-def _of_a_span(evidence: Evidence, plan: Plan, clocks: _Times) -> tuple[_Times, _Times]:
-    first, last, plain = (
-        _best(one for one in clocks if one.column.side == side) for side in ("from_", "to_", "")
-    )
-    if plain and not first and not last and not {"from_date", "to_date"} <= set(plan.columns):
-        return [plain], []
-    chosen = [
-        first or _days(evidence, plan, "from_date", "date"),
-        last or _days(evidence, plan, "to_date", "date"),
-    ]
-    return chosen, [one for one in clocks if one.column.side]
+def repeated_times(evidence: Evidence, plan: Plan) -> Found | None:
+    """The other columns that give the row's time. None is held against a choice that pool.toml made."""
+    if sum(bool(clock_named(name)) or name == "date" for name in evidence.records(plan).columns) < 2:
+        return None
+    read, agreeing = _choice(evidence, plan)
+    is_our_choice = [one.column.name for one in read] == [column.name for column in plan.time_columns]
+    others = tuple(one.column for one in agreeing if one not in read)
+    return Found(others, Source.HEADER) if others and is_our_choice else None
 
 
-def _of_an_hourly_table(evidence: Evidence, plan: Plan, clocks: _Times) -> tuple[_Times, _Times]:
-    """The columns that are read, and those that must agree with them."""
-    if not clocks:
-        if "to_date" in plan.columns and "interval_number" not in plan.columns:
-            return [_days(evidence, plan, "from_date", "date"), _days(evidence, plan, "to_date")], []
-        return [_days(evidence, plan, "date", "from_date")], []
-    usable = [one for one in clocks if one.is_legible] or clocks
-    hours = [one for one in usable if _counts_hours(one.column) and not one.column.side]
-    firsts = [one for one in usable if _begins(one.column.name) or one.column.half == 0]
-    lasts = [one for one in usable if _ends(one.column.name) or one.column.half == 1]
-    if starts := [one for one in hours if "start" in squash(one.cells.header)]:  # Hour Start, Hour End
-        firsts, lasts = firsts + starts, lasts or [one for one in hours if one.column.name.endswith("ending")]
+def _choice(evidence: Evidence, plan: Plan) -> _Choice:
+    plan = replace(plan, time_columns=())
+    clocks = _candidates(evidence, plan)
+    if is_of_spans(plan.table):
+        return _of_a_span(evidence, plan, clocks)
+    if clocks:
+        read, agreeing = _of_hourly_rows(evidence, plan, [one for one in clocks if one.is_legible] or clocks)
+        has_a_spare_date = "date" in plan.columns and all(one.column.date != "date" for one in clocks)
+        return _Choice(read, [*agreeing, _days(evidence, plan, "date")] if has_a_spare_date else agreeing)
+    if "to_date" in plan.columns and "interval_number" not in plan.columns:
+        return _Choice([_days(evidence, plan, "from_date", "date"), _days(evidence, plan, "to_date")], [])
+    return _Choice([_days(evidence, plan, "date", "from_date")], [])
+
+
+def _of_a_span(evidence: Evidence, plan: Plan, clocks: _Times) -> _Choice:
+    """A span may be a single hour, and either of its ends may be a whole day."""
+    first = _best(one for one in clocks if one.column.side == "from_")
+    last = _best(one for one in clocks if one.column.side == "to_")
+    hour = _best(one for one in clocks if not one.column.side)
+    if hour and not first and not last and not {"from_date", "to_date"} <= set(plan.columns):
+        return _Choice([hour], [])
+    first = first or _days(evidence, plan, "from_date", "date")
+    last = last or _days(evidence, plan, "to_date", "date")
+    return _Choice([first, last], [one for one in clocks if one.column.side])
+
+
+def _of_hourly_rows(evidence: Evidence, plan: Plan, clocks: _Times) -> _Choice:
+    first, last, hour = _start_end_and_hour(clocks)
+    if hour is None:
+        return _Choice([first, last] if first and last else [_narrowed(clocks, _THE_BEST_CLOCK)], clocks)
+
+    # Beside a column of hours, other times may be those of the whole deal.
+    terms = [one for one in clocks if one is not hour and _is_a_term(one, hour)]
+    if first and last and (first in terms or _is_a_term_around(evidence, plan, first, last, hour)):
+        terms += [first, last]
+    clocks = [one for one in clocks if one not in terms]
+    first, last = (None if one in terms else one for one in (first, last))
+    if first and last and not _last_an_hour(first, last):
+        return _Choice([first, last], clocks)
+    if last and last.column.side and not first:  # HE and Through HE
+        return _Choice([hour, last], clocks)
+
+    # A stamp that does not follow the hour may be when the row was written.
+    following = [one for one in clocks if one is hour or mostly_agrees(evidence, plan, one, hour)]
+    return _Choice([_narrowed(following, _THE_BEST_CLOCK)], clocks)
+
+
+def _start_end_and_hour(clocks: _Times) -> tuple[WrittenTimes | None, ...]:
+    """The best column for a start, for an end, and for a whole hour that is neither."""
+    hours = [one for one in clocks if _counts_hours(one.column) and not one.column.side]
+    firsts = [one for one in clocks if _begins(one.column.name) or one.column.half == 0]
+    lasts = [one for one in clocks if _ends(one.column.name) or one.column.half == 1]
+    if starts := [one for one in hours if "start" in squash(one.cells.header)]:  # Hour Start and Hour End
+        firsts += starts
+        lasts = lasts or [one for one in hours if one.column.edge == "ending"]
     first, last = _best(firsts), _best(lasts)
-    hour = _best(one for one in hours if one not in (first, last))
-    if hour:
-        usable = [one for one in usable if one is hour or not _is_a_term(one, hour)]
-        if first and last and (first not in usable or _is_a_term_around(evidence, plan, first, last, hour)):
-            usable = [one for one in usable if one not in (first, last)]
-        first, last = (one if one in usable else None for one in (first, last))
-    others = [*usable, *_other_dates(evidence, plan, clocks)]
-    if first and last and not (hour and _last_an_hour(first, last)):
-        return [first, last], others
-    if hour and last and last.column.side and last.column.form != "days" and not first:
-        return [hour, last], others
-    if hour:  # a stamp that does not follow the hour is when the row was written
-        usable = [one for one in usable if one is hour or mostly_agrees(evidence, plan, one, hour)]
-    return [_narrowed(usable, _WHAT_MAKES_THE_BEST_CLOCK)], others
+    return first, last, _best(one for one in hours if one not in (first, last))
+
+
+def _marks_parts_of_hours(times: WrittenTimes) -> bool:
+    gap = usual_gap(times)
+    is_off_the_grid = times.where(lambda time: time.since_midnight % gap)
+    return 5 * MINUTE <= gap < HOUR and bool(is_off_the_grid.mean() < 0.5)
 
 
 # Among several columns that each give the time, the first of these that tells them apart decides.
-_WHAT_MAKES_THE_BEST_CLOCK: tuple[Callable[[WrittenTimes], object], ...] = (
+_THE_BEST_CLOCK: tuple[Callable[[WrittenTimes], object], ...] = (
     lambda one: one.column.side != "to_",
-    lambda one: _marks_parts_of_hours(one),
+    _marks_parts_of_hours,
     lambda one: one.is_anchored and one.column.edge and not one.column.is_numbered,
     lambda one: one.is_anchored and _marks_parts_of_hours(one),
     lambda one: one.column.is_numbered,
@@ -105,13 +139,6 @@ def _best(columns: Iterable[WrittenTimes]) -> WrittenTimes | None:
     return _narrowed(found, tests) if found else None
 
 
-def _marks_parts_of_hours(times: WrittenTimes) -> bool:
-    gap = usual_gap(times)
-    return 5 * MINUTE <= gap < HOUR and 2 * times.where(lambda time: time.since_midnight % gap).sum() < len(
-        times.which
-    )
-
-
 def _is_a_term(times: WrittenTimes, hour: WrittenTimes) -> bool:
     """Whether one value goes with many hours, as when each hour's row repeats the start of its contract."""
     return times.column.form == "days" or len(times.beside(hour)) > 1.5 * len(times.times)
@@ -130,14 +157,9 @@ def _last_an_hour(first: WrittenTimes, last: WrittenTimes) -> bool:
     return not first.is_anchored and all(length == HOUR for length, _ in lengths.most_common(1))
 
 
-def _other_dates(evidence: Evidence, plan: Plan, clocks: _Times) -> _Times:
-    is_spare = "date" in plan.columns and all(one.column.date != "date" for one in clocks)
-    return [_days(evidence, plan, "date")] if is_spare else []
-
-
-def _named(evidence: Evidence, plan: Plan, clocks: _Times, headers: tuple[str, ...]) -> _Times:
+def _named(evidence: Evidence, plan: Plan, headers: tuple[str, ...]) -> _Times:
     names: dict[int | None, str] = {place: name for name, place in plan.columns.items()}
-    chosen = []
+    chosen, clocks = [], _candidates(evidence, plan) if headers else []
     for name in (names.get(evidence.header.place_of(text), "") for text in headers):
         found = [one for one in clocks if one.column.name == name]
         if not found and not name.endswith("date"):
@@ -164,7 +186,7 @@ def _days(evidence: Evidence, plan: Plan, *names: str) -> WrittenTimes:
     return evidence.written(plan, TimeColumn(name, "days", zone=zone))
 
 
-def _candidates(evidence: Evidence, plan: Plan) -> list[TimeColumn]:
+def _candidates(evidence: Evidence, plan: Plan) -> _Times:
     records = evidence.records(plan)
     names = [name for name in records.columns if clock_named(name)]
     is_paired = any(map(_begins, names)) and any(map(_ends, names))
@@ -185,7 +207,7 @@ def _candidates(evidence: Evidence, plan: Plan) -> list[TimeColumn]:
             found += _halves(column, cells)
         else:
             found.append(_in_its_form(plan, column, cells.texts, is_paired))
-    return found
+    return [evidence.written(plan, column) for column in found]
 
 
 def _halves(column: TimeColumn, cells: CellColumn) -> list[TimeColumn]:
