@@ -90,6 +90,7 @@ _LOOSE_FORMS = {
     "buyers address": "billing address, mailing address",
     "buyers terms": "payment terms, terms of payment",
 }
+_NAMES_OF_TIME = ("date", "hour_beginning", "hour_ending", "hour", "repeated", "dst_flag")
 _STAMPS = (
     "time, timestamp, datetime, date and time, date hour, interval, interval time, trading interval, "
     "sced timestamp"
@@ -177,13 +178,8 @@ def _meanings(table_name: str) -> tuple[Mapping[str, Meaning], dict[tuple[str, s
     if not is_timed(table):
         return _squashed(forms), by_stem
     # The many headers of time are worked out once for all the tables that share them.
-    alike = (
-        table_name
-        if f"{table_name} date" in _LOOSE_FORMS
-        else "outages"
-        if is_of_spans(table)
-        else "generation"
-    )
+    has_its_own = any(f"{table_name} {name}" in (*_SHORT_FORMS, *_LOOSE_FORMS) for name in _NAMES_OF_TIME)
+    alike = table_name if has_its_own else "outages" if is_of_spans(table) else "generation"
     return ChainMap(_squashed(forms), _meanings_of_time(alike)), by_stem
 
 
