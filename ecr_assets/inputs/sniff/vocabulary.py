@@ -207,10 +207,7 @@ def _forms(table: Table, name: str) -> Iterator[tuple[str, int]]:
 
 
 def _time_forms(table: Table, side: str, best_rank: int) -> list[tuple[str, Meaning]]:
-    forms = {
-        name: list(_forms(table, name))
-        for name in ("date", "hour_beginning", "hour_ending", "hour", "repeated", "dst_flag")
-    }
+    forms = {name: list(_forms(table, name)) for name in _NAMES_OF_TIME}
     forms["time"] = [(form, SHORT) for form in [*_split(_STAMPS), *([""] if side else [])]]
     for edge, edge_words in _STAMP_EDGES.items():
         pairs = [(noun, word) for noun in _split(_STAMP_WORDS) for word in _split(edge_words)]
