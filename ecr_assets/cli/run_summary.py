@@ -61,7 +61,7 @@ def _print_month(con: DuckDBPyConnection, run: MonthRun) -> None:
     )
     _print_due(con, run.month)
     print_left_to_bill(con, run.month)
-    for file, change in con.execute(read_sql("warehouse/input_changes"), {"month": run.month}).fetchall():
+    for file, change in con.execute(read_sql("warehouse/file_changes"), {"month": run.month}).fetchall():
         click.echo(f"In {plain(file)}: {plain(change)}")
     exceptions = con.execute("FROM exceptions WHERE month = ?", [run.month]).df()
     print_exceptions(exceptions, revision.timezone, "The table exceptions has them all.")

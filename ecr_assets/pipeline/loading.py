@@ -24,7 +24,7 @@ from ecr_core.tables.inputs import INPUT_TABLES
 
 # As they are published, without the month and the revision.
 INPUT_FILES = replace(tables.REVISION_INPUTS, name="input_files", columns=tables.REVISION_INPUTS.columns[2:])
-INPUT_CHANGES = replace(tables.INPUT_CHANGES, columns=tables.INPUT_CHANGES.columns[1:])
+FILE_CHANGES = replace(tables.FILE_CHANGES, columns=tables.FILE_CHANGES.columns[1:])
 HOURS = replace(tables.HOURS, columns=tables.HOURS.columns[1:])
 INPUT_EXCEPTIONS = exceptions_named("input")
 
@@ -67,7 +67,7 @@ def load_inputs(work: Intermediates, pool: Pool, *, restate: bool = False) -> No
     changes = [(name, file.path, change) for name, file in read.files.items() for change in file.changes]
     frames = {
         INPUT_FILES: _listing(read, hashes),
-        INPUT_CHANGES: pd.DataFrame(changes, columns=INPUT_CHANGES.names),
+        FILE_CHANGES: pd.DataFrame(changes, columns=FILE_CHANGES.names),
         INPUT_EXCEPTIONS: read.warnings,
         HOURS: hours,
     }

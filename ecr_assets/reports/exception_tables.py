@@ -41,10 +41,10 @@ def some_exceptions(figures: Figures) -> Table:
     return table.without_zeros(*(field.name for field in optional))
 
 
-def input_changes(figures: Figures) -> Table:
+def file_changes(figures: Figures) -> Table:
     fields = [Field("file", "File"), Field("change", "What was done", "prose")]
     note = "Rows left out, hours moved and numbers scaled, when the files were last read."
-    return tabulate("Changes to the files", fields, figures.input_changes, note, has_total=False)
+    return tabulate("Changes to the files", fields, figures.file_changes, note, has_total=False)
 
 
 def input_files(figures: Figures) -> Table:

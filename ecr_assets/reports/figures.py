@@ -43,7 +43,7 @@ class Figures:
     redispatch: pd.DataFrame
     exceptions: pd.DataFrame
     input_files: pd.DataFrame
-    input_changes: pd.DataFrame
+    file_changes: pd.DataFrame
     dues: pd.DataFrame
     tons: pd.DataFrame
     market: pd.DataFrame
@@ -76,7 +76,7 @@ class Figures:
             regulation=_in_cents(stored.query("reports/regulation")),
             redispatch=_each_rounded(stored.query("reports/redispatch")),
             exceptions=stored.query("reports/exceptions"),
-            input_changes=stored.query("warehouse/input_changes"),
+            file_changes=stored.query("warehouse/file_changes"),
             input_files=stored.query("reports/input_files"),
             dues=with_terms(stored.query("billing/dues" if stored.is_superseded else "reports/amounts_due")),
             tons=stored.query("billing/tons"),

@@ -53,7 +53,7 @@ def month_page(figures: Figures, chart_data: dict[str, Any]) -> str:
         regulation=cost_tables.regulation_by_week(figures),
         redispatch=cost_tables.redispatch(figures),
         exceptions=exception_tables.some_exceptions(figures),
-        input_changes=exception_tables.input_changes(figures),
+        file_changes=exception_tables.file_changes(figures),
         input_files=exception_tables.input_files(figures),
         **chart_scripts(chart_data),
     )
@@ -93,7 +93,7 @@ def month_workbook(figures: Figures) -> Document:
         *_any_of(load_tables.fuel_clause_changes(figures)),
     ]
     sheets += [*_studies(figures), cost_tables.regulation(figures), cost_tables.redispatch(figures)]
-    sheets += [exception_tables.exceptions(figures), *_any_of(exception_tables.input_changes(figures))]
+    sheets += [exception_tables.exceptions(figures), *_any_of(exception_tables.file_changes(figures))]
     sheets += [exception_tables.input_files(figures)]
     ties = [
         *(Tie(table, "total_usd") for table in (statements, deliveries, buyers)),

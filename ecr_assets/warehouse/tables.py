@@ -95,8 +95,8 @@ REVISION_INPUTS = Table(
     ),
 )
 
-INPUT_CHANGES = Table(
-    "input_changes",
+FILE_CHANGES = Table(
+    "file_changes",
     "What was done to a month's files when last read: rows left out, hours moved and numbers scaled.",
     ("month", "file", "change"),
     (
@@ -163,7 +163,7 @@ DISPATCH_TABLES = tuple(
 
 # What can change with no new dispatch.
 REPRICED_TABLES = (
-    INPUT_CHANGES,
+    FILE_CHANGES,
     RATES,
     monthly(by_basis(results.HOURLY_RATES)),
     monthly(results.DOUBTED_HOURS),

@@ -1,1 +1,0 @@
-SELECT file, change FROM input_changes WHERE month = $month ORDER BY file, change
