@@ -67,7 +67,9 @@ def test_every_total_of_dollars_is_the_sum_of_what_is_printed(every_table):
     checked = 0
     for *rows, total in every_table:
         for title in total:
-            if title.endswith(", $") and "Total" in total.values():
+            if "Billing" in total and title in ("Before, $", "Now, $"):
+                assert total[title] == ""  # running balances, whose sum would mean nothing
+            elif title.endswith(", $") and "Total" in total.values():
                 assert sum(number(row[title]) for row in rows) == number(total[title]), title
                 checked += 1
     assert checked > 300
@@ -82,7 +84,10 @@ def test_every_total_of_dollars_is_the_sum_of_what_is_printed(every_table):
         ("Due", ["Cost", "Over cost"]),
         ("Now", ["Billed before", "Difference"]),
         ("Actual", ["Estimated", "True-up"]),
-        ("Sales and pumping", ["Owed for sales", "Pumping"]),
+        ("Sales and pumping", ["Cost of sales", "Pumping"]),
+        ("Owed", ["Cost of sales", "Margin"]),
+        ("Owed", ["By the billings", "Not yet billed"]),
+        ("Difference", ["Of which cost", "Of which margin"]),
         ("Whole cost", ["Allocated", "Retained"]),
         ("Avoided", ["Paid", "Saving"]),
         ("Substitutes", ["Its own cost", "Extra cost"]),
@@ -90,7 +95,7 @@ def test_every_total_of_dollars_is_the_sum_of_what_is_printed(every_table):
         (
             "Net fuel",
             [
-                "Own fuel, account 151",
+                "Own fuel, accounts 151 and 518",
                 "Fuel of purchases",
                 "Includable cost",
                 "Less outside sales",
@@ -139,7 +144,7 @@ def test_the_market_position_adds_up_to_what_was_traded(all_additions, all_addit
     assert trades["Total"] == page.column("Market position", "MWh")["Total"]
     assert trades["Sold to the market"] == page.column("Deliveries", "Scheduled MWh")["SPOT SALE"]
     assert "By stacking, edition 2" in page.text
-    assert f"${page.column('Amounts due', 'Due, $')['SPOT SALE']} of it is the market's" in page.text
+    assert f"${page.column('Amounts due', 'Due, $')['SPOT SALE']} is the market's" in page.text
 
 
 def test_the_figures_in_doubt_come_first_with_the_most_dollars_on_top(stack, tmp_path):
