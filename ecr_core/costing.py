@@ -106,7 +106,7 @@ class Costing:
 
     @cached_property
     def studies(self) -> Studies:
-        return study_month(self.inputs, self.reconstruction.final_levels)
+        return study_month(self.inputs, self.reconstruction.final_levels, self.regulation.held_back)
 
     @cached_property
     def exceptions(self) -> pd.DataFrame:
@@ -121,6 +121,7 @@ RESULT_TABLES: dict[str, Callable[[Costing], pd.DataFrame]] = {
     "market_positions": lambda month: month.positions,
     "market_settlements": lambda month: market_settlements(month.inputs),
     "regulation_costs": lambda month: month.regulation.costs,
+    "regulation_lambdas": lambda month: month.regulation.lambdas,
     "dispatch_steps": lambda month: month.reconstruction.steps,
     "quantities": lambda month: month.reconstruction.quantities,
     "redispatch_quantities": lambda month: month.reconstruction.redispatch,

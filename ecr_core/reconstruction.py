@@ -73,7 +73,7 @@ def reconstruct(
 
 
 def _opening_state(layout: Layout, fleet: Fleet, orders: Orders, regulation: Regulation) -> State:
-    is_capped = layout.grid(regulation.caps.assign(cap=1), "source_id").values("cap") > 0
+    is_capped = layout.is_listed(regulation.caps)
     lambdas = regulation.lambdas.set_index("hour_start_utc")["lambda_usd_per_mwh"].reindex(layout.hours)
     return State.at_actual(
         fleet, is_capped, orders.opening_floor_mw, lambdas.to_numpy(dtype=float, copy=True)

@@ -1,11 +1,11 @@
 """The cost of regulation: actual output against the best dispatch with no room kept for following load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from ecr_core.arrays import AT_LIMIT_MW, NOISE_MW, Flags
+from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, NOISE_MW, Flags
 from ecr_core.checks.finding import Finding
 from ecr_core.exceptions import exceptions_table
 from ecr_core.money.pricing import price
@@ -17,17 +17,24 @@ from ecr_core.solvers.choice import solver_named
 from ecr_core.solvers.problem import TOP_MW, Problem
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import Layout
-from ecr_core.tables.results import REGULATION_COSTS
+from ecr_core.tables.declaration import conform
+from ecr_core.tables.results import HELD_BACK, REGULATION_COSTS
+
+_HELD_BACK_PART = 0.01  # of the monthly normal high
 
 
 @dataclass(frozen=True)
 class Regulation:
-    """Each hour's cost; the units that cannot rise for the rest of an hour; and each hour's λ."""
+    """Each hour's cost; the units that cannot rise for the rest of an hour; and each hour's λ.
+
+    A unit is `held_back` where this dispatch would have run it well above its actual output.
+    """
 
     costs: pd.DataFrame
     caps: pd.DataFrame
     lambdas: pd.DataFrame
     exceptions: pd.DataFrame
+    held_back: pd.DataFrame = field(default_factory=lambda: conform(HELD_BACK, None))
 
 
 def regulate(
@@ -37,6 +44,7 @@ def regulate(
     solve, layout = solver_named(solver), Layout.of(inputs, hours)
     fleet = Fleet.of(inputs, layout)
     regulates = fleet.is_thermal & fleet.is_dispatched & (fleet.heat.oil_from_mw == TOP_MW)
+    regulates &= ~fleet.heat.is_averaged
     problem = _problem(fleet, regulates)
     level, system_lambda = fleet.actual_mw.copy(), problem.system_lambda.copy()
     findings = []
@@ -63,13 +71,19 @@ def regulate(
     for name in REGULATION_COSTS.names[2:]:
         costs[name] = np.bincount(row, priced[name], len(costs)).astype(float)
 
-    row, source = np.nonzero(regulates & (level >= problem.high_mw - AT_LIMIT_MW))
+    margin_mw = _HELD_BACK_PART * layout.monthly("normal_high_mw") + BALANCE_MW
     return Regulation(
-        costs,
-        pd.DataFrame({"hour_start_utc": layout.hours[row], "source_id": layout.sources.index[source]}),
-        pd.DataFrame({"hour_start_utc": layout.hours, "lambda_usd_per_mwh": system_lambda}),
-        exceptions_table(findings),
+        costs=costs,
+        caps=_listed(layout, regulates & (level >= problem.high_mw - AT_LIMIT_MW)),
+        lambdas=pd.DataFrame({"hour_start_utc": layout.hours, "lambda_usd_per_mwh": system_lambda}),
+        exceptions=exceptions_table(findings),
+        held_back=_listed(layout, level - fleet.actual_mw > margin_mw),
     )
+
+
+def _listed(layout: Layout, is_listed: Flags) -> pd.DataFrame:
+    row, source = np.nonzero(is_listed)
+    return pd.DataFrame({"hour_start_utc": layout.hours[row], "source_id": layout.sources.index[source]})
 
 
 def _problem(fleet: Fleet, regulates: Flags) -> Problem:

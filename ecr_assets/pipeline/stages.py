@@ -32,6 +32,7 @@ from ecr_core.tables.market import MARKET_ALLOCATIONS, MARKET_POSITIONS, MARKET_
 from ecr_core.tables.results import (
     DISPATCH_STEPS,
     DOUBTED_HOURS,
+    HELD_BACK,
     HOURLY_RATES,
     HOURLY_SEQUENCE,
     OUTPUT_QUANTITIES,
@@ -82,8 +83,8 @@ def hourly_sequence(work: Intermediates) -> Made:
 
 @stage(
     after=[hourly_sequence],
-    uses=["units", "heat_rates", "loss_coefficients", *_ESTIMATED_RATES, "solver", "edition"],
-    stores=[REGULATION_COSTS, REGULATION_CAPS, REGULATION_LAMBDAS, REGULATION_EXCEPTIONS],
+    uses=["units", "heat_rates", "loss_coefficients", *_ESTIMATED_RATES, "solver", "method", "edition"],
+    stores=[REGULATION_COSTS, REGULATION_CAPS, REGULATION_LAMBDAS, REGULATION_EXCEPTIONS, HELD_BACK],
 )
 def regulation_cost(work: Intermediates) -> Made:
     """The cost of keeping room for regulation. The month's solver is chosen here."""
@@ -93,6 +94,7 @@ def regulation_cost(work: Intermediates) -> Made:
         REGULATION_CAPS: result.caps,
         REGULATION_LAMBDAS: result.lambdas,
         REGULATION_EXCEPTIONS: result.exceptions,
+        HELD_BACK: result.held_back,
     }
     return Made(frames, *_totals(result.costs))
 
@@ -158,7 +160,7 @@ def actual_cost_adjustment(work: Intermediates) -> Made:
 @stage(after=[reconstruction], uses=["outages"], stores=[STUDY_TURNS, STUDY_QUANTITIES, STUDY_EXCEPTIONS])
 def studies(work: Intermediates) -> Made:
     """What each purchase saved and each outage cost. A study that fails only leaves a warning."""
-    result = study_month(work.inputs(), work.frame(FINAL_LEVELS))
+    result = study_month(work.inputs(), work.frame(FINAL_LEVELS), work.frame(HELD_BACK))
     frames = {
         STUDY_TURNS: result.turns,
         STUDY_QUANTITIES: result.quantities,

@@ -53,7 +53,7 @@ def heat_is_impossibly_low(bases: Sequence[PricedMonth]) -> Iterator[Doubt]:
     some = SomeCurves.of(costed, sources[unit_of[is_suspect]])
     for column, source in enumerate(some.source):
         unit, heat = charges.source_name(source), some.heat
-        low_mw = heat.monthly_low_mw[0, column]
+        low_mw = heat.monthly_low_mw[:, column].max()
         line = heat.line_mmbtu_per_mwh[some.actual_mw[:, column] > 0, column].min(initial=np.inf)
         if low_mw > 0 and line < LEAST_MMBTU_PER_MWH:
             fact = f"At its low of {low_mw:,g} MW, the curve of {unit} gives {line * low_mw:,.1f} MMBtu"

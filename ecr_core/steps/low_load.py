@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, Flags, Floats, Ints, between, find_root, ratio
+from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, Flags, Floats, Ints, between, find_root
 from ecr_core.solvers.problem import Problem
 from ecr_core.steps.state import BELOW_EMERGENCY_MIN, EMERGENCY_MIN, NORMAL, OIL_POINT, State
 from ecr_core.system.fleet import Fleet
@@ -43,8 +43,7 @@ def unload_below_minimums(fleet: Fleet, problem: Problem, floor_mw: Floats, is_a
 
     The unit with the highest average goes first, and ties go by id. Returns the levels [hour, source], in MW.
     """
-    minimum = fleet.limits.emergency_min_mw
-    average = ratio(fleet.dispatch_cost_usd(minimum, fleet.heat.from_zero(minimum)), minimum)
+    average = fleet.average_usd_per_mwh(fleet.limits.emergency_min_mw)
     order = np.argsort(-average.round(9), axis=1, kind="stable")
     room = np.maximum(problem.low_mw - floor_mw, 0) * is_available
     in_order = np.take_along_axis(room, order, axis=1)

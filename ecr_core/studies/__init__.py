@@ -10,7 +10,7 @@ from ecr_core.money.pricing import price
 from ecr_core.money.rates import Rates
 from ecr_core.month import MonthInputs
 from ecr_core.studies.outages import Outages, restore_outages
-from ecr_core.studies.purchases import replace_purchases
+from ecr_core.studies.purchases import replace_purchases, replacing_highs
 from ecr_core.studies.record import StudyRecord
 from ecr_core.studies.start import Start
 from ecr_core.system.fleet import Fleet
@@ -28,15 +28,15 @@ class Studies:
     exceptions: pd.DataFrame
 
 
-def study_month(inputs: MonthInputs, final_levels: pd.DataFrame) -> Studies:
-    """Both studies, from the levels after each hour's last step.
+def study_month(inputs: MonthInputs, final_levels: pd.DataFrame, held_back: pd.DataFrame) -> Studies:
+    """Both studies, from the levels after each hour's last step. `held_back` is the regulation dispatch's.
 
     No statement waits for a study, so whatever goes wrong here is a warning.
     """
     if inputs.outages.empty and not (inputs.transactions["direction"] == "receipt").any():
         return no_studies()
     try:
-        return _studied(inputs, final_levels)
+        return _studied(inputs, final_levels, held_back)
     except Exception as error:
         return no_studies(f"they failed ({type(error).__name__}: {error}). Check the outages and their units")
 
@@ -72,13 +72,14 @@ def priced_studies(studies: Studies, rates: dict[str, Rates]) -> tuple[pd.DataFr
     return purchases.reset_index(drop=True), outages.reset_index(drop=True)
 
 
-def _studied(inputs: MonthInputs, final_levels: pd.DataFrame) -> Studies:
+def _studied(inputs: MonthInputs, final_levels: pd.DataFrame, held_back: pd.DataFrame) -> Studies:
     layout = Layout.of(inputs)
     fleet = Fleet.of(inputs, layout)
     start, outages = Start.of(layout, fleet, final_levels), Outages.of(inputs, layout, fleet)
+    high_mw = replacing_highs(fleet, outages.high_mw, layout.is_listed(held_back))
     record = StudyRecord(inputs, layout)
     for rows in fleet.batches():
-        for turn in replace_purchases(fleet[rows], start[rows], outages.high_mw[rows]):
+        for turn in replace_purchases(fleet[rows], start[rows], high_mw[rows]):
             record.add_purchases(fleet[rows], rows.start, turn)
         for turn in restore_outages(fleet[rows], start[rows], outages[rows]):
             record.add_outages(fleet[rows], rows.start, turn, outages[rows])

@@ -5,24 +5,37 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, Floats, find_root
+from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, Flags, Floats, find_root
 from ecr_core.solvers.exact import solve_exact
 from ecr_core.solvers.problem import Problem
 from ecr_core.studies.start import Start, Turn, holding_the_load, in_turn
 from ecr_core.system.fleet import Fleet
 
 
-def replace_purchases(fleet: Fleet, start: Start, outage_high_mw: Floats) -> Iterator[Turn]:
+def replacing_highs(fleet: Fleet, outage_high_mw: Floats, is_held_back: Flags) -> Floats:
+    """How far each unit may rise in place of a purchase, as [hour, source].
+
+        high = min(the hour's high, monthly normal high − MW lost)
+
+    Stacking takes it that a unit which was held back could not have made more, so its output is its high.
+    """
+    high = np.minimum(fleet.limits.high_mw, outage_high_mw)
+    if fleet.is_stacked and not fleet.rulings.held_back_unit_replaces_purchases:
+        return np.where(is_held_back, np.minimum(high, fleet.actual_mw), high)
+    return high
+
+
+def replace_purchases(fleet: Fleet, start: Start, high_mw: Floats) -> Iterator[Turn]:
     """Removes each hour's purchases, the highest rate first, and lets the thermal units rise to the load.
 
         kept MWh = the purchase's level − what was allocated directly
-        level ≤ new level ≤ min(the hour's high, monthly normal high − MW lost)
+        level ≤ new level ≤ high
 
     The arrays are [hour, source]. Each purchase starts from the levels that the last one left.
     """
     level, kept = start.level_mw.copy(), start.level_mw - start.allocated_mw
     may_rise = start.may_move & fleet.is_thermal
-    high = np.where(may_rise, np.minimum(fleet.limits.high_mw, outage_high_mw), 0)
+    high = np.where(may_rise, high_mw, 0)
     for number, rows, purchase in in_turn(fleet.is_purchase & (kept > AT_LIMIT_MW), -fleet.fixed_usd_per_mwh):
         before, removed = level[rows], np.zeros((len(rows), level.shape[1]))
         removed[np.arange(len(rows)), purchase] = kept[rows, purchase]

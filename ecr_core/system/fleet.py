@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ecr_core.arrays import ByHour, Flags, Floats
+from ecr_core.arrays import ByHour, Flags, Floats, ratio
 from ecr_core.editions import EDITIONS, Rulings
 from ecr_core.market import schedules_of
 from ecr_core.money.rates import dispatch_rate, estimated_rates
@@ -61,7 +61,7 @@ class Fleet(ByHour):
             rulings=rulings,
             is_stacked=inputs.method == "stack",
             network=_network(inputs.loss_coefficients, layout),
-            limits=Limits.of(layout, generation, actual, heat.boiler_high_mw, rulings),
+            limits=Limits.of(layout, generation, actual, heat, rulings),
             heat=heat,
             offers=Offers(heat.pieces, heat.start_mw, heat.end_mw, intercept, heat.c * rate),
             actual_mw=actual,
@@ -76,6 +76,10 @@ class Fleet(ByHour):
     def dispatch_cost_usd(self, mwh: Floats, heat: Heat) -> Floats:
         fuel_and_oil = heat.fuel_mmbtu * self.fuel_usd_per_mmbtu + heat.oil_mmbtu * self.oil_usd_per_mmbtu
         return fuel_and_oil + mwh * self.fixed_usd_per_mwh
+
+    def average_usd_per_mwh(self, level_mw: Floats) -> Floats:
+        """The dispatch cost of running at a level, from zero, for each MWh. Nothing at zero."""
+        return ratio(self.dispatch_cost_usd(level_mw, self.heat.from_zero(level_mw)), level_mw)
 
     def batches(self) -> Iterator[slice]:
         """The rows, in even batches that are small enough to work on at once."""

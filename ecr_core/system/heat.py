@@ -1,11 +1,11 @@
 """The heat that a level, or a change of level, takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from ecr_core.arrays import BALANCE_MW, ByHour, Floats, between, ratio
+from ecr_core.arrays import BALANCE_MW, ByHour, Flags, Floats, between, ratio
 from ecr_core.month import MonthInputs
 from ecr_core.solvers.problem import TOP_MW, Pieces
 from ecr_core.system.curves import UnitCurves, curve_rows
@@ -29,7 +29,8 @@ class HeatCurves(ByHour):
 
     Below the monthly normal low, heat is the straight line from zero, of slope `line_mmbtu_per_mwh`.
     A source that burns no fuel has one piece, all zeros. `boiler_high_mw` is the most that the boilers which
-    are running can make: for a two-boiler unit, where its next curve begins.
+    are running can make: for a two-boiler unit, where its next curve begins. Where `is_averaged`, a unit's
+    one curve is the line from zero to the heat at its actual output.
     """
 
     pieces: Pieces
@@ -42,6 +43,7 @@ class HeatCurves(ByHour):
     line_mmbtu_per_mwh: Floats
     oil_from_mw: Floats
     boiler_high_mw: Floats
+    is_averaged: Flags
 
     @classmethod
     def of(cls, inputs: MonthInputs, layout: Layout, generation: Grid, actual_mw: Floats) -> Self:
@@ -75,9 +77,12 @@ class HeatCurves(ByHour):
             start[:, at], end[:, at[:-1]] = curves.from_mw, curves.from_mw[:, 1:]
             a[:, at], b[:, at], c[:, at] = curves.a, curves.b, curves.c
         lows = np.tile(low, (hours, 1))
-        heat = cls(pieces, start, end, a, b, c, lows, np.zeros(layout.shape), oil_from, boiler_high)
-        heat.line_mmbtu_per_mwh[:] = ratio(heat._read(lows), lows)
-        return heat
+        is_marked = layout.is_kind("thermal") & (layout.sources["costed_at"] == "average").to_numpy()
+        is_averaged = is_marked & (inputs.method == "stack") & (actual_mw > 0) & (oil_from == TOP_MW)
+        line = np.zeros(layout.shape)
+        heat = cls(pieces, start, end, a, b, c, lows, line, oil_from, boiler_high, is_averaged)
+        line[:] = ratio(heat._read(lows), lows)
+        return heat._averaged(actual_mw) if is_averaged.any() else heat
 
     def from_zero(self, level_mw: Floats) -> Heat:
         """The heat of running at a level, read from the curve that applies there. None at zero."""
@@ -92,6 +97,21 @@ class HeatCurves(ByHour):
             oil_from = self.oil_from_mw[rows]
             oil[rows] = self[rows]._summed(*(np.maximum(mw[rows], oil_from) for mw in (before_mw, after_mw)))
         return Heat(heat - oil, oil)
+
+    def _averaged(self, actual_mw: Floats) -> Self:
+        """MMBtu for each MWh = heat from zero at actual output / that output, wherever `is_averaged`."""
+        rate = self.pieces.spread(ratio(self._read(actual_mw), actual_mw))
+        is_flat = self.is_averaged[:, self.pieces.source]
+        is_first = np.isin(np.arange(len(self.pieces.source)), self.pieces.column[0])
+        return replace(
+            self,
+            start_mw=np.where(is_flat & ~is_first, TOP_MW, self.start_mw),
+            end_mw=np.where(is_flat, TOP_MW, self.end_mw),
+            a=np.where(is_flat, 0, self.a),
+            b=np.where(is_flat, rate, self.b),
+            c=np.where(is_flat, 0, self.c),
+            monthly_low_mw=np.where(self.is_averaged, 0, self.monthly_low_mw),
+        )
 
     def _read(self, level_mw: Floats) -> Floats:
         level = self.pieces.spread(level_mw)

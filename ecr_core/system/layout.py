@@ -79,6 +79,10 @@ class Layout:
         kept = np.flatnonzero((rows >= 0) & (columns >= 0))
         return Grid(table, self.shape, kept, rows[kept] * self.shape[1] + columns[kept])
 
+    def is_listed(self, table: pd.DataFrame) -> Flags:
+        """Whether a table of `hour_start_utc` and `source_id` has each hour and source."""
+        return self.grid(table.assign(listed=1), "source_id").values("listed") > 0
+
 
 @dataclass(frozen=True)
 class Grid:

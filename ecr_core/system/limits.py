@@ -7,6 +7,7 @@ import numpy as np
 
 from ecr_core.arrays import ByHour, Floats
 from ecr_core.editions import Rulings
+from ecr_core.system.heat import HeatCurves
 from ecr_core.system.layout import Grid, Layout
 
 
@@ -15,8 +16,8 @@ class Limits(ByHour):
     """Bounds for the dispatch, and the two limits that the method also uses as they were entered.
 
     Every bound is widened to include the actual output, and emergency minimum ≤ oil point ≤ normal low.
-    A source that is not thermal lies between zero and its output. A unit below all three of its lows is
-    starting or stopping, so its output is its high, unless the hour gives one.
+    A source that is not thermal, or is costed at its average, lies between zero and its output. A unit below
+    all three of its lows is starting or stopping, so its output is its high, unless the hour gives one.
     """
 
     normal_low_mw: Floats
@@ -29,7 +30,7 @@ class Limits(ByHour):
 
     @classmethod
     def of(
-        cls, layout: Layout, generation: Grid, actual_mw: Floats, boiler_high_mw: Floats, rulings: Rulings
+        cls, layout: Layout, generation: Grid, actual_mw: Floats, heat: HeatCurves, rulings: Rulings
     ) -> Self:
         def monthly(column: str, blank: Floats | float) -> Floats:
             return np.where(np.isnan(layout.monthly(column)), blank, layout.monthly(column))
@@ -49,17 +50,17 @@ class Limits(ByHour):
             "regulation_high_mw", generation.values("normal_high_mw", month_regulation_high)
         )
         if not rulings.one_boiler_may_rise_into_two:
-            high, regulation_high = np.minimum([high, regulation_high], boiler_high_mw)
+            high, regulation_high = np.minimum([high, regulation_high], heat.boiler_high_mw)
 
-        is_thermal = layout.is_kind("thermal") & (actual_mw > 0)
-        low_bound = np.minimum(low, actual_mw) * is_thermal
+        has_limits = layout.is_kind("thermal") & (actual_mw > 0) & ~heat.is_averaged
+        low_bound = np.minimum(low, actual_mw) * has_limits
         oil_point_bound = np.minimum(oil_point, low_bound)
         return cls(
             normal_low_mw=low_bound,
             oil_point_mw=oil_point_bound,
             emergency_min_mw=np.minimum(emergency_min, oil_point_bound),
-            high_mw=np.maximum(high * is_thermal, actual_mw),
-            regulation_high_mw=np.maximum(regulation_high * is_thermal, actual_mw),
+            high_mw=np.maximum(high * has_limits, actual_mw),
+            regulation_high_mw=np.maximum(regulation_high * has_limits, actual_mw),
             entered_normal_low_mw=low,
-            entered_oil_point_mw=oil_point,
+            entered_oil_point_mw=oil_point * ~heat.is_averaged,  # so it earns no minimum credit
         )

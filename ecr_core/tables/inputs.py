@@ -43,6 +43,14 @@ UNITS = Table(
         amount("oil_point_low_mw", "The lowest output with no oil for the flame. Blank: the normal low."),
         amount("emergency_min_mw", "The emergency minimum. Blank: the oil point."),
         amount("oil_point_gallons_per_hour", "Oil burned below the oil point, for the minimum credit."),
+        optional(
+            "costed_at",
+            "text",
+            "In a stacked month, `average` lets a sale take all of a thermal unit, at its average heat rate.",
+            default="incremental",
+            choices=("incremental", "average"),
+            since=3,
+        ),
     ),
 )
 

@@ -94,6 +94,13 @@ REGULATION_CAPS = Table(
     (HOUR, SOURCE),
 )
 
+HELD_BACK = Table(
+    "held_back",
+    "Units whose actual output is well below their level in the regulation dispatch.",
+    ("hour_start_utc", "source_id"),
+    (HOUR, SOURCE),
+)
+
 REGULATION_LAMBDAS = Table(
     "regulation_lambdas",
     "The cost of one more MWh in each hour's regulation dispatch.",
