@@ -1,6 +1,6 @@
 """What the engine's batches have in common: every array has one row an hour."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -66,3 +66,12 @@ def find_root(rising: Callable[[Floats], Floats], low: Floats, high: Floats) -> 
         high, at_high = np.where(short, high, guess), np.where(short, at_high * kept, value)
         was_short = short
     return guess
+
+
+def in_turn(is_subject: Flags, rank: Floats) -> Iterator[tuple[int, Ints, Ints]]:
+    """Each turn's number, the hours that have it and their subjects: the lowest rank first, ties by id."""
+    order = np.argsort(np.where(is_subject, rank.round(9), np.inf), axis=1, kind="stable")
+    count = is_subject.sum(axis=1)
+    for turn in range(count.max(initial=0)):
+        rows = np.flatnonzero(count > turn)
+        yield turn + 1, rows, order[rows, turn]

@@ -18,7 +18,10 @@ class Rulings:
 
 
 _FIRST = Rulings(
-    starting_unit_may_rise=True, one_boiler_may_rise_into_two=True, purchase_comes_back_in_low_load=True, held_back_unit_replaces_purchases=True
+    starting_unit_may_rise=True,
+    one_boiler_may_rise_into_two=True,
+    purchase_comes_back_in_low_load=True,
+    held_back_unit_replaces_purchases=True,
 )
 _SECOND = replace(
     _FIRST,

@@ -1,6 +1,7 @@
 """Costing a month with other tables laid over its own, or by another method. Nothing is stored."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -19,6 +20,7 @@ from ecr_assets.warehouse.tables import STORED_INPUTS
 from ecr_core.costing import Costing
 from ecr_core.methods import Method
 from ecr_core.month import MonthInputs
+from ecr_core.spelling import did_you_mean
 from ecr_core.tables.declaration import conform
 from ecr_core.tables.inputs import INPUT_TABLES
 
@@ -39,15 +41,23 @@ class WhatIf:
 
 
 def what_if(
-    database: Path, pool: Pool, month: str, changes: Path | None, method: Method | None, limit: int | None
+    database: Path,
+    pool: Pool,
+    month: str,
+    changes: Path | None,
+    method: Method | None,
+    limit: int | None,
+    averaged: Collection[str] = (),
 ) -> WhatIf:
-    """The month as a run would cost it now, against the same with `changes` or `method`."""
+    """The month as a run would cost it now, against the same with `changes`, `method` or units `averaged`."""
     history = MonthHistory.load(database, month)
     parsed = history.parse(pool, month)
     own = history.check(parsed)
     if changes:
         parsed = _laid_over(history.parse(pool, month, changes), own.inputs, changes)
     changed = history.check(parsed, method=method)
+    if averaged:
+        changed = replace(changed, inputs=_with_averaged(changed.inputs, averaged))
 
     latest = history.latest
     solver = latest.known_solver() if latest else "exact"
@@ -64,6 +74,23 @@ def what_if(
     is_new = [(finding.code, finding.table) not in said_before for finding in changed.findings]
     exceptions = pd.concat([changed.warnings.loc[is_new], costing.exceptions], ignore_index=True)
     return WhatIf(revision, changed.inputs.method, compare(before, after, tables, rules), exceptions)
+
+
+def _with_averaged(inputs: MonthInputs, names: Collection[str]) -> MonthInputs:
+    if inputs.method != "stack":
+        raise UserError(
+            "A unit is costed at its average only in a month that is stacked. Add --method stack."
+        )
+    units = inputs.units
+    thermal = units.loc[units["kind"] == "thermal", "unit"].tolist()
+    for name in names:
+        if name not in thermal:
+            raise UserError(
+                f"The month has no thermal unit {name!r}. {did_you_mean(name, thermal)}"
+                "Give --average once for each unit, as it is written in units."
+            )
+    marks = units["costed_at"].mask(units["unit"].isin(names), "average")
+    return replace(inputs, units=units.assign(costed_at=marks))
 
 
 def _laid_over(parsed: ParsedMonth, own: MonthInputs, changes: Path) -> ParsedMonth:

@@ -17,7 +17,8 @@ class HeatTerm:
     """mmbtu = a + (from_mw − to_mw) × (b + c × (from_mw + to_mw) / 2).
 
     `a` is zero unless the heat is costed from zero. Below the monthly normal low, heat is on the line from
-    zero to `line_to`, which is the heat at that low, and `b` is its slope.
+    zero to `line_to`, which is the heat at that low, and `b` is its slope. If the unit `is_averaged`, all
+    its heat is on such a line, to the heat at its actual output.
     """
 
     fuel: Fuel
@@ -28,6 +29,7 @@ class HeatTerm:
     c: float
     mmbtu: float
     line_to: "HeatTerm | None"
+    is_averaged: bool = False
 
 
 class _Curve(NamedTuple):
@@ -37,6 +39,7 @@ class _Curve(NamedTuple):
     b: float
     c: float
     line_to: HeatTerm | None = None
+    is_averaged: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,12 @@ class SourceHeat:
         at_low = [_term("primary", curve, low, 0.0) for curve in curves if curve.start_mw < low]
         line = _Curve(0.0, low, 0.0, slope, 0.0, at_low[-1] if at_low else None)
         return cls(curves, line, float(heat.oil_from_mw[0, source]))
+
+    def averaged(self, actual_mw: float) -> Self:
+        """The same unit on the line from zero to the heat at its actual output."""
+        at_output = self._read("primary", actual_mw)
+        line = _Curve(0.0, TOP_MW, 0.0, at_output.mmbtu / actual_mw, 0.0, at_output, is_averaged=True)
+        return replace(self, curves=[], line=line)
 
     def between(self, from_mw: float, to_mw: float) -> list[HeatTerm]:
         """A term for each curve and fuel that the move passes through; negative for a rise."""
@@ -92,7 +101,7 @@ class SourceHeat:
 
 def _term(fuel: Fuel, curve: _Curve, from_mw: float, to_mw: float) -> HeatTerm:
     mmbtu = curve.a + (from_mw - to_mw) * (curve.b + curve.c * (from_mw + to_mw) / 2)
-    return HeatTerm(fuel, from_mw, to_mw, curve.a, curve.b, curve.c, mmbtu, curve.line_to)
+    return HeatTerm(fuel, from_mw, to_mw, curve.a, curve.b, curve.c, mmbtu, curve.line_to, curve.is_averaged)
 
 
 def _used(terms: list[HeatTerm]) -> list[HeatTerm]:

@@ -1,6 +1,6 @@
 """The sources in one hour, from the inputs that the database keeps: their curves, limits and rates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -16,6 +16,7 @@ from ecr_core.market import market_positions
 from ecr_core.money.settlement import priced_positions, trade_by_source
 from ecr_core.quantities import FixedCosts
 from ecr_core.system.fleet import Fleet
+from ecr_core.system.heat import HeatCurves
 from ecr_core.system.layout import Layout
 
 
@@ -69,7 +70,15 @@ class HourSources:
         return rows_of(prices.assign(from_hour=since))
 
     def heat(self, source: str) -> SourceHeat:
-        return SourceHeat.of(self.fleet.heat, self._column(source))
+        column = self._column(source)
+        if self.is_averaged(source):
+            return SourceHeat.of(self._entered_curves, column).averaged(
+                self.fleet.actual_mw[0, column].item()
+            )
+        return SourceHeat.of(self.fleet.heat, column)
+
+    def is_averaged(self, source: str) -> bool:
+        return bool(self.fleet.heat.is_averaged[0, self._column(source)])
 
     def value(self, by_hour_and_source: Floats, source: str) -> float:
         return float(by_hour_and_source[0, self._column(source)])
@@ -78,6 +87,11 @@ class HourSources:
         """A column of the source's row in `units`; None if it is blank."""
         value = self.layout.sources.at[source, column]
         return None if pd.isna(value) else value
+
+    @cached_property
+    def _entered_curves(self) -> HeatCurves:
+        """With no unit at its average, as in a month that is redispatched."""
+        return Fleet.of(replace(self.stored.inputs, method="redispatch"), self.layout).heat
 
     def _column(self, source: str) -> int:
         return self.layout.sources.index.tolist().index(source)

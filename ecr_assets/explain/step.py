@@ -143,7 +143,9 @@ def _status(replay: ReplayedStep, row: Row) -> str:
 
 
 def _high_lowered_by(hour: HourSources, source: str) -> str | None:
-    """Why a unit's high for the hour is below the one entered: `starting` (or stopping), or `one_boiler`."""
+    """Why a unit's high for the hour is below the one entered: `average`, `starting` or `one_boiler`."""
+    if hour.is_averaged(source):
+        return "average"
     high = hour.value(hour.fleet.limits.high_mw, source)
     if hour.monthly(source, "kind") != "thermal" or high >= hour.value(hour.entered_high_mw, source):
         return None

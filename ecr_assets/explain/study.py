@@ -17,6 +17,8 @@ from ecr_assets.explain.moves import Move
 from ecr_assets.explain.rows import Row, most_of, rows_of
 from ecr_assets.explain.subject import Subject
 from ecr_assets.stored_month import StoredMonth
+from ecr_core.regulation import regulate
+from ecr_core.studies.purchases import keeps_units_held_back
 from ecr_core.system.curves import UnitCurves, curve_rows
 from ecr_core.system.layout import each_hour
 
@@ -43,7 +45,8 @@ class StudyCharge:
 class StudyHourExplanation:
     """`mwh` is the energy kept or the MW lost, of which `valued_mwh` is studied.
 
-    `full_load` is the heat at the unit's high, for an outage that states no rate.
+    `full_load` is the heat at the unit's high, for an outage that states no rate. The units that were
+    `held_back` may replace a purchase only up to their actual output.
     """
 
     subject: Subject
@@ -58,6 +61,7 @@ class StudyHourExplanation:
     dated_prices: list[Row]
     emissions: list[Emission]
     costs: list[StudyCharge]
+    held_back: list[str]
 
     @property
     def is_tied(self) -> bool:
@@ -74,6 +78,7 @@ class StudyMonthExplanation:
     valued_mwh: float
     largest_hours: list[Row]
     costs: list[Row]
+    doubts: list[Row]
 
     @property
     def is_tied(self) -> bool:
@@ -87,7 +92,8 @@ def explain_study_month(stored: StoredMonth, subject: Subject) -> StudyMonthExpl
     sums = published.groupby("basis")[_AMOUNTS].sum().reindex(stored.bases, fill_value=0.0)
     energy = float(hours["mwh"].sum()), float(hours["valued_mwh"].sum())
     largest = most_of(hours, hours["net_usd"].abs())
-    return StudyMonthExplanation(subject, len(hours), *energy, largest, rows_of(sums.reset_index()))
+    doubts = rows_of(stored.query("explain/study_doubts", subject=subject.transaction_id))
+    return StudyMonthExplanation(subject, len(hours), *energy, largest, rows_of(sums.reset_index()), doubts)
 
 
 def explain_study_hour(stored: StoredMonth, subject: Subject, hour: datetime) -> StudyHourExplanation:
@@ -131,7 +137,15 @@ def explain_study_hour(stored: StoredMonth, subject: Subject, hour: datetime) ->
         dated_prices=sources.dated_prices(burned),
         emissions=[*emissions_of(stored, moves), *emissions_of(stored, [own])],
         costs=costs,
+        held_back=_held_back(sources) if study == "purchase" else [],
     )
+
+
+def _held_back(sources: HourSources) -> list[str]:
+    if not keeps_units_held_back(sources.fleet):
+        return []
+    regulation = regulate(sources.stored.inputs, solver=sources.stored.solver, hours=sources.layout.hours)
+    return regulation.held_back["source_id"].tolist()
 
 
 def _published(stored: StoredMonth, study: str, name: str, hour: datetime) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Costing a revision again from the inputs that the database keeps, and comparing the two."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from ecr_assets.warehouse.connections import reading
 from ecr_assets.warehouse.revisions import Revision, find_revision, latest_revision
 from ecr_assets.warehouse.sqltext import read_sql
 from ecr_assets.warehouse.tables import by_basis
-from ecr_core.costing import RESULT_TABLES
+from ecr_core.costing import RESULT_TABLES, Costing
 from ecr_core.money.cents import round_cents
 from ecr_core.money.dues import DUES
 from ecr_core.money.statements import STATEMENTS
@@ -28,6 +28,7 @@ from ecr_core.tables.declaration import Table, conform
 _HOURLY_TABLES = (
     results.HOURLY_SEQUENCE,
     results.REGULATION_COSTS,
+    results.REGULATION_LAMBDAS,
     market.MARKET_POSITIONS,
     market.MARKET_SETTLEMENTS,
     by_basis(results.HOURLY_RATES),
@@ -62,6 +63,7 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
         again, stored = replay(con, revision), Amounts.stored(con, revision)
         has_ledger = revision.revision == latest_revision(con, month)
         untied = con.execute(read_sql("warehouse/untied_ledger"), [month]).fetchall() if has_ledger else []
+        [(edition,)] = con.execute("SELECT edition FROM publications WHERE month = ?", [month]).fetchall()
         hourly = {
             table: con.execute(f"FROM {table.name} WHERE month = ?", [month]).df()
             for table in _HOURLY_TABLES
@@ -89,10 +91,13 @@ def verify(database: Path, month: str, number: int | None = None) -> Verificatio
         faults.append("What is stored as due, in due_history, is not what the stored inputs give.")
     if not _is_same(market.MARKET_ALLOCATIONS, stored.market_charges, recomputed.market_charges):
         faults.append("The split of the market's statement is not what the stored inputs give.")
+    # The hours are those of the last run, which may have been by a newer edition that moved no figure.
+    if edition != revision.edition and has_ledger:
+        again = Costing(replace(again.inputs, edition=edition), again.solver)
     faults += [
         f"The table {table.name} is not what the stored inputs give. Run the month again to restore it."
         for table, frame in hourly.items()
-        if not (frame.empty and table.since > 1 and revision.edition == 1)  # the first release had none
+        if not (frame.empty and table.since > edition)  # editions 1 and 2 came with those formats
         and not _is_same(table, conform(table, frame), conform(table, RESULT_TABLES[table.name](again)))
     ]
     return Verification(

@@ -40,6 +40,8 @@ class Figures:
     corrections: pd.DataFrame
     retained: pd.DataFrame
     regulation: pd.DataFrame
+    averaged_units: list[str]
+    system_lambda: pd.DataFrame
     redispatch: pd.DataFrame
     exceptions: pd.DataFrame
     input_files: pd.DataFrame
@@ -74,6 +76,8 @@ class Figures:
             corrections=stored.query("reports/corrections"),
             retained=_retained_in_cents(stored.query("reports/retained")),
             regulation=_in_cents(stored.query("reports/regulation")),
+            averaged_units=stored.query("reports/averaged_units")["unit"].tolist(),
+            system_lambda=stored.query("reports/system_lambda"),
             redispatch=_each_rounded(stored.query("reports/redispatch")),
             exceptions=stored.query("reports/exceptions"),
             file_changes=stored.query("warehouse/file_changes"),

@@ -12,11 +12,13 @@ from ecr_assets.reports import cost_tables, due_tables, exception_tables, load_t
 from ecr_assets.reports.charts import chart_scripts
 from ecr_assets.reports.covers import month_headlines, revision_cover
 from ecr_assets.reports.figures import Figures
+from ecr_assets.reports.system_lambda import system_lambda
 from ecr_core.money.cents import dollars
 
 _METHOD_LABELS = {
     "redispatch": "Each hour is dispatched again, freely, without each sale.",
-    "stack": "Each sale takes the most expensive MWh that were really made.",
+    "stack": "Each sale takes the most expensive MWh that were really made above the units' lows. What is "
+    "below a low stays with the pool's own customers, unless the unit is costed at its average.",
 }
 
 
@@ -93,6 +95,7 @@ def month_workbook(figures: Figures) -> Document:
         *_any_of(load_tables.fuel_clause_changes(figures)),
     ]
     sheets += [*_studies(figures), cost_tables.regulation(figures), cost_tables.redispatch(figures)]
+    sheets += _any_of(system_lambda(figures))
     sheets += [exception_tables.exceptions(figures), *_any_of(exception_tables.file_changes(figures))]
     sheets += [exception_tables.input_files(figures)]
     ties = [
@@ -117,6 +120,9 @@ def _cover(figures: Figures) -> Cover:
     revision = figures.revision
     method = f"By {METHOD_NAMES[revision.method]}, edition {revision.edition}"
     labels = [*figures.labels, Label("note", method, _METHOD_LABELS[revision.method])]
+    if figures.averaged_units:
+        text = f"A sale may take all of these, at their average cost: {', '.join(figures.averaged_units)}."
+        labels.append(Label("note", f"{counted(len(figures.averaged_units), 'unit')} at average", text))
     if len(figures.doubts):
         most = dollars(figures.doubts["at_stake_usd"].max())
         text = f"{counted(len(figures.doubts), 'warning')} about the results, with up to {most} at stake."

@@ -135,9 +135,11 @@ def _refuse_another_pool(con: DuckDBPyConnection, draft: Draft) -> None:
 
 
 def _differs_from_last(con: DuckDBPyConnection, draft: Draft, *, is_closed: bool) -> bool:
-    """A new edition alone makes no revision of an open month. A closed one has to remember it."""
+    """A new edition makes a revision if it moves a figure, a study's too. A closed month has to remember it."""
     last = find_revision(con, draft.month)
-    if is_closed and last.edition != draft.edition:
+    if last.edition != draft.edition and (
+        is_closed or con.execute(read_sql("warehouse/changed_studies"), [draft.month]).fetchall()
+    ):
         return True
     compared = ("hashes", "solver", "method", "timezone", "status", "errors", "regulation_usd")
     if any(getattr(last, name) != getattr(draft, name) for name in compared):

@@ -153,6 +153,7 @@ DISPATCH_TABLES = tuple(
         market.MARKET_POSITIONS,
         market.MARKET_SETTLEMENTS,
         results.REGULATION_COSTS,
+        results.REGULATION_LAMBDAS,
         results.DISPATCH_STEPS,
         results.QUANTITIES,
         results.REDISPATCH_QUANTITIES,

@@ -154,6 +154,14 @@ REDISPATCH_COSTS = Table(
     (MONTH, BASIS, *HOUR_COLUMNS, STEP, TRANSACTION, *COST_ITEMS, TOTAL),
 )
 
+SYSTEM_LAMBDA = Table(
+    "system_lambda",
+    "Each hour's λ: the cost of one more MWh of load in the regulation dispatch, at estimated rates.",
+    ("month", "hour_start_utc"),
+    (MONTH, *HOUR_COLUMNS, optional("usd_per_mwh", "number", "λ; blank if no unit could move.")),
+    since=3,
+)
+
 VIEWS = (
     *INPUT_VIEWS.values(),
     SOURCE_COSTS,
@@ -169,6 +177,7 @@ VIEWS = (
     MARGINS,
     RETAINED_COSTS,
     REDISPATCH_COSTS,
+    SYSTEM_LAMBDA,
     monthly(results.EMISSIONS),
     monthly(studies.PURCHASE_SAVINGS),
     monthly(studies.OUTAGE_COSTS),

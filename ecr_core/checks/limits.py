@@ -56,6 +56,29 @@ def monthly_limits_are_in_order(facts: Facts) -> Iterator[Finding]:
         )
 
 
+@rule("units.kind", "units.costed_at")
+def units_at_average_are_stacked(facts: Facts) -> Iterator[Finding]:
+    units = facts.inputs.units
+    is_marked, is_thermal = units["costed_at"].to_numpy() == "average", units["kind"].to_numpy() == "thermal"
+    for is_unused, reason, remedy in (
+        (~is_thermal, "is not thermal", "Check its kind, or clear this."),
+        (
+            is_thermal & (facts.inputs.method != "stack"),
+            "is in a month that is redispatched",
+            'Set method = "stack" in pool.toml, or clear this.',
+        ),
+    ):
+        yield from report(
+            only(units, is_marked & is_unused),
+            "units",
+            "costed_at",
+            "unused_value",
+            f"{{unit}} {reason}, so it is not costed at its average.",
+            remedy,
+            severity="warning",
+        )
+
+
 @rule("generation.hour_start_utc")
 def generation_has_hours(facts: Facts) -> Iterator[Finding]:
     if facts.hours.empty:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ecr_core.doubts import cost_per_mwh, curves, redispatch, solvers, storage
+from ecr_core.doubts import cost_per_mwh, curves, lows, redispatch, solvers, storage
 from ecr_core.doubts.charges import PricedMonth, QuantityRows
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.doubts.doubt import Doubt
@@ -19,6 +19,7 @@ from ecr_core.tables.results import DOUBTED_HOURS
 RULES: tuple[Callable[[Sequence[PricedMonth]], Iterable[Doubt]], ...] = (
     redispatch.much_of_a_cost_is_redispatch,
     cost_per_mwh.cost_is_outside_its_sources,
+    lows.expensive_unit_is_left_with_the_pool,
     storage.storage_rate_is_far_from_its_estimate,
     curves.heat_is_impossibly_low,
     curves.heat_is_implausibly_high,

@@ -1,13 +1,14 @@
 """What purchases saved and what outages cost. These study the pool's own load, and change no bill."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from ecr_core.checks.finding import Finding
+from ecr_core.doubts.purchases import purchase_lost_beside_a_costlier_unit
 from ecr_core.exceptions import exceptions_table
 from ecr_core.money.pricing import price
-from ecr_core.money.rates import Rates
+from ecr_core.money.rates import Rates, estimated_rates
 from ecr_core.month import MonthInputs
 from ecr_core.studies.outages import Outages, restore_outages
 from ecr_core.studies.purchases import replace_purchases, replacing_highs
@@ -83,4 +84,7 @@ def _studied(inputs: MonthInputs, final_levels: pd.DataFrame, held_back: pd.Data
             record.add_purchases(fleet[rows], rows.start, turn)
         for turn in restore_outages(fleet[rows], start[rows], outages[rows]):
             record.add_outages(fleet[rows], rows.start, turn, outages[rows])
-    return Studies(record.turns(), record.quantities(), exceptions_table(record.findings))
+    studies = Studies(record.turns(), record.quantities(), exceptions_table([]))
+    savings, _ = priced_studies(studies, {"estimated": estimated_rates(inputs)})
+    doubts = purchase_lost_beside_a_costlier_unit(layout, fleet, savings)
+    return replace(studies, exceptions=exceptions_table([*record.findings, *doubts]))

@@ -6,11 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from ecr_core.arrays import ByHour, Floats, Ints, ratio
+from ecr_core.arrays import ByHour, Floats, Ints, in_turn, ratio
 from ecr_core.month import MonthInputs
 from ecr_core.solvers.exact import solve_exact
 from ecr_core.solvers.problem import TOP_MW, Offers, Pieces
-from ecr_core.studies.start import Start, Turn, holding_the_load, in_turn
+from ecr_core.studies.start import Start, Turn, holding_the_load
 from ecr_core.system.curves import UnitCurves, curve_rows
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import Layout, each_hour

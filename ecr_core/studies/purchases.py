@@ -5,24 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, Flags, Floats, find_root
+from ecr_core.arrays import AT_LIMIT_MW, BALANCE_MW, Flags, Floats, find_root, in_turn
 from ecr_core.solvers.exact import solve_exact
 from ecr_core.solvers.problem import Problem
-from ecr_core.studies.start import Start, Turn, holding_the_load, in_turn
+from ecr_core.studies.start import Start, Turn, holding_the_load
 from ecr_core.system.fleet import Fleet
 
 
 def replacing_highs(fleet: Fleet, outage_high_mw: Floats, is_held_back: Flags) -> Floats:
     """How far each unit may rise in place of a purchase, as [hour, source].
 
-        high = min(the hour's high, monthly normal high − MW lost)
-
-    Stacking takes it that a unit which was held back could not have made more, so its output is its high.
+    high = min(the hour's high, monthly normal high − MW lost, its output if it was held back)
     """
     high = np.minimum(fleet.limits.high_mw, outage_high_mw)
-    if fleet.is_stacked and not fleet.rulings.held_back_unit_replaces_purchases:
-        return np.where(is_held_back, np.minimum(high, fleet.actual_mw), high)
-    return high
+    return np.where(is_held_back & keeps_units_held_back(fleet), np.minimum(high, fleet.actual_mw), high)
+
+
+def keeps_units_held_back(fleet: Fleet) -> bool:
+    """Stacking takes it that a unit which was held back could not have made more, and so must the study."""
+    return fleet.is_stacked and not fleet.rulings.held_back_unit_replaces_purchases
 
 
 def replace_purchases(fleet: Fleet, start: Start, high_mw: Floats) -> Iterator[Turn]:

@@ -1,6 +1,5 @@
-"""What the two studies have in common: where they start, and how they take their subjects in turn."""
+"""What the two studies have in common: where they start, and what each turn gives."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -51,15 +50,6 @@ class Turn:
     upper_mw: Floats
     lower_mw: Floats
     faults: list[Fault]
-
-
-def in_turn(is_subject: Flags, rank: Floats) -> Iterator[tuple[int, Ints, Ints]]:
-    """Each turn's number, the hours that have it and their subjects: the lowest rank first, ties by id."""
-    order = np.argsort(np.where(is_subject, rank.round(9), np.inf), axis=1, kind="stable")
-    count = is_subject.sum(axis=1)
-    for turn in range(count.max(initial=0)):
-        rows = np.flatnonzero(count > turn)
-        yield turn + 1, rows, order[rows, turn]
 
 
 def holding_the_load(network: Network, offers: Offers, level_mw: Floats, allocated_mw: Floats) -> Problem:

@@ -106,6 +106,7 @@ REGULATION_LAMBDAS = Table(
     "The cost of one more MWh in each hour's regulation dispatch.",
     ("hour_start_utc",),
     (HOUR, optional("lambda_usd_per_mwh", "number", "Blank if nothing can move.")),
+    since=3,
 )
 
 QUANTITIES = Table(

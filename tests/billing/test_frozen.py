@@ -196,8 +196,8 @@ def test_a_month_that_the_release_closed_keeps_its_edition_until_it_is_restated(
     assert left(released) == {"Company A": -5113.22, "Company C": 5113.22}
     released.run(restate=True)
     assert released.run().revision == 3
-    assert released.rows("SELECT edition FROM revisions ORDER BY revision") == [(1,), (1,), (2,)]
-    assert "The rules changed from edition 1 to edition 2" in released.says("diff")
+    assert released.rows("SELECT edition FROM revisions ORDER BY revision") == [(1,), (1,), (3,)]
+    assert "The rules changed from edition 1 to edition 3" in released.says("diff")
     rules = json.loads(released.ecr("diff", "--revision", 1, "--json").output)["rules"]
     assert "starting or stopping" in rules["corrections"][0]
     worth = sum(each["change_usd"] for each in rules["deliveries"])
@@ -208,7 +208,7 @@ def test_a_voided_month_takes_the_newest_edition_only_when_it_is_restated(releas
     released.says("void", "--note", "Never sent")
     assert released.run().revision == 1
     assert released.run(restate=True).revision == released.run().revision == 2
-    assert released.value("SELECT edition FROM months") == 2
+    assert released.value("SELECT edition FROM months") == 3
 
 
 def test_a_voided_month_stays_frozen_and_is_billed_again_to_the_new_address(frozen):

@@ -17,7 +17,7 @@ def stops(site, *arguments):
 
 def test_a_stacked_hour_says_so_and_which_way_its_sources_may_move(published):
     site = published("stacking")
-    assert "costed by stacking, with edition 2 of the rules and the exact solver" in said(site, "A")
+    assert "costed by stacking, with edition 3 of the rules and the exact solver" in said(site, "A")
     held = "stacking: it may only fall"
     assert stops(site, "A", "--hour", "2025-04-15 1") == {"Cedar": "λ", "Alder": held, "Birch": held}
     # In this hour Cedar's direct energy exceeds the schedule.

@@ -143,7 +143,7 @@ def test_the_market_position_adds_up_to_what_was_traded(all_additions, all_addit
     trades = page.column("Market trades", "MWh")
     assert trades["Total"] == page.column("Market position", "MWh")["Total"]
     assert trades["Sold to the market"] == page.column("Deliveries", "Scheduled MWh")["SPOT SALE"]
-    assert "By stacking, edition 2" in page.text
+    assert "By stacking, edition 3" in page.text
     assert f"${page.column('Amounts due', 'Due, $')['SPOT SALE']} is the market's" in page.text
 
 
@@ -208,7 +208,7 @@ def test_a_month_without_actual_fuel_costs_says_so(stack_reports):
         page = Page(stack_reports[name])
         assert "waiting for its actual fuel costs" in page.text
         assert "Actual, $" not in page.tables["Cost items"][0]
-        assert "by redispatch under edition 2" in page.text
+        assert "by redispatch under edition 3" in page.text
 
 
 def test_a_month_with_errors_is_marked_unfit_to_bill(tmp_path):

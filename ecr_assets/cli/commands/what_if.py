@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 @db_option
 @month_option
 @click.option("--method", type=click.Choice(["redispatch", "stack"]), help="Cost the month by this method.")
+@click.option(
+    "--average",
+    "averaged",
+    metavar="UNIT",
+    multiple=True,
+    help="Cost this unit at its average. Repeat it for more.",
+)
 @all_rows_option
 @json_option
 def command(
@@ -26,6 +33,7 @@ def command(
     db: Path | None,
     month: str | None,
     method: "Method | None",
+    averaged: tuple[str, ...],
     show_all: bool,
     as_json: bool,
 ) -> None:
@@ -39,8 +47,8 @@ def command(
     from ecr_assets.cli.exception_list import print_exceptions
     from ecr_assets.inputs import open_pool
 
-    if changes is None and method is None:
-        raise click.UsageError("Name a folder of CHANGES, or give --method.")
+    if changes is None and method is None and not averaged:
+        raise click.UsageError("Name a folder of CHANGES, or give --method or --average.")
     opened = open_pool(pool)
     months = opened.months()
     if not months or month not in (None, *months):
@@ -48,7 +56,7 @@ def command(
     if month is None and len(months) > 1:
         raise click.UsageError(f"Choose a month with --month. The pool has {', '.join(months)}.")
     month, limit = month or months[0], None if show_all or as_json else ROWS_SHOWN
-    result = what_if(resolve_database(pool, db), opened, month, changes, method, limit)
+    result = what_if(resolve_database(pool, db), opened, month, changes, method, limit, averaged)
     if as_json:
         exceptions = result.exceptions[["severity", "code", "message"]].to_dict("records")
         about = {

@@ -46,6 +46,7 @@ _STATUSES = {
 }
 _HELD = ("exhausted", "excluded", "not_dispatched")
 _LOWER_HIGHS = {
+    "average": "is costed at its average, so it has one flat cost from zero to its output, and no low.",
     "starting": "is below all of its lows, so it is starting or stopping, and its output is its high.",
     "one_boiler": "is on one boiler, so it cannot rise past the level where its next curve begins.",
 }
@@ -167,7 +168,7 @@ def _stopped_by(told: HourExplanation, source: SourceLevel) -> str:
     if status == "held_by_stacking" or (told.subject.method == "stack" and _would_go_back(told, source)):
         return f"stacking: it may only {_way(told)}"
     if source.high_lowered_by and status == "at_high":
-        return "the most of one boiler"
+        return "its output" if source.high_lowered_by == "average" else "the most of one boiler"
     is_at_oil = status == "at_curve_boundary" and level == figure(source.oil_from_mw)
     return "where its oil begins" if is_at_oil else _STATUSES[status]
 

@@ -24,12 +24,14 @@ def heat_notes(moved: Sequence[Move], oil_from_mw: Mapping[str, float | None]) -
             "On each curve, MMBtu = a + (from − to) × (b + c × (from + to) / 2). The constant a counts only "
             "where a unit is costed from zero. A fall is charged, and a rise is credited."
         )
-    for name, end in {name: term.line_to for name, term in terms if term.line_to}.items():
-        low, curve = given(end.from_mw), f"{given(end.b)} + {given(end.c, 12)}"
-        yield (
-            f"Below its monthly normal low of {low} MW, {name} is on a straight line, whose b is "
-            f"({given(end.a)} + {low} × ({curve} × {low} / 2)) / {low}."
-        )
+    lines = {name: (term.line_to, term.is_averaged) for name, term in terms if term.line_to}
+    for name, (end, is_averaged) in lines.items():
+        mw, curve = given(end.from_mw), f"{given(end.b)} + {given(end.c, 12)}"
+        slope = f"({given(end.a)} + {mw} × ({curve} × {mw} / 2)) / {mw}"
+        if is_averaged:
+            yield f"{name} is costed at its average. Its b is its heat at {mw} MW over that output: {slope}."
+        else:
+            yield f"Below its monthly normal low of {mw} MW, {name} is on a straight line, whose b is {slope}."
     for name in dict.fromkeys(name for name, term in terms if term.fuel == "oil"):
         yield (
             f"{name} burned supplemental oil. Its heat is oil above {given(oil_from_mw[name] or 0)} MW, the "
@@ -72,7 +74,8 @@ def _rows(move: Move) -> Iterator[Cells]:
     if not move.heat:
         yield cells | {">From MW": figure(move.from_mw), ">To MW": figure(move.to_mw)}
     for term in move.heat:
-        cells["Heat"] = ("oil" if term.fuel == "oil" else "fuel") + (", line" if term.line_to else "")
+        shape = ", average" if term.is_averaged else ", line" if term.line_to else ""
+        cells["Heat"] = ("oil" if term.fuel == "oil" else "fuel") + shape
         cells |= {">From MW": figure(term.from_mw), ">To MW": figure(term.to_mw)}
         cells |= {">a": given(term.a) if term.a else "", ">b": given(term.b), ">c": given(term.c, 12)}
         yield cells | {">MMBtu": figure(term.mmbtu), ">= MMBtu": figure(term.mmbtu * move.share)}

@@ -17,7 +17,7 @@ from ecr_assets.explain.text.blocks import (
     figure,
     given,
 )
-from ecr_assets.explain.text.framing import hour_opening, month_opening, numbered
+from ecr_assets.explain.text.framing import doubts, hour_opening, month_opening, numbered
 from ecr_core.money.cents import dollars, money
 
 
@@ -90,6 +90,7 @@ def tell_study_month(told: StudyMonthExplanation, command_for: Callable[[str], s
         f"{told.mwh:,.3f}", f"{told.valued_mwh:,.3f}"
     )
     yield _sums(words, told.costs)
+    yield from doubts(told.doubts)
     yield Heading(f"The largest hours, at {told.costs[-1]['basis']} rates")
     yield cell_table(
         [
@@ -126,6 +127,11 @@ def _order(told: StudyHourExplanation) -> Blocks:
 
 
 def _energy(told: StudyHourExplanation) -> Blocks:
+    if told.held_back:
+        yield (
+            "These ran well below their level in the regulation dispatch, so they are taken to have been "
+            f"held back, and may rise only to their actual output: {', '.join(told.held_back)}."
+        )
     if told.moves:
         yield _WORDS[told.subject.kind].levels
         yield from energy.heat_notes(told.moves, {})
