@@ -14,6 +14,8 @@ _POWERS: dict[Shape, list[int]] = {"quadratic": [0, 1, 2], "line": [0, 1], "aver
 _LOW_QUANTILE = 0.05
 _WARMING_UP = 0.15  # of the high; a steam unit can take a day at 1 MW to start
 _HOURS_HELD = 24  # a level that a unit keeps this long is not a start or a stop
+_JITTER = 0.05  # of the high; the band in which a unit that is parked wanders
+_LONGEST_PEAK_HOURS = 24
 _SPARE_HOURS = 4  # beyond one for each coefficient
 _LEAST_RANGE = 0.1  # of the unit's high; hours closer together than this do not show a slope
 # An incremental rate is believed if it lies in this range and its standard error is no more than what
@@ -52,13 +54,42 @@ def limits_mw(hours: pd.DataFrame) -> tuple[float, float]:
     lower one that it stayed at for a day. An hour is steady if it, and the hours on each side, were whole.
     Hours of warming up do not count.
     """
-    load = hours["load_mw"].where(hours["mwh"] > 0)
-    load = load.where(load >= _WARMING_UP * load.max())
+    load = _warm_loads(hours)
     whole = load.where(hours["time_on"] == 1)
     steady = whole.where(whole.shift(1).notna() & whole.shift(-1).notna())
     usual = next(loads for loads in (steady, whole, load) if loads.notna().any())
     low = np.fmin(usual.quantile(_LOW_QUANTILE, "lower"), whole.rolling(_HOURS_HELD).max().min())
     return float(low), float(load.max())
+
+
+def parked_mw(hours: pd.DataFrame, low_mw: float, high_mw: float) -> float | None:
+    """The top of the band in which a unit wanders, if it spends most of its whole hours just above its low.
+
+    Output inside that band was not made for anyone, so no sale should take it. The top is the band's median
+    plus three times the median distance from it, which leaves out the hours of a ramp.
+    """
+    whole = _warm_loads(hours).where(hours["time_on"] == 1).dropna()
+    band = whole[whole.between(low_mw, low_mw + _JITTER * high_mw)]
+    if len(band) < max(len(whole) / 2, _HOURS_HELD):
+        return None
+    top = float(min(band.median() + 3 * (band - band.median()).abs().median(), band.max()))
+    return top if top > low_mw else None
+
+
+def runs_for_peaks(hours: pd.DataFrame) -> bool:
+    """Whether a unit was off most of the time, and usually stopped within a day of starting.
+
+    A run that the files' first or last hour cuts short says nothing of its length.
+    """
+    is_on = hours["mwh"].to_numpy() > 0
+    turns = np.flatnonzero(np.diff(is_on))
+    lengths = np.diff(turns)[int(is_on[0]) :: 2]
+    return bool(is_on.mean() < 0.5 and len(lengths) and np.median(lengths) <= _LONGEST_PEAK_HOURS)
+
+
+def _warm_loads(hours: pd.DataFrame) -> "pd.Series[float]":
+    load = hours["load_mw"].where(hours["mwh"] > 0)
+    return load.where(load >= _WARMING_UP * load.max())
 
 
 def fit_heat(hours: pd.DataFrame, low_mw: float, high_mw: float) -> HeatFit | None:

@@ -45,9 +45,8 @@ def _fit_row(unit: MonitoredUnit) -> list[str]:
     prices = " to ".join(dict.fromkeys(money(each / 100) for each in cents[:1] + cents[-1:]))
     fit, figures = unit.fit, ["", "", ""]
     if fit:
-        rate = fit.heat_mmbtu(np.array(unit.high_mw)) / unit.high_mw
-        figures = [f"{len(fit.used):,}", f"{fit.error:.1%}", f"{rate:.2f}"]
-    limits = [f"{unit.low_mw:,.0f}", f"{unit.high_mw:,.0f}"]
+        figures = [f"{len(fit.used):,}", f"{fit.error:.1%}", f"{unit.heat_rate:.2f}"]
+    limits = [f"{unit.normal_low_mw:,.0f}", f"{unit.high_mw:,.0f}"]
     return [unit.name, ", ".join(fuels) or "unknown", fit.shape if fit else "none", *limits, *figures, prices]
 
 

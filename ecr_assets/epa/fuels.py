@@ -1,15 +1,20 @@
 """What a unit burned in a month, and what its plant paid for that."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
+
+from ecr_assets.epa.given import Given
 
 UnitMonth = tuple[str, str]
 
 # Pounds of CO2 per MMBtu: the usual figure for each fuel, and the range in which an hour counts as it.
 _CO2 = {"gas": (118, 105, 130), "oil": (162, 155, 177), "coal": (205, 190, 235)}
+FUELS = tuple(_CO2)
 _MOST_SO2_OF_GAS = 0.001  # pounds per MMBtu; EPA's default for pipeline gas is 0.0006
 _EPA_FUELS = {"gas": "natural gas", "oil": "oil|diesel", "coal": "coal|coke"}
 _LEAST_SHARE = 0.05  # of the heat; less than this is start-up fuel or noise
@@ -47,6 +52,12 @@ def fuel_shares(hours: pd.DataFrame) -> dict[str, float]:
     return {"gas": 1.0} if is_gas else {}
 
 
+def main_fuel(hours: pd.DataFrame) -> str | None:
+    """The fuel that gave the most of one unit's heat, if the files show it."""
+    shares = fuel_shares(hours)
+    return max(shares, key=lambda fuel: shares[fuel], default=None)
+
+
 def _named(column: "pd.Series[str]") -> list[str]:
     """The fuels in cells such as "Coal, Pipeline Natural Gas". One that EIA does not price keeps its name."""
     names = [name.strip().casefold() for cell in column.dropna().unique() for name in cell.split(",")]
@@ -71,21 +82,22 @@ def _mix(first: str, second: str, co2: float) -> dict[str, float]:
 
 
 def price_plant(
-    shares: dict[UnitMonth, dict[str, float]], receipts: pd.DataFrame | None, plant: int
+    shares: dict[UnitMonth, dict[str, float]], receipts: pd.DataFrame | None, plant: int, given: Given
 ) -> dict[UnitMonth, FuelPrice]:
-    """The price of each mix of fuels at one plant.
+    """The price of each mix of fuels at one plant. One that is `given`, in dollars, comes before EIA's.
 
     If no unit's fuel is known, and the plant buys only coal or only gas, they are taken to burn that. Oil
     would prove nothing, since a coal plant that is running down its pile buys oil alone.
     """
     if receipts is None:
-        return {key: FuelPrice(mix, None) for key, mix in shares.items()}
+        receipts = pd.DataFrame(columns=["plant", "month", "fuel", "mmbtu", "cents"])
     bought = receipts[receipts["plant"] == plant]
     fuels = list(bought["fuel"].unique())
     is_inferred = fuels in (["coal"], ["gas"]) and not any(shares.values())
     prices = {}
     for (unit, month), mix in shares.items():
-        price = _price({fuels[0]: 1.0} if is_inferred else mix, bought[bought["month"] == month])
+        burned = {fuels[0]: 1.0} if is_inferred else mix
+        price = _price(burned, bought[bought["month"] == month], partial(given.at, plant))
         if is_inferred and not price.remark:
             price = replace(
                 price, remark=f"These are taken to burn {fuels[0]}, the only fuel that their plant buys"
@@ -94,12 +106,19 @@ def price_plant(
     return prices
 
 
-def _price(shares: dict[str, float], receipts: pd.DataFrame) -> FuelPrice:
+def _price(
+    shares: dict[str, float], receipts: pd.DataFrame, given_usd: Callable[[str | None], float | None]
+) -> FuelPrice:
     """The mean cost of the plant's `receipts` in the month, weighted by heat, for the unit's mix of fuels."""
     if not shares:
+        if usd := given_usd(None):
+            return FuelPrice(shares, round(100 * usd, 4))
         return FuelPrice(shares, None, "the files do not show which fuel it burned")
     cents, remark = 0.0, ""
     for fuel, share in shares.items():
+        if usd := given_usd(fuel):
+            cents += share * 100 * usd
+            continue
         received = receipts[receipts["fuel"] == fuel]
         priced = received.dropna(subset="cents")
         if received.empty:

@@ -26,8 +26,9 @@ def pool_name(fleet: MonitoredFleet) -> str:
 
 
 def _settings(fleet: MonitoredFleet) -> str:
+    output = "scaled by --net" if fleet.net_ratios.values else "gross"
     return (
-        "# Written by `ecr import-epa`. Output is gross, and fit.html lists what else was assumed.\n"
+        f"# Written by `ecr import-epa`. Output is {output}, and fit.html lists what else was assumed.\n"
         f"name = {json.dumps(pool_name(fleet), ensure_ascii=False)}\n"
         f'timezone = "{timezone_of(fleet.zone)}"  # {fleet.zone.title()} Standard Time all year\n'
         'method = "stack"\n'
@@ -38,12 +39,21 @@ def _settings(fleet: MonitoredFleet) -> str:
 def _tables(fleet: MonitoredFleet) -> Iterator[tuple[str, pd.DataFrame]]:
     units = fleet.units
     limits = [
-        (unit.name, "thermal" if unit.fit else "base_load", unit.state, unit.low_mw, unit.high_mw)
+        {
+            "unit": unit.name,
+            "kind": "thermal" if unit.fit else "base_load",
+            "state": unit.state,
+            "normal_low_mw": unit.normal_low_mw,
+            "normal_high_mw": unit.high_mw,
+            # So that a parked unit is not taken to be starting when it wanders under its normal low.
+            "emergency_min_mw": unit.low_mw if unit.parked_mw else None,
+            "costed_at": "average" if unit.is_peaker else None,
+        }
         for unit in units
     ]
     curves = [(unit.name, unit.fit.a, unit.fit.b, unit.fit.c) for unit in units if unit.fit]
     emissions = [(unit.name, *rate) for unit in units for rate in unit.lb_per_mmbtu.items()]
-    yield "units", pd.DataFrame(limits, columns=["unit", "kind", "state", "normal_low_mw", "normal_high_mw"])
+    yield "units", pd.DataFrame(limits)
     yield "owners", pd.DataFrame({"unit": [unit.name for unit in units], "member": MEMBER, "percent": 100})
     yield "heat_rates", pd.DataFrame(curves, columns=["unit", "a", "b", "c"])
     yield "emission_rates", pd.DataFrame(emissions, columns=["unit", "pollutant", "lb_per_mmbtu"])

@@ -135,7 +135,7 @@ def _refuse_another_pool(con: DuckDBPyConnection, draft: Draft) -> None:
 
 
 def _differs_from_last(con: DuckDBPyConnection, draft: Draft, *, is_closed: bool) -> bool:
-    """A new edition makes a revision if it moves a figure, a study's too. A closed month has to remember it."""
+    """A new edition revises an open month only if it moves a figure, a study's too. A closed one always."""
     last = find_revision(con, draft.month)
     if last.edition != draft.edition and (
         is_closed or con.execute(read_sql("warehouse/changed_studies"), [draft.month]).fetchall()

@@ -49,7 +49,7 @@ def purchase_lost_beside_a_costlier_unit(
             f"when a unit that cost more was running. In {which} it cost "
             f"{dollars(worst['paid_usd_per_mwh'])} a MWh and was valued at "
             f"{dollars(worst['avoided_usd'] / worst['valued_mwh'])}, while {worst['unit']} ran at an average "
-            f"of {dollars(worst['unit_usd_per_mwh'])}. The study starts no unit, so its value may be too low.",
+            f"of {dollars(worst['unit_usd_per_mwh'])}. The study starts no unit, so it may be too low.",
             remedy="Before you call the purchase a loss, compare it with the unit that would have been "
             "started. No bill depends on this.",
             hour_start_utc=worst["hour_start_utc"],

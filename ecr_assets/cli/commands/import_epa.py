@@ -13,10 +13,14 @@ from ecr_assets.operating_system import quoted
 
 if TYPE_CHECKING:
     from ecr_assets.epa.fleet import MonitoredFleet
+    from ecr_assets.epa.given import Given
     from ecr_assets.epa.remarks import Remark
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _PLANT_IDS = re.compile(r"[0-9]{1,8}([,\s]+[0-9]{1,8})*,?")
+_SCOPED = re.compile(r"((?P<plant>[0-9]{1,8})?:?(?P<fuel>[^=:0-9][^=:]*)?=)?\$?(?P<value>[0-9]*\.?[0-9]+)")
+_USD_PER_MMBTU = (0.1, 60)  # so that a price in cents is refused
+_NET_RATIOS = (0.5, 1)
 _NAMES_SHOWN = 6
 
 
@@ -34,6 +38,21 @@ _NAMES_SHOWN = 6
     help="EIA-923's fuel receipts, as a workbook or CSV, zipped or not. Repeat it for more years.",
 )
 @click.option(
+    "--price",
+    "prices",
+    metavar="FUEL=USD",
+    multiple=True,
+    help="A fuel's price in dollars per MMBtu, such as gas=3.10, or at one plant, 1356:coal=1.98. It takes "
+    "the place of EIA's. Repeat it for more.",
+)
+@click.option(
+    "--net",
+    "net_ratios",
+    metavar="RATIO",
+    multiple=True,
+    help="Net output over gross: 0.93 for all units, coal=0.92 for a fuel, or 1356=0.91 for a plant.",
+)
+@click.option(
     "--zone",
     "zones",
     metavar="ID=ZONE",
@@ -45,6 +64,8 @@ def command(
     words: tuple[str, ...],
     plants: tuple[str, ...],
     fuel_files: tuple[Path, ...],
+    prices: tuple[str, ...],
+    net_ratios: tuple[str, ...],
     zones: tuple[str, ...],
 ) -> None:
     """Write a pool from EPA's hourly emissions files.
@@ -72,8 +93,12 @@ def command(
         return
 
     chosen, stated_zones = _plant_ids([*plants, *more_plants]), _zones(zones)
+    given_prices = _given("--price", prices, _USD_PER_MMBTU, "dollars per MMBtu, such as gas=3.10")
+    given_ratios = _given(
+        "--net", net_ratios, _NET_RATIOS, "net output over gross, such as 0.93 or coal=0.92"
+    )
     require_empty(folder)
-    fleet = read_fleet(files, chosen, fuel_files, stated_zones)
+    fleet = read_fleet(files, chosen, fuel_files, stated_zones, given_prices, given_ratios)
     found = remarks(fleet)
     write_new_files(folder, {FIT_PAGE: fit_page(fleet, found)} | pool_files(fleet))
     _print_fleet(fleet, folder, found)
@@ -90,6 +115,22 @@ def _plant_ids(words: list[str]) -> set[int] | None:
                 param_hint="--plant",
             )
     return {int(digits) for word in words for digits in re.findall("[0-9]+", word)}
+
+
+def _given(option: str, words: tuple[str, ...], limits: tuple[float, float], meaning: str) -> "Given":
+    from ecr_assets.epa.given import Given, Scope
+
+    values: dict[Scope, float] = {}
+    least, most = limits
+    for word in words:
+        found = _SCOPED.fullmatch(word.strip().casefold())
+        if not found or not least <= float(found["value"]) <= most:
+            message = f"{word!r} is not {meaning}. The number must be from {least:g} to {most:g}."
+            raise click.BadParameter(message, param_hint=option)
+        scope = int(found["plant"]) if found["plant"] else None, found["fuel"]
+        if values.setdefault(scope, float(found["value"])) != float(found["value"]):
+            raise click.BadParameter(f"{word!r} contradicts an earlier {option}.", param_hint=option)
+    return Given(option, values)
 
 
 def _zones(words: tuple[str, ...]) -> dict[int, str]:
@@ -132,17 +173,19 @@ def _print_fleet(fleet: "MonitoredFleet", folder: Path, remarks: list["Remark"])
     from ecr_assets.epa.remarks import assumptions
 
     print_table(fit_table(fleet))
+    kind = "net" if fleet.net_ratios.values else "gross"
     click.echo(
-        f"\nWrote a pool in {plain(folder)}, with {fleet.hours['mwh'].sum():,.0f} gross MWh in "
+        f"\nWrote a pool in {plain(folder)}, with {fleet.hours['mwh'].sum():,.0f} {kind} MWh in "
         f"{', '.join(fleet.months)}.\n"
         f"Each curve is drawn over its measured hours in {plain(folder / FIT_PAGE)}."
     )
     _print_list("What was assumed", assumptions(fleet))
     sentences = []
     for remark in remarks:
-        hidden = len(remark.names) - _NAMES_SHOWN
+        shown = remark.names if remark.is_decision else remark.names[:_NAMES_SHOWN]
+        hidden = len(remark.names) - len(shown)
         more = f"; and {hidden} more in {FIT_PAGE}" if hidden > 0 else ""
-        sentences.append(f"{remark.text}: {'; '.join(remark.names[:_NAMES_SHOWN])}{more}.")
+        sentences.append(f"{remark.text}: {'; '.join(shown)}{more}.")
     _print_list("What to check", sentences)
 
 
@@ -157,9 +200,10 @@ def _print_next_steps(fleet: "MonitoredFleet", folder: Path) -> None:
     click.secho("\nWhat to do next", bold=True)
     prices = [price.cents_per_mmbtu for unit in fleet.units if unit.fit for price in unit.prices.values()]
     if None in prices:
-        other_way = ", or import again with --fuel" if fleet.receipts is None else ""
+        other_way = "--fuel, or with " if fleet.receipts is None else ""
         click.echo(
-            f"  Fill in the blank prices in each month's fuel_estimated.csv, in cents per MMBtu{other_way}.\n"
+            f"  Fill in the blank prices in each month's fuel_estimated.csv, in cents per MMBtu,\n"
+            f"  or import again with {other_way}a --price for each fuel, such as --price gas=3.10.\n"
             f"  There are {prices.count(None):,} to fill in, and `ecr check` names them."
         )
     busiest = fleet.hours.groupby("start")["mwh"].sum().nlargest(1).index[0]

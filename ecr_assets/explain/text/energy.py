@@ -31,7 +31,9 @@ def heat_notes(moved: Sequence[Move], oil_from_mw: Mapping[str, float | None]) -
         if is_averaged:
             yield f"{name} is costed at its average. Its b is its heat at {mw} MW over that output: {slope}."
         else:
-            yield f"Below its monthly normal low of {mw} MW, {name} is on a straight line, whose b is {slope}."
+            yield (
+                f"Below its monthly normal low of {mw} MW, {name} is on a straight line, whose b is {slope}."
+            )
     for name in dict.fromkeys(name for name, term in terms if term.fuel == "oil"):
         yield (
             f"{name} burned supplemental oil. Its heat is oil above {given(oil_from_mw[name] or 0)} MW, the "
