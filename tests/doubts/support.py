@@ -17,3 +17,9 @@ def stakes(found):
 
 def doubts(**changes):
     return stakes(warnings(**changes))
+
+
+def stacked_doubts(**changes):
+    """But for the one about what a stack leaves behind, which has tests of its own."""
+    found = doubts(**changes, method="stack")
+    return {key: usd for key, usd in found.items() if key[0] != "expensive_unit_kept"}

@@ -18,7 +18,7 @@ from tests.core.support import (
     sales,
     table,
 )
-from tests.doubts.support import doubts, stakes, warnings
+from tests.doubts.support import doubts, stacked_doubts, stakes, warnings
 
 UNITS, FUEL = THREE_UNITS.units, THREE_UNITS.fuel_estimated
 
@@ -90,7 +90,7 @@ def test_the_mwh_that_tips_an_hour_into_low_load_is_doubted_unless_stacked():
     # Cedar falls 30 MW on its line, at 13.25 MMBtu a MWh × $5, and Alder rises 29 MW from 200.
     usd = 29 * (13.25 * 5 - 2 * (8 + 0.004 * 214.5))
     assert doubts(**month) == {("high_cost_low_load", "B"): pytest.approx(usd, abs=0.005)}
-    assert not doubts(**month, method="stack")
+    assert not stacked_doubts(**month)
 
 
 @pytest.mark.parametrize("method", ["redispatch", "stack"])
@@ -204,5 +204,5 @@ def test_plain_sales_that_are_stacked_are_never_doubted_however_the_fleet_ran():
         ).assign(mwh=amounts.ravel(), sequence=[2, 1] * len(hours)),
         "fuel_estimated": FUEL.assign(fuel_151_cents_per_mmbtu=[180, 300, 600]),
     }
-    assert not doubts(**month, method="stack")
+    assert not stacked_doubts(**month)
     assert list(doubts(**month)) == [("much_redispatch", "A")]

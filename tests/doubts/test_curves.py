@@ -9,7 +9,7 @@ import pytest
 from ecr_core import cost_month
 from ecr_core.costing import Costing
 from tests.core.support import HOUR, SPAN, THREE_UNITS, outputs, sales, table
-from tests.doubts.support import doubts, stakes, warnings
+from tests.doubts.support import doubts, stacked_doubts, stakes, warnings
 
 OTHERS = "unit from_mw a b c; Alder 0 400 8 0.004; Birch 0 300 9 0.005"
 
@@ -80,7 +80,7 @@ def test_a_dispatch_that_stops_short_of_a_cheaper_curve_is_doubted():
     found = warnings(**month)
     assert stakes(found) == {("local_optimum", "A"): 300}
     assert found["source_id"].item() == "Cedar"
-    assert not doubts(**month, method="stack")  # it may not rise
+    assert not stacked_doubts(**month)  # it may not rise
     assert not doubts(**month | {"generation": outputs(600, 400, 200)})  # it is there already
 
 

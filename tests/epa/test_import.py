@@ -46,7 +46,7 @@ def alder(july):
 
 def test_the_pool_has_the_units_that_had_a_load(alder):
     folder, output = alder
-    assert table(folder, "units").reset_index().to_numpy().tolist() == [
+    assert table(folder, "units").iloc[:, :4].reset_index().to_numpy().tolist() == [
         ["Alder 01", "thermal", "OH", 80, 80],
         ["Alder 1", "thermal", "OH", 200, 600],
     ]

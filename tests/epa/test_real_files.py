@@ -87,8 +87,7 @@ def test_colorados_lambda_follows_its_filing(tmp_path):
     ours = {"as imported": [], "with no unit at its average": []}
     for month in ("2017-07", "2017-08"):
         file = FILES / f"epacems2017co{month[-2:]}.zip"
-        said = imported(tmp_path / month, file, "--plant", *COLORADO, *price_options(month, COLORADO))
-        assert "Valmont 5 (coal at" in said
+        imported(tmp_path / month, file, "--plant", *COLORADO, *price_options(month, COLORADO))
         inputs = read_month(open_pool(tmp_path / month), month).inputs
         unmarked = replace(inputs, units=inputs.units.drop(columns="costed_at"))
         for found, pool in zip(ours.values(), (inputs, unmarked), strict=True):

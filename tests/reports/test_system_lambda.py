@@ -1,0 +1,35 @@
+"""The hours' λ, in the view and in the layout of FERC Form 714."""
+
+from datetime import date
+
+import pytest
+
+from ecr_assets.reports.figures import Figures
+from ecr_assets.reports.system_lambda import system_lambda
+from ecr_assets.stored_month import StoredMonth
+from ecr_assets.warehouse.connections import reading
+
+
+def form_714(site):
+    with reading(site.database) as con:
+        table = system_lambda(Figures.read(StoredMonth.open(con, site.month)))
+    return [dict(zip([field.title for field in table.fields], row, strict=True)) for row in table.rows]
+
+
+def test_lambda_is_the_cost_of_the_marginal_units_last_mwh(published_case):
+    """Cedar is between its limits at 100 MW: (10 + 0.01 × 100) × $2.50."""
+    site = published_case("example")
+    assert site.rows("SELECT hour_ending, usd_per_mwh FROM system_lambda") == [(14, pytest.approx(27.5))]
+    [day] = form_714(site)
+    assert len(day) == 2 + 24
+    filled = {title: value for title, value in day.items() if value is not None}
+    assert filled == {"Date": date(2024, 1, 15), "Time zone": "EST", "1400": pytest.approx(27.5)}
+
+
+def test_the_repeated_hour_has_a_column_of_its_own(published_case):
+    site = published_case("all-rules")
+    first, second = site.frame(
+        "FROM system_lambda WHERE hour_ending = 2 AND operating_date IN (SELECT operating_date FROM hours WHERE is_repeated_hour) ORDER BY hour_start_utc"
+    )["usd_per_mwh"]
+    [day] = [day for day in form_714(site) if day["2500"] is not None]
+    assert (day["0200"], day["2500"]) == (first, second) and first != second
