@@ -48,7 +48,7 @@ class MonitoredUnit:
     @property
     def heat_rate(self) -> float | None:
         """MMBtu per MWh, at its high."""
-        return self.fit and float(self.fit.heat_mmbtu(np.array(self.high_mw))) / self.high_mw
+        return float(self.fit.heat_mmbtu(np.array(self.high_mw))) / self.high_mw if self.fit else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from ecr_core.arrays import AT_LIMIT_MW, Flags, Floats, Ints, in_turn, ratio
 from ecr_core.doubts.charges import PricedMonth
@@ -108,7 +109,7 @@ def _kept_units(charges: PricedMonth) -> tuple[Floats, Floats, Floats]:
 def _exclusions(costed: CostedMonth) -> Flags:
     """[delivery, source]"""
     table = costed.inputs.exclusions
-    delivery = costed.deliveries.get_indexer(table["transaction"].to_numpy())
+    delivery = costed.deliveries.get_indexer(pd.Index(table["transaction"]))
     source = costed.layout.columns(table["source"])
     is_excluded = np.zeros((costed.shape[1], costed.layout.shape[1]), dtype=bool)
     is_known = (delivery >= 0) & (source >= 0)

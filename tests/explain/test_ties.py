@@ -116,7 +116,7 @@ def expected_ledger(case):
     return ledger.assign(hour_start_utc=pd.to_datetime(ledger["hour_start_utc"]).dt.tz_localize(None))
 
 
-@pytest.mark.parametrize(("case", "one_hour_in"), [("all-rules", 5), ("all-additions", 7)])
+@pytest.mark.parametrize(("case", "one_hour_in"), [("all-rules", 5), ("all-additions", 7), ("all-market", 7)])
 def test_every_delivery_of_a_mixed_month_sums_to_the_ledger(
     case, one_hour_in, published, monkeypatch, capsys
 ):

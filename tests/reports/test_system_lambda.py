@@ -28,8 +28,8 @@ def test_lambda_is_the_cost_of_the_marginal_units_last_mwh(published_case):
 
 def test_the_repeated_hour_has_a_column_of_its_own(published_case):
     site = published_case("all-rules")
-    first, second = site.frame(
-        "FROM system_lambda WHERE hour_ending = 2 AND operating_date IN (SELECT operating_date FROM hours WHERE is_repeated_hour) ORDER BY hour_start_utc"
-    )["usd_per_mwh"]
+    twice = "FROM hours WHERE is_repeated_hour"
+    query = f"FROM system_lambda SEMI JOIN ({twice}) USING (operating_date, hour_ending)"
+    first, second = site.frame(query).sort_values("hour_start_utc")["usd_per_mwh"]
     [day] = [day for day in form_714(site) if day["2500"] is not None]
     assert (day["0200"], day["2500"]) == (first, second) and first != second
