@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 
 import pandas as pd
 
 from ecr_core.checks import InputError, check_month
 from ecr_core.doubts import MonthDoubts, doubt_month
-from ecr_core.doubts.costed import CostedMonth
+from ecr_core.doubts.costed import CostedMonth, in_utc
 from ecr_core.exceptions import exceptions_table
 from ecr_core.methods import Method
 from ecr_core.money.adjustment import Adjustment, adjust
@@ -55,10 +56,12 @@ class Costing:
     """The method, stage by stage, on inputs that have passed their checks.
 
     A stage is worked when its result is first asked for, so a caller pays only for what it uses.
+    `hour_name` writes an hour in the message of a doubt.
     """
 
     inputs: MonthInputs
     solver: SolverName
+    hour_name: Callable[[datetime], str] = in_utc
 
     @cached_property
     def sequence(self) -> pd.DataFrame:
@@ -102,7 +105,7 @@ class Costing:
     def doubts(self) -> MonthDoubts:
         made = self.reconstruction
         frames = self.sequence, made.quantities, made.redispatch, made.steps
-        return doubt_month(CostedMonth(self.inputs, self.solver, *frames, self.rates))
+        return doubt_month(CostedMonth(self.inputs, self.solver, *frames, self.rates, self.hour_name))
 
     @cached_property
     def studies(self) -> Studies:

@@ -11,6 +11,7 @@ from ecr_assets.billing.changes import changed_since, hashes_of
 from ecr_assets.billing.comparison import TableChange, changed_inputs
 from ecr_assets.billing.differences import Differences, compare, rules_change
 from ecr_assets.billing.history import MonthHistory
+from ecr_assets.clock import format_hour
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import MonthReading, ParsedMonth, Pool
 from ecr_assets.warehouse.connections import connect, reading
@@ -66,7 +67,7 @@ def what_if(
             before, revision = Amounts.stored(con, latest), latest.revision
     else:
         before, revision = Amounts.costed(Costing(own.inputs, solver)), None
-    costing = Costing(changed.inputs, solver)
+    costing = Costing(changed.inputs, solver, lambda hour: format_hour(hour, pool.timezone))
     after, tables, rules = Amounts.costed(costing), _changed_tables(own, changed, limit), None
     if changed.inputs.method != own.inputs.method:
         rules = rules_change(own.inputs, costing, after, None if tables else before)

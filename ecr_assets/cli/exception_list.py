@@ -49,7 +49,8 @@ def _print_doubts(rows: pd.DataFrame) -> bool:
     """A line for each, so that every delivery concerned is named. True if any message was left out."""
     ranked = rows.sort_values("at_stake_usd", ascending=False, kind="stable").to_dict("records")
     for place, doubt in enumerate(ranked):
-        subject = f"{doubt['transaction_id']}, " if pd.notna(doubt["transaction_id"]) else ""
+        names = [name for name in (doubt["transaction_id"], doubt["source_id"]) if pd.notna(name)]
+        subject = f"{names[0]}, " if names else ""
         heading = f"  warning {doubt['code']} ({subject}{dollars(doubt['at_stake_usd'])} at stake)"
         click.echo(plain(f"{heading}: {doubt['message']}" if place < _SHOWN_IN_FULL else heading))
     return len(ranked) > _SHOWN_IN_FULL

@@ -13,10 +13,10 @@ _NOTE = (
 
 
 def system_lambda(figures: Figures) -> Table:
-    """A day's time zone is the one that it ends in."""
+    """A day's time zone is the one that it ends in. One that has no name is written as in UTC-07."""
     hours, note = figures.system_lambda, _NOTE
     local = hours["hour_start_utc"].dt.tz_localize("UTC").dt.tz_convert(figures.revision.timezone)
-    hours = hours.assign(zone=local.dt.strftime("%Z"))
+    hours = hours.assign(zone=local.dt.strftime("%Z").str.replace("^(?=[+-])", "UTC", regex=True))
     hours["column"] = hours["hour_ending"].mask(hours["is_repeated_hour"], _REPEATED)
     endings = list(range(1, _REPEATED))
     if hours["is_repeated_hour"].any():

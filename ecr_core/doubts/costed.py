@@ -18,7 +18,7 @@ from ecr_core.steps.orders import deliveries_of
 from ecr_core.system.layout import Layout
 
 
-def _in_utc(hour: datetime) -> str:
+def in_utc(hour: datetime) -> str:
     return f"{hour:%Y-%m-%d %H:%M} UTC"
 
 
@@ -37,7 +37,7 @@ class CostedMonth:
     redispatch: pd.DataFrame
     steps: pd.DataFrame
     rates: dict[str, Rates]
-    hour_name: Callable[[datetime], str] = _in_utc
+    hour_name: Callable[[datetime], str] = in_utc
 
     @cached_property
     def layout(self) -> Layout:

@@ -68,7 +68,11 @@ def test_energy_balances_at_every_step(case):
 
 
 def test_no_source_gives_more_than_it_made(case):
-    inputs, ledger = case_inputs(case), case_costs(case).allocations
+    """A charge for requested spinning only compares two dispatches, and takes nothing."""
+    inputs, ledger = (
+        case_inputs(case),
+        case_costs(case).allocations.query("component != 'spinning' or mwh < 0"),
+    )
     made = pd.concat([inputs.generation, schedules_of(inputs).rename(columns={"transaction": "unit"})])
     taken = ledger.groupby(["hour_start_utc", "source_id"])["mwh"].sum()
     assert (taken <= made.groupby(["hour_start_utc", "unit"])["mwh"].sum().reindex(taken.index) + 1e-5).all()

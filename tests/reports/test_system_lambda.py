@@ -8,6 +8,7 @@ from ecr_assets.reports.figures import Figures
 from ecr_assets.reports.system_lambda import system_lambda
 from ecr_assets.stored_month import StoredMonth
 from ecr_assets.warehouse.connections import reading
+from tests.warehouse.support import Site
 
 
 def form_714(site):
@@ -24,6 +25,13 @@ def test_lambda_is_the_cost_of_the_marginal_units_last_mwh(published_case):
     assert len(day) == 2 + 24
     filled = {title: value for title, value in day.items() if value is not None}
     assert filled == {"Date": date(2024, 1, 15), "Time zone": "EST", "1400": pytest.approx(27.5)}
+
+
+def test_a_clock_with_no_name_is_given_by_its_offset(tmp_path):
+    site = Site.of("average-cost", tmp_path)
+    (site.pool / "pool.toml").write_text('name = "Pool"\ntimezone = "Etc/GMT+7"\nmethod = "stack"\n')
+    site.run()
+    assert [day["Time zone"] for day in form_714(site)] == ["UTC-07"]
 
 
 def test_the_repeated_hour_has_a_column_of_its_own(published_case):

@@ -46,7 +46,6 @@ _STATUSES = {
 }
 _HELD = ("exhausted", "excluded", "not_dispatched")
 _LOWER_HIGHS = {
-    "average": "is costed at its average, so it has one flat cost from zero to its output, and no low.",
     "starting": "is below all of its lows, so it is starting or stopping, and its output is its high.",
     "one_boiler": "is on one boiler, so it cannot rise past the level where its next curve begins.",
 }
@@ -125,8 +124,10 @@ def sources(told: HourExplanation) -> Blocks:
         yield "Levels include energy that has been allocated directly."
     if told.subject.method == "stack":
         yield f"The month is stacked, so in this dispatch a source may only {_way(told)}, or stay as it is."
+    if averaged := [source.source_id for source in told.sources if source.high_lowered_by == "average"]:
+        yield f"Costed at its average, with one flat cost from zero to its output: {', '.join(averaged)}."
     for source in told.sources:
-        if source.high_lowered_by:
+        if source.high_lowered_by and source.source_id not in averaged:
             yield f"{source.source_id} {_LOWER_HIGHS[source.high_lowered_by]}"
     moved_first = sorted(told.sources, key=lambda s: abs(s.level_before_mw - s.level_after_mw) < 5e-5)
     yield cell_table(
