@@ -1,7 +1,4 @@
-"""The input tables, as the engine takes them.
-
-A file gives an hour as a date and an hour ending on the pool's clock; here it is one instant in UTC.
-"""
+"""The input tables, as the engine takes them. An hour is one instant in UTC, not a date and hour ending."""
 
 from ecr_core.tables.declaration import Column, Table, optional
 from ecr_core.tables.input_columns import DELIVERY, HOUR, MEMBER, SOURCE, SPAN, UNIT, amount

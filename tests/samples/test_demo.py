@@ -65,12 +65,15 @@ def test_it_says_that_it_is_synthetic_and_has_three_whole_months(demo, readings)
 
 
 def test_its_only_warnings_are_for_what_it_sets_out_to_show(readings, costs):
-    """Its Sunday mornings earn minimum credits, and on Mondays a small sale goes first."""
+    """Its Sunday mornings earn minimum credits, and on Mondays a small sale goes first.
+
+    Its peakers run beside a term purchase, and when gas is costly its gas units stay at their lows.
+    """
     assert [reading.findings for reading in readings.values()] == [[], [], []]
     assert {month: set(result.exceptions["code"]) for month, result in costs.items()} == {
-        MONTHS[0]: {"negative_cost_minimum_credit"},
-        MONTHS[1]: {"negative_cost_minimum_credit", "much_redispatch"},
-        MARKET_MONTH: set(),
+        MONTHS[0]: {"negative_cost_minimum_credit", "purchase_loss_in_doubt"},
+        MONTHS[1]: {"negative_cost_minimum_credit", "much_redispatch", "purchase_loss_in_doubt"},
+        MARKET_MONTH: {"expensive_unit_kept", "purchase_loss_in_doubt"},
     }
 
 
