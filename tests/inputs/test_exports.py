@@ -122,6 +122,7 @@ READ = {
     "ISO-NE's marked rows": ("native_load", '"C","Report generated: 01/16/2024 13:07:54 EST"\n"H","Date","Hour Ending","Total Load","LMP"\n'
                              '"H","Date","HE","MWh","Number"\n"D","01/15/2024","14",1000,30\n"T","1 lines"', LOAD),
     "midnight as 0": ("generation", f"{GEN}{D},23,Alder,1\n{D},0,Alder,2", f"{GEN}{D},23,Alder,1\n{D},24,Alder,2"),
+    "midnight on the same date": ("generation", f"Interval End,unit,mwh\n{D} 23:00,Alder,1\n{D} 00:00,Alder,2", f"{GEN}{D},23,Alder,1\n{D},24,Alder,2"),
     "a filler for hour 25": ("generation", f"{ALDER}\n{D},25,Alder,0", ALDER),
     "a trailer": ("generation", f"{ALDER}\nSource: the meter system\nRecords,1\n(1 rows affected)", ALDER),
     "Date/Time": ("generation", f"Hour ending\nDate/Time,unit,mwh\n{D} 14:00,Alder,600", ALDER),

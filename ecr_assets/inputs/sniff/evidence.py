@@ -131,7 +131,8 @@ class Evidence:
     def written(self, plan: Plan, column: TimeColumn | None = None) -> WrittenTimes:
         """A column of times, by default the plan's first, as the plan so far would read it."""
         column = column or plan.time_columns[0]
-        conventions = plan.date_order, plan.zone, plan.midnight_ends_its_date, plan.uneven_intervals
+        moves_midnight = plan.midnight_ends_its_date and column in plan.time_columns
+        conventions = plan.date_order, plan.zone, moves_midnight, plan.uneven_intervals
         key = column, column in plan.time_columns[1:], conventions
         if key not in self._cache:
             self._cache[key] = read_times(plan, self.records(plan), column, FileLog())
