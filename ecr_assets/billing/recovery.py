@@ -88,8 +88,11 @@ def _put_back(con: DuckDBPyConnection, entry: Entry, path: Path) -> None:
                 if _make_room(con, entry.month, number, rows):
                     for name in OF_A_REVISION:
                         insert(name, f"revision = {number}")
-        for name in (*OF_A_BILLING, "invoice_documents"):
+        for name in OF_A_BILLING:
             insert(name)
+        insert(
+            "invoice_documents", "(invoice, issue) NOT IN (SELECT (invoice, issue) FROM invoice_documents)"
+        )
         insert(
             "billed_fuel_clause",
             "(month, revision) NOT IN (SELECT (month, revision) FROM billed_fuel_clause)",

@@ -160,6 +160,7 @@ def _rows_of(con: DuckDBPyConnection, entry: Entry) -> Iterator[tuple[str, str]]
     """Each table that has rows of the entry, and how to choose them.
 
     A billing has the revisions since the last that was billed, with the inputs that they were first to use.
+    One from before 0.3.0 has no `billing_date`, and its papers are stored by the next, which so has them too.
     """
     month = f"month = {literal(entry.month)}"
     if entry.invoice:
@@ -167,13 +168,15 @@ def _rows_of(con: DuckDBPyConnection, entry: Entry) -> Iterator[tuple[str, str]]
         return
     billing = f"{month} AND billing = {entry.billing}"
     yield from ((table, billing) for table in OF_A_BILLING)
-    yield "invoice_documents", f"{billing} AND issue = 1"
-    [(known, billed)] = con.execute(
-        "SELECT coalesce(max(revision) FILTER (billing < $1), 0), max(revision) FILTER (billing = $1) "
+    [(known, billed, last_dated)] = con.execute(
+        "SELECT coalesce(max(revision) FILTER (billing < $1), 0), max(revision) FILTER (billing = $1), "
+        "coalesce(max(billing) FILTER (billing < $1 AND billing_date NOTNULL), 0) "
         f"FROM billing_log WHERE {month}",
         [entry.billing],
     ).fetchall()
-    yield "billed_fuel_clause", f"{month} AND revision = {billed}"
+    papers = f"{month} AND billing > {last_dated} AND billing <= {entry.billing}"
+    yield "invoice_documents", f"{papers} AND issue = 1"
+    yield "billed_fuel_clause", f"{month} AND revision IN (SELECT revision FROM billing_log WHERE {papers})"
     yield from (
         (table, f"{month} AND revision > {known} AND revision <= {billed}") for table in OF_A_REVISION
     )

@@ -46,10 +46,14 @@ def price_restatement(con: DuckDBPyConnection, month: str, billed_revision: int)
 def dollars_moved(con: DuckDBPyConnection, month: str, before: int, after: int) -> dict[str, Decimal]:
     """What moved from one revision to another, as phrases with their amounts."""
     [moved] = con.execute(read_sql("warehouse/moved"), [month, before, after]).fetchall()
-    phrases = (
+    phrases = [
         "buyers owe {} more",
         "buyers are owed {}",
         "members' costs are up {}",
         "members' costs are down {}",
-    )
+    ]
+    if moved[0] and moved[1]:
+        phrases[:2] = "some buyers owe {} more", "others are owed {}"
+    if moved[2] and moved[3]:
+        phrases[2:] = "some members' costs are up {}", "others' are down {}"
     return {phrase.format(dollars(usd)): usd for phrase, usd in zip(phrases, moved, strict=True) if usd}

@@ -231,8 +231,8 @@ def test_a_restatement_says_what_it_moved_and_can_be_undone(frozen):
     set_terms(frozen, a="cost,10,")
     frozen.edit("owners", "Cedar,East", "Cedar,West")
     assert moved_by(restate=True) == [
-        "2024-01, revision 1 to 2 (owners, transactions): buyers owe $134.38 more; members' costs are up "
-        "$1,343.75; members' costs are down $1,343.75."
+        "2024-01, revision 1 to 2 (owners, transactions): buyers owe $134.38 more; some members' costs "
+        "are up $1,343.75; others' are down $1,343.75."
     ]
     restating.undo_restatements(frozen.database, open_pool(frozen.pool), [frozen.month])
     assert "buyers are owed $134.38" in moved_by()[0]

@@ -9,6 +9,8 @@ import pytest
 from ecr_assets.warehouse.paths import register_folder, reports_folder
 from tests.billing.support import left, set_cedar
 from tests.reports.support import write
+from tests.warehouse.support import STACK_ACTUAL
+from tests.warehouse.test_released import released
 
 KILLED = """
 import importlib, os, sys
@@ -76,6 +78,24 @@ def test_a_database_that_is_gone_is_made_again_from_the_register(corrected_once,
     assert {name for name in was if was[name] != now[name]} == {"publications", "exceptions"}
     assert "Put back" not in restored.says("recover")
     assert not restored.run().is_new_revision
+
+
+def test_an_earlier_releases_invoices_are_put_back_once_they_have_been_stored(stack):
+    stack.database.write_bytes(released(2))
+    stack.file("fuel_actual").write_text(STACK_ACTUAL)
+    stack.says("close", "--correction")  # which registers billing 1 before it stores its invoices
+    papers = [f"FROM {table} ORDER BY ALL" for table in ("invoice_documents", "billed_fuel_clause")]
+    stored = [stack.rows(query) for query in papers]
+    assert stack.value("SELECT count(*) FROM invoice_documents WHERE billing = 1") == 2
+    stack.database.write_bytes(released(2))
+    stack.says("recover")
+    assert [stack.rows(query) for query in papers] == stored
+
+    shutil.rmtree(register_folder(stack.database))
+    stack.says("recover")  # now both files have the first invoices
+    stack.database.unlink()
+    stack.says("recover")
+    assert [stack.rows(query) for query in papers] == stored
 
 
 def test_the_database_alone_is_whole_and_starts_a_register(corrected_once, tmp_path):

@@ -89,7 +89,10 @@ class BuyerTables:
 
     def days(self) -> Table:
         fields = [DATE, *self._energy(), _AVERAGE, *self._amounts()]
-        return tabulate("Days", fields, self._compared("hours", "operating_date"))
+        note = (
+            "A day is the sum of its hours, whose rounding to the month's amount can move it by some cents."
+        )
+        return tabulate("Days", fields, self._compared("hours", "operating_date"), note)
 
     def hours(self) -> Table:
         frame = self._compared("hours", *_HOUR, "transaction_id")
