@@ -14,7 +14,7 @@ from ecr_assets.inputs import open_pool
 from ecr_assets.pipeline import loading, publication
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.warehouse.connections import writing
-from ecr_assets.warehouse.paths import log_file, work_folder
+from ecr_assets.warehouse.paths import log_file, register_folder, work_folder
 from ecr_assets.warehouse.waiting import BusyError
 from tests.warehouse.support import CASES, Site
 
@@ -76,7 +76,7 @@ def client(site, mode):
 
 
 def leftovers(site):
-    known = {site.pool, site.database, work_folder(site.database)}
+    known = {site.pool, site.database, work_folder(site.database), register_folder(site.database)}
     beside = [path for path in site.database.parent.iterdir() if path not in known]
     return beside + [
         path for path in (work_folder(site.database) / "months").iterdir() if path.suffix != ".duckdb"
