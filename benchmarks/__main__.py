@@ -99,16 +99,9 @@ def _tenfold(trial: Trial) -> None:
 
 def _check(trial: Trial) -> None:
     """`ecr check` on the month, and with its generation in five-minute rows"""
-    larger = pools.times_the_units(10, trial.pool, trial.scratch / "larger")
-    runs = {
-        "Hourly rows": (CHECKOUT, trial.pool),
-        "The release": (trial.release, trial.pool),
-        "Five-minute rows": (CHECKOUT, reader.in_five_minute_rows(trial.pool, trial.scratch / "five")),
-        "Ten times the hourly": (CHECKOUT, larger),
-        "Ten times the five-minute": (CHECKOUT, reader.in_five_minute_rows(larger, trial.scratch / "fifty")),
-    }
-    commands = [Command(source, "check", pool) for source, pool in runs.values()]
-    _compare(list(runs), by_turns(commands, trial.repeats))
+    _beside_release(trial, "check", trial.pool)
+    click.echo("  In five-minute rows")
+    _beside_release(trial, "check", reader.in_five_minute_rows(trial.pool, trial.scratch / "five"))
 
 
 def _ticks(trial: Trial) -> None:
