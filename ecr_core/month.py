@@ -42,14 +42,15 @@ class MonthInputs:
     emission_rates: pd.DataFrame = field(default_factory=pd.DataFrame)
     allowance_prices: pd.DataFrame = field(default_factory=pd.DataFrame)
     outages: pd.DataFrame = field(default_factory=pd.DataFrame)
+    method: Method = "redispatch"
+    edition: int = NEWEST_EDITION
+    # New fields go last, so that arguments which are given by position keep their places.
     market_nodes: pd.DataFrame = field(default_factory=pd.DataFrame)
     day_ahead_awards: pd.DataFrame = field(default_factory=pd.DataFrame)
     day_ahead_prices: pd.DataFrame = field(default_factory=pd.DataFrame)
     real_time_prices: pd.DataFrame = field(default_factory=pd.DataFrame)
     market_statement: pd.DataFrame = field(default_factory=pd.DataFrame)
     market_charges: pd.DataFrame = field(default_factory=pd.DataFrame)
-    method: Method = "redispatch"
-    edition: int = NEWEST_EDITION
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
