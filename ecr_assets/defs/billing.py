@@ -102,11 +102,7 @@ def _record(
     with plain_failure(context):
         outcome = record(_request(context, pool, config))
         billing = outcome.billing
-        state = "is recorded" if outcome.is_new else "stood already, so nothing was recorded"
-        summary = (
-            f"Billing {billing.billing} of {billing.month} ({billing.kind_in_words}, "
-            f"{dollars(billing.amount_usd)}) {state}."
-        )
+        summary = _summary(outcome)
         context.log.info(summary)
         with reading(database) as con:
             invoices = [
@@ -123,6 +119,20 @@ def _record(
     ]
     facts = {"outcome": summary, "date": str(billing.entry_date), "invoices": "; ".join(invoices) or "None"}
     context.add_output_metadata({**facts, **report_links(pool.paths, own)})
+
+
+def _summary(outcome: Outcome) -> str:
+    billing = outcome.billing
+    amount = dollars(billing.amount_usd)
+    named = f"Billing {billing.billing} of {billing.month} ({billing.kind_in_words}, {amount})"
+    if outcome.is_new:
+        return f"{named} is recorded."
+    if billing.voided_by:
+        return (
+            f"{named} was recorded by the first run, and has since been voided by billing "
+            f"{billing.voided_by}. Nothing was recorded. To bill again, start a new run from the launchpad."
+        )
+    return f"{named} stood already, so nothing was recorded."
 
 
 def _request(context: dg.OpExecutionContext, pool: PoolResource, config: Asked) -> Request:

@@ -50,8 +50,10 @@ def test_a_month_is_closed_corrected_and_voided_and_no_re_execution_bills_twice(
     published.publish()
     corrected = launch(published, instance, "correct_month")
     assert "2024-01-invoice-1-company-a.html" not in told(corrected)
-    assert launch(published, instance, "void_billing", billing=2).success
     assert "stood already" in told(launch(published, instance, "correct_month", again=corrected))["outcome"]
+    assert launch(published, instance, "void_billing", billing=2).success
+    repeated = told(launch(published, instance, "correct_month", again=corrected))
+    assert "has since been voided by billing 3" in repeated["outcome"]
     assert published.rows("SELECT kind, user_name, note FROM billings ORDER BY billing") == [
         (kind, "An analyst", "As agreed") for kind in ("close", "correction", "void")
     ]
