@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from ecr_assets.clock import format_hour, month_hours
 from ecr_assets.replay import replay
 from ecr_assets.warehouse import billing_papers, billing_tables, tables
+from ecr_assets.warehouse.catalog import OF_A_REVISION
 from ecr_assets.warehouse.inserting import insert_row
 from ecr_assets.warehouse.revisions import Revision, find_revision, load_revision_inputs
 from ecr_assets.warehouse.schema import bring_up_to_date
@@ -20,14 +21,7 @@ from ecr_core.costing import RESULT_TABLES, Costing
 from ecr_core.month import MonthInputs
 from ecr_core.solvers import SolverName
 
-_HISTORY = (
-    tables.REVISIONS,
-    tables.REVISION_INPUTS,
-    tables.STATEMENT_HISTORY,
-    tables.MARKET_ALLOCATION_HISTORY,
-    *billing_tables.TABLES,
-    *billing_papers.TABLES,
-)
+_HISTORY = {*OF_A_REVISION, *(table.name for table in (*billing_tables.TABLES, *billing_papers.TABLES))}
 _OF_EVERY_REVISION = {"buyers", "load_ratios"}  # which the views of the billings read
 
 
@@ -114,8 +108,8 @@ def _restore_in_memory(con: DuckDBPyConnection, revision: Revision, needed: Iter
     stored, month = f"{identifier(file)}.main", revision.month
     con.execute("USE memory")
     bring_up_to_date(con, Path("memory"))
-    for table in _HISTORY:
-        con.execute(f"INSERT INTO {table.name} FROM {stored}.{table.name} WHERE month = ?", [month])
+    for name in _HISTORY:
+        con.execute(f"INSERT INTO {name} FROM {stored}.{name} WHERE month = ?", [month])
     for name in _OF_EVERY_REVISION:
         con.execute(f"INSERT INTO stored_{name} FROM {stored}.stored_{name}")
     for name in revision.hashes.keys() - _OF_EVERY_REVISION:

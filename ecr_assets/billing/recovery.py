@@ -9,11 +9,12 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.billing import register
 from ecr_assets.billing.billings import list_billings
-from ecr_assets.billing.register import OF_A_BILLING, OF_A_REVISION, Entry
+from ecr_assets.billing.register import OF_A_BILLING, Entry
 from ecr_assets.errors import UserError
 from ecr_assets.replay import replay
 from ecr_assets.stored_month import publish_replayed
 from ecr_assets.warehouse.billing_notices import RESTATED, note_missing_actuals
+from ecr_assets.warehouse.catalog import OF_A_REVISION
 from ecr_assets.warehouse.connections import writing
 from ecr_assets.warehouse.paths import register_folder
 from ecr_assets.warehouse.revisions import find_revision, latest_revision

@@ -20,13 +20,13 @@ from duckdb import DuckDBPyConnection
 
 from ecr_assets.errors import UserError
 from ecr_assets.files import drafting
+from ecr_assets.warehouse.catalog import OF_A_REVISION
 from ecr_assets.warehouse.connections import NoDatabaseError, reading
 from ecr_assets.warehouse.paths import register_folder
 from ecr_assets.warehouse.sqltext import literal, read_sql
 from ecr_assets.warehouse.tables import STORED_INPUTS
 
 OF_A_BILLING = ("billing_log", "billing_lines", "journal_entries")
-OF_A_REVISION = ("revisions", "revision_inputs", "statement_history", "due_history")
 
 _HEADER = "entry.json"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, RuntimeError)

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from ecr_assets.warehouse.catalog import OF_A_REVISION
 from ecr_assets.warehouse.paths import register_folder, reports_folder
 from tests.billing.support import left, set_cedar
 from tests.reports.support import write
@@ -78,6 +79,21 @@ def test_a_database_that_is_gone_is_made_again_from_the_register(corrected_once,
     assert {name for name in was if was[name] != now[name]} == {"publications", "exceptions"}
     assert "Put back" not in restored.says("recover")
     assert not restored.run().is_new_revision
+
+
+def test_a_month_that_is_settled_by_nodes_comes_back_with_its_split_of_the_statement(published_case):
+    site = published_case("market-settlement")
+    site.says("close")
+    before = site.contents()
+    site.database.unlink()
+    site.edit("market_statement", "Capacity,9000,", "Capacity,9100,")
+    site.run()  # which takes the number of the billed revision
+    site.says("recover")
+    capacity = "SELECT revision, statement_usd FROM market_allocation_history WHERE charge = 'Capacity'"
+    assert sorted(site.rows(capacity)) == [(1, 9000), (2, 9100)]
+    for table in OF_A_REVISION:
+        assert set(before[table]) <= set(site.contents()[table])
+    site.says("verify", "--revision", 1)
 
 
 def test_an_earlier_releases_invoices_are_put_back_once_they_have_been_stored(stack):
