@@ -1,12 +1,13 @@
 """From a data frame to a table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ecr_assets.display.fields import usd
 from ecr_assets.display.table import Field, Table
 from ecr_core.money.cents import rounded
 
@@ -20,6 +21,12 @@ def tabulate(
     rows = list(zip(*(_column(field, frame) for field in fields), strict=True))
     total = ["Total", *(_total(field, frame) for field in fields[1:])] if has_total else None
     return Table(fields, rows, total, title, note)
+
+
+def list_of_amounts(title: str, subject: str, lines: Mapping[str, float], note: str = "") -> Table:
+    """A row for each of the `lines`, under the heading `subject`, and their total."""
+    frame = pd.DataFrame({"line": list(lines), "total_usd": [rounded(each) for each in lines.values()]})
+    return tabulate(title, [Field("line", subject), usd("total_usd", "Amount")], frame, note)
 
 
 def summed(frame: pd.DataFrame, *key: str) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ecr_assets.billing.billings import last_standing, revisions_around
 from ecr_assets.display.fields import CLOCK, ITEM_TITLES, MEMBER, PRICE, usd
-from ecr_assets.display.frames import summed, tabulate
+from ecr_assets.display.frames import list_of_amounts, summed, tabulate
 from ecr_assets.display.rounding import round_to_total
 from ecr_assets.display.table import Field, Table
 from ecr_assets.reports.figures import Figures
@@ -154,9 +154,7 @@ def fuel_clause_tie(figures: Figures) -> Table:
         **{f"{title}, not in the clause": amount for title, amount in left_out.items() if rounded(amount)},
         "Rounding to whole cents": retained[_ADMITTED].sum() + market_usd - net_usd,
     }
-    frame = pd.DataFrame({"line": list(lines), "total_usd": [rounded(each) for each in lines.values()]})
-    fields = [Field("line", "Left with own customers"), usd("total_usd", "Amount")]
-    return tabulate("Fuel clause tie", fields, frame)
+    return list_of_amounts("Fuel clause tie", "Left with own customers", lines)
 
 
 def studies_by_member(figures: Figures) -> Table:

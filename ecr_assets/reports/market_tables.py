@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ecr_assets.display.fields import MEMBER, usd
-from ecr_assets.display.frames import summed, tabulate
+from ecr_assets.display.frames import list_of_amounts, summed, tabulate
 from ecr_assets.display.rounding import round_to_total
 from ecr_assets.display.table import Field, Table
 from ecr_assets.stored_month import StoredMonth
@@ -18,7 +18,7 @@ _KINDS = {
     "load": "Own load",
 }
 _SIGNS = "A charge to the pool is positive, and a credit negative."
-_AMOUNT, _CHARGE = usd("total_usd", "Amount"), Field("charge", "Charge")
+_CHARGE = Field("charge", "Charge")
 _SPLIT = [
     usd("statement_usd", "Statement"),
     usd("sales_usd", "Outside sales"),
@@ -72,11 +72,6 @@ def _settlement(title: str, subject: list[Field], rows: pd.DataFrame) -> Table:
     return tabulate(title, fields, rows, note)
 
 
-def _lines(title: str, subject: str, lines: dict[str, float], note: str) -> Table:
-    frame = pd.DataFrame({"line": list(lines), "total_usd": [rounded(each) for each in lines.values()]})
-    return tabulate(title, [Field("line", subject), _AMOUNT], frame, note)
-
-
 def _tie(charges: pd.DataFrame, ours_usd: float) -> Table:
     energy, others = charges.iloc[0], charges.iloc[1:]
     lines = {"Our settlement by nodes": ours_usd}
@@ -90,7 +85,7 @@ def _tie(charges: pd.DataFrame, ours_usd: float) -> Table:
         note = "The statement has no line for energy, so our settlement stands in for it."
     else:
         note = "The month has no market_statement yet, so our settlement stands in for it."
-    return _lines("Tie to the statement", "From our settlement to the statement", lines, note)
+    return list_of_amounts("Tie to the statement", "From our settlement to the statement", lines, note)
 
 
 def _charges(charges: pd.DataFrame) -> Table:
@@ -119,7 +114,7 @@ def _own_load(charges: pd.DataFrame, ours_usd: float, causes: pd.DataFrame) -> T
         lines["The statement's lines for energy, less ours"] = energy["statement_usd"] - ours_usd
     lines |= {f"Its part of {row.charge}": row.load_usd for row in others.itertuples() if row.load_usd}
     note = "Whatever the hour's sale does not earn stays with the pool's own load, gains and losses alike."
-    return _lines("What own load bears", "Own load bears", lines, note)
+    return list_of_amounts("What own load bears", "Own load bears", lines, note)
 
 
 def _units(units: pd.DataFrame, basis: str) -> Table:

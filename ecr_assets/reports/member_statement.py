@@ -6,7 +6,7 @@ import pandas as pd
 
 from ecr_assets.display.document import Document, Headline, Tie
 from ecr_assets.display.fields import BUYER, COST, DELIVERY, ITEM_TITLES, SUPPLIED, UNIT_COST, usd
-from ecr_assets.display.frames import tabulate
+from ecr_assets.display.frames import list_of_amounts, tabulate
 from ecr_assets.display.table import Field, Table
 from ecr_assets.reports import cost_tables
 from ecr_assets.reports.covers import revision_cover
@@ -39,11 +39,11 @@ def member_statement(figures: Figures, member: str, *, is_latest: bool) -> Docum
     sales, pumping = costs[costs["company"] != PUMPING_COMPANY], costs[costs["company"] == PUMPING_COMPANY]
     by_sale = tabulate("Sales", [DELIVERY, BUYER, SUPPLIED, COST, UNIT_COST], sales, _SALES_NOTE)
     by_item = cost_tables.itemized(sales, "Sales by cost item").without("member")
-    items = _lines(
-        "Cost items", {title: sales[name].sum() for name, title in ITEM_TITLES.items() if sales[name].any()}
-    )
-    month = _lines(
+    item_usd = {title: sales[name].sum() for name, title in ITEM_TITLES.items() if sales[name].any()}
+    items = list_of_amounts("Cost items", "Item", item_usd)
+    month = list_of_amounts(
         "The month as it now stands",
+        "Item",
         {"Cost of sales": due["cost_usd"].sum(), "Share of the margin": due["margin_usd"].sum()},
         _MONTH_NOTE,
     )
@@ -101,8 +101,3 @@ def _billings(figures: Figures, settlements: pd.DataFrame) -> Table:
         usd("margin_usd", "Of which margin"),
     ]
     return tabulate("Billings", fields, frame, _BILLINGS_NOTE)
-
-
-def _lines(title: str, amounts: dict[str, float], note: str = "") -> Table:
-    frame = pd.DataFrame({"line": list(amounts), "total_usd": [rounded(each) for each in amounts.values()]})
-    return tabulate(title, [Field("line", "Item"), usd("total_usd", "Amount")], frame, note)

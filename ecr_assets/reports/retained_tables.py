@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ecr_assets.display.fields import ITEMS, MEMBER, SOURCE, usd
-from ecr_assets.display.frames import summed, tabulate
+from ecr_assets.display.frames import list_of_amounts, summed, tabulate
 from ecr_assets.display.table import Field, Table
 from ecr_assets.reports.figures import Figures
 
@@ -57,8 +57,7 @@ def reconciliation(figures: Figures) -> Table:
         "Rounding to whole cents": figures.retained["allocated_usd"].sum() - cost_usd + tax_usd,
         "Left with own customers": figures.retained["total_usd"].sum(),
     }
-    frame = summed(pd.DataFrame({"line": list(lines), "total_usd": list(lines.values())}), "line")
-    return tabulate("Reconciliation", [Field("line", "The whole cost"), usd("total_usd", "Amount")], frame)
+    return list_of_amounts("Reconciliation", "The whole cost", lines)
 
 
 def _described(retained: pd.DataFrame) -> pd.DataFrame:

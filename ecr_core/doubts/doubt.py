@@ -9,14 +9,13 @@ import pandas as pd
 from ecr_core.arrays import Floats
 from ecr_core.checks.finding import Finding
 from ecr_core.doubts.charges import PricedMonth
-from ecr_core.money.cents import dollars
+from ecr_core.money.cents import HALF_A_CENT, dollars
 
 # docs/doubts.md gives the reason for each threshold in this package.
 LEAST_USD = 10.0
 LEAST_SHARE = 0.01
 ALWAYS_USD = 1000.0
 
-_HALF_A_CENT = 0.005
 _HOURS_NAMED = 3
 
 
@@ -45,7 +44,7 @@ class Doubt:
 
     def hours(self) -> pd.DataFrame:
         """Its rows of DOUBTED_HOURS."""
-        rows = np.flatnonzero(np.abs(self.usd) >= _HALF_A_CENT)
+        rows = np.flatnonzero(np.abs(self.usd) >= HALF_A_CENT)
         key = {"transaction_id": self.transaction_id, "code": self.code, "source_id": self.source_id}
         usd = self.usd[rows] * np.sign(self.usd.sum())
         hours = self.charges.costed.layout.hours[rows]
@@ -55,7 +54,7 @@ class Doubt:
         """Its row of EXCEPTIONS, whose hour is the one with the most at stake."""
         message, worst = self.message, None
         if self.delivery is not None:
-            costed, count = self.charges.costed, int((np.abs(self.usd) >= _HALF_A_CENT).sum())
+            costed, count = self.charges.costed, int((np.abs(self.usd) >= HALF_A_CENT).sum())
             order = np.argsort(-np.abs(self.usd).round(2), kind="stable")
             worst, *others = costed.layout.hours[order[: min(count, _HOURS_NAMED)]]
             named = ", ".join(map(costed.hour_name, [worst, *others]))

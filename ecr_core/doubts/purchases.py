@@ -11,20 +11,18 @@ import pandas as pd
 
 from ecr_core.checks.finding import Finding
 from ecr_core.doubts.doubt import ALWAYS_USD, LEAST_SHARE, LEAST_USD
-from ecr_core.money.cents import dollars
+from ecr_core.money.cents import HALF_A_CENT, dollars
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import Layout
 
 PURCHASE_DOUBT = "purchase_loss_in_doubt"
-
-_HALF_A_CENT = 0.005
 
 
 def purchase_lost_beside_a_costlier_unit(
     layout: Layout, fleet: Fleet, savings: pd.DataFrame
 ) -> Iterator[Finding]:
     """`savings` is PURCHASE_SAVINGS at estimated rates. At stake is the loss in those hours."""
-    losses = savings[savings["saving_usd"] <= -_HALF_A_CENT]
+    losses = savings[savings["saving_usd"] <= -HALF_A_CENT]
     if losses.empty:
         return
     average = fleet.average_usd_per_mwh(fleet.actual_mw) * fleet.is_thermal

@@ -6,6 +6,7 @@ from decimal import Decimal
 # Amounts are read to a millionth of a dollar, so that 1.005 is a half cent although its float is just under.
 TICKS_PER_CENT = 10_000
 TICKS_PER_USD = 100 * TICKS_PER_CENT
+HALF_A_CENT = 0.005
 
 
 def round_cents(usd: float | Decimal) -> int:
