@@ -8,22 +8,20 @@ from typing import Any
 from urllib.parse import quote
 
 import dagster as dg
-import pandas as pd
 
 from ecr_assets.dagster_internals import IS_REFUSAL
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import MonthRefused
-from ecr_assets.pipeline.audits import Audit, plain_rows
+from ecr_assets.pipeline.audits import Audit
+from ecr_assets.pipeline.input_facts import InputFacts, first_rows
 from ecr_assets.pipeline.intermediates import Intermediates
 from ecr_assets.pipeline.lineage import Summary
-from ecr_assets.pipeline.loading import INPUT_FILES
 from ecr_assets.pipeline.pool_paths import REPORTS_URL, PoolPaths
 from ecr_assets.warehouse.sqltext import SQL_TYPES
 from ecr_core.tables.declaration import Table
 from ecr_core.tables.inputs import INPUT_TABLES
 
 ROWS = "dagster/partition_row_count"
-_PREVIEW_ROWS = 5
 _STATUS_NOTES = {
     "waiting": "Waiting for the actual fuel file, and costed at estimates until then.",
     "withheld": "The actual fuel file lacks a unit, so the estimates stand. See the table `exceptions`.",
@@ -46,29 +44,19 @@ def described(
         "warnings": summary.warnings,
         "errors": summary.errors,
         "is_reused": summary.is_reused,
-        **_preview(shown, work.query(f"FROM {shown.name} LIMIT {_PREVIEW_ROWS}")),
+        **_preview(shown, first_rows(work, shown.name)),
     }
     return _result(version or summary.version, facts | more)
 
 
-def described_file(work: Intermediates, asset: dg.AssetKey) -> dg.MaterializeResult:
+def described_file(inputs: InputFacts, asset: dg.AssetKey) -> dg.MaterializeResult:
     """The table of a raw asset, and the file that it came from."""
     name = asset.path[0].removeprefix("raw_")
-    version, files = work.loaded().hashes.get(name, "none"), work.frame(INPUT_FILES).dropna(subset="file")
-    if name not in set(files["table_name"]):
+    version = inputs.hashes.get(name, "none")
+    if name not in inputs.files:
         return _result(version, {ROWS: 0, "file": "none"}, asset)
-    file = files[files["table_name"] == name].iloc[0]
-    declared = INPUT_TABLES[name]
-    total = f"SELECT round(coalesce(sum(mwh), 0), 3) AS mwh FROM input_{name}"
-    facts = {
-        ROWS: int(file["row_count"]),
-        "file": file["file"],
-        "file_sha256": file["file_sha256"],
-        "mwh": float(work.query(total)["mwh"].item()) if "mwh" in declared.names else None,
-        "warnings": "\n".join(text for table, text in work.loaded().warnings if table == name) or None,
-        **_preview(declared, work.query(f"FROM input_{name} LIMIT {_PREVIEW_ROWS}")),
-    }
-    return _result(version, facts, asset)
+    facts = inputs.files[name] | _preview(INPUT_TABLES[name], inputs.first_rows[name])
+    return _result(version, {ROWS: facts.pop("rows"), **facts}, asset)
 
 
 def nothing_made(
@@ -128,9 +116,8 @@ def plain_failure(context: dg.AssetExecutionContext | dg.OpExecutionContext) -> 
     raise dg.Failure(message, facts, allow_retries=False)
 
 
-def _preview(declared: Table, rows: pd.DataFrame) -> dict[str, Any]:
-    preview = table(plain_rows(rows)) if len(rows) else None
-    return {"dagster/column_schema": schema(declared), "preview": preview}
+def _preview(declared: Table, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    return {"dagster/column_schema": schema(declared), "preview": table(rows) if rows else None}
 
 
 def _result(version: str, facts: dict[str, Any], asset: dg.AssetKey | None = None) -> dg.MaterializeResult:

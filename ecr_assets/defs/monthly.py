@@ -13,7 +13,7 @@ from ecr_assets.defs.metadata import described, described_file, nothing_made, pl
 from ecr_assets.defs.month_asset import CODE_VERSION, NO_FOLDER, Body, month_asset, stage_asset
 from ecr_assets.defs.resource import PoolResource
 from ecr_assets.pipeline import hours, publication, stages
-from ecr_assets.pipeline.loading import choose_solver, load_inputs
+from ecr_assets.pipeline.loading import choose_solver
 from ecr_assets.pipeline.stage import Stage
 from ecr_assets.reports.written import report_versions
 from ecr_assets.run_history import STAMP_TAG
@@ -59,9 +59,8 @@ def raw_tables(months: dg.PartitionsDefinition) -> dg.AssetsDefinition:
                 return
             if stamp := context.run.tags.get(STAMP_TAG):
                 wait_until_settled(pool.paths.pool(), month, stamp)
-            work = pool.month(month)
-            load_inputs(work, pool.paths.pool(), restate=config.restate)
-            yield from (described_file(work, key) for key in selected)
+            inputs = pool.read_files(month, restate=config.restate)
+            yield from (described_file(inputs, key) for key in selected)
 
     return raw
 

@@ -8,7 +8,9 @@ from typing import Self
 import dagster as dg
 from pydantic import Field, PrivateAttr
 
+from ecr_assets.pipeline.input_facts import InputFacts, input_facts
 from ecr_assets.pipeline.intermediates import Intermediates, open_intermediates
+from ecr_assets.pipeline.loading import load_inputs
 from ecr_assets.pipeline.pool_paths import PoolPaths
 from ecr_assets.run_history import claim_run
 from ecr_assets.warehouse.waiting import to_stderr
@@ -41,6 +43,11 @@ class PoolResource(dg.ConfigurableResource["PoolResource"]):
         if month not in self._months:
             self._months[month] = self.open_month(month)
         return self._months[month]
+
+    def read_files(self, month: str, *, restate: bool) -> InputFacts:
+        """Makes the month's stored inputs those of its files."""
+        load_inputs(self.month(month), self.paths.pool(), restate=restate)
+        return input_facts(self.month(month))
 
     def open_month(self, month: str) -> Intermediates:
         return self._held.enter_context(open_intermediates(self.paths.database, month, warn))

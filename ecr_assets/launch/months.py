@@ -8,11 +8,16 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
-from typing import TypeVar
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, TypeVar
 
 from ecr_assets.importing import quick_imports
 from ecr_assets.launch.month_run import MonthRun, RunOptions
 from ecr_assets.operating_system import usable_cores
+
+if TYPE_CHECKING:
+    from ecr_assets.launch.head_start import HeadStart
 
 _MOST_PROCESSES = 4
 _ENVIRONMENT = {
@@ -52,32 +57,31 @@ def _run(options: RunOptions, month: str) -> MonthRun:
 
 
 def _run_with_head_start(options: RunOptions, month: str) -> MonthRun:
-    """A single month would leave a core idle, so its stages are worked there while Dagster loads here."""
-    with _processes(1) as executor:
+    with TemporaryDirectory(prefix="ecr-", ignore_cleanup_errors=True) as folder, _processes(1) as executor:
         _submit(executor, _import_stages)
         if run := _publish_if_unchanged(options, month):
             return run
-        from ecr_assets.launch.without_dagster import work_ahead
+        from ecr_assets.launch.head_start import HeadStart, work_ahead
 
-        ahead = None
+        ahead, scratch = None, Path(folder)
         with suppress(BrokenProcessPool):  # the run then works the stages itself
-            ahead = _submit(executor, work_ahead, options, month)
+            ahead = HeadStart(scratch, _submit(executor, work_ahead, options, month, scratch))
         executor.shutdown(wait=False)
         return _materialize(options, month, ahead)
 
 
 def _import_stages() -> None:
     with quick_imports():
-        import ecr_assets.launch.without_dagster  # noqa: F401
+        import ecr_assets.launch.head_start  # noqa: F401
 
 
 def _publish_if_unchanged(options: RunOptions, month: str) -> MonthRun | None:
     with quick_imports():
-        from ecr_assets.launch.without_dagster import publish_if_unchanged
+        from ecr_assets.launch.unchanged import publish_if_unchanged
     return publish_if_unchanged(options, month)
 
 
-def _materialize(options: RunOptions, month: str, ahead: Future[bool] | None = None) -> MonthRun:
+def _materialize(options: RunOptions, month: str, ahead: "HeadStart | None" = None) -> MonthRun:
     with quick_imports():
         from ecr_assets.launch.runs import materialize_month
     return materialize_month(options, month, ahead)

@@ -1,10 +1,9 @@
 """A month's Dagster run in this process, kept in the history that `ecr ui` shows."""
 
 import uuid
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import dagster as dg
@@ -16,14 +15,16 @@ from ecr_assets.defs.monthly import MONTH_ASSETS, reports
 from ecr_assets.defs.partitions import PoolPartitions
 from ecr_assets.defs.resource import PoolResource
 from ecr_assets.errors import UserError
+from ecr_assets.launch.head_start import HeadStart
 from ecr_assets.launch.instance import open_instance
 from ecr_assets.launch.month_run import MonthRun, RunOptions
+from ecr_assets.pipeline.input_facts import InputFacts, input_facts
 from ecr_assets.pipeline.intermediates import Intermediates
+from ecr_assets.pipeline.loading import load_inputs
 from ecr_assets.warehouse.connections import make_blank
 
 
-def materialize_month(options: RunOptions, month: str, ahead: Future[bool] | None = None) -> MonthRun:
-    """`ahead` is `work_ahead` in another process, which has the month while this one gets Dagster ready."""
+def materialize_month(options: RunOptions, month: str, ahead: HeadStart | None = None) -> MonthRun:
     options.paths.prepare()
     settings = {
         "ops": {
@@ -32,8 +33,8 @@ def materialize_month(options: RunOptions, month: str, ahead: Future[bool] | Non
         },
         "loggers": {"console": {"config": {"log_level": "DEBUG" if options.is_verbose else "CRITICAL"}}},
     }
-    with TemporaryDirectory(prefix="ecr-") as scratch, open_instance(options.paths.database) as instance:
-        pool = _pool_after(ahead, options, Path(scratch)) if ahead else PoolResource.at(options.paths)
+    with open_instance(options.paths.database) as instance:
+        pool = _pool_after(ahead, options) if ahead else PoolResource.at(options.paths)
         run_id = str(uuid.uuid4())
         run_history.claim_run(options.paths.database, run_id)  # first, so that a kill at any moment is seen
         result = _job(options, pool).execute_in_process(
@@ -50,7 +51,7 @@ def materialize_month(options: RunOptions, month: str, ahead: Future[bool] | Non
         raise KeyboardInterrupt
     published = _facts(result, "published_month")
     ended_early = None if published else "Its run ended early. `ecr ui` shows the run's log."
-    is_dispatched_ahead = bool(published and ahead and not ahead.exception() and ahead.result())
+    is_dispatched_ahead = bool(published and ahead and ahead.has_dispatched())
     return MonthRun(
         month,
         is_published=bool(published),
@@ -73,18 +74,20 @@ def _job(options: RunOptions, pool: PoolResource) -> dg.JobDefinition:
     return dagster_internals.resolved_job(definitions, jobs.cost_month.name)
 
 
-def _pool_after(ahead: Future[bool], options: RunOptions, scratch: Path) -> PoolResource:
-    """A resource that opens the month only once the other process is done with it.
-
-    If that one has failed, the run meets the same fault, and reports it.
-    """
+def _pool_after(ahead: HeadStart, options: RunOptions) -> PoolResource:
+    """A resource that opens the month only once the other process is done with it."""
 
     class PoolAfterHeadStart(PoolResource):
+        def read_files(self, month: str, *, restate: bool) -> InputFacts:
+            return ahead.input_facts() or input_facts(self.month(month))
+
         def open_month(self, month: str) -> Intermediates:
-            blank = _blank_database(self.paths.database, scratch)
-            wait([ahead])
+            blank = _blank_database(self.paths.database, ahead.scratch)
+            wait([ahead.stages])
             work = super().open_month(month)
             work.blank = blank
+            # The other process may have failed, or another run may have come between.
+            load_inputs(work, self.paths.pool(), restate=options.restate)
             return work
 
     return PoolAfterHeadStart.at(options.paths)

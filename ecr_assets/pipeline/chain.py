@@ -13,5 +13,10 @@ def work_month(
 ) -> dict[str, Summary]:
     """Makes the inputs and every stage current, short of publishing. Gives each stage's record."""
     load_inputs(work, pool, restate=restate)
+    return work_stages(work, solver)
+
+
+def work_stages(work: Intermediates, solver: SolverName | None = None) -> dict[str, Summary]:
+    """The same, from the inputs that are stored."""
     choose_solver(work, solver)
     return {stage.name: stage.run(work) for stage in STAGES}

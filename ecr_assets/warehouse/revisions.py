@@ -117,7 +117,7 @@ def load_revision_inputs(con: DuckDBPyConnection, revision: Revision) -> MonthIn
             f"This ECR does not know the rules that made revision {revision.revision} of {revision.month} "
             f"({revision.method}, edition {revision.edition}). Use version {revision.product_version}."
         )
-    names = [name for name in INPUT_TABLES if name in revision.hashes or name != "fuel_actual"]
+    names = [name for name, table in INPUT_TABLES.items() if table.required or name in revision.hashes]
     frames = {name: load_input(con, revision, name) for name in names}
     return MonthInputs(**frames, method=revision.method, edition=revision.edition)
 

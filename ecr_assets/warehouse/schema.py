@@ -47,22 +47,30 @@ def bring_up_to_date(con: DuckDBPyConnection, database: Path) -> None:
         present = _present(con)
         if lost := [table.name for table in TABLES if table.name not in present]:
             raise UserError(f"{database} has lost the table {', '.join(lost)}. Restore it from a backup.")
-        _create_views(con, [view for view in VIEWS if view.name not in present])
+        dropped = [view for view in VIEWS if view.name not in present]
+        _create_views(con, dropped)
+        _comment_on(con, "VIEW", dropped)
         return
     if found:
         _move_aside_namesakes(con, found)
-    present = _present(con)
-    for table in TABLES:
-        if table.name in present:
-            _add_columns(con, table, [column for column in table.columns if column.since > (found or 0)])
-        else:
-            con.execute(f"CREATE TABLE {table.name} ({column_list(table.columns, '{name} {type}')})")
-        con.execute(_comments("TABLE", table))
-    _create_views(con, VIEWS)
+    create_tables_and_views(con, found or 0)
+    _comment_on(con, "TABLE", TABLES)
+    _comment_on(con, "VIEW", VIEWS)
     for version, migrate in sorted(MIGRATIONS.items()):
         if found and version > found:
             migrate(con)
     con.execute(f"DELETE FROM ecr_format; INSERT INTO ecr_format VALUES ({FORMAT_VERSION})")
+
+
+def create_tables_and_views(con: DuckDBPyConnection, found: int = 0) -> None:
+    """All that a database of format `found` lacks, but for the comments, which take most of the time."""
+    present = _present(con)
+    for table in TABLES:
+        if table.name in present:
+            _add_columns(con, table, [column for column in table.columns if column.since > found])
+        else:
+            con.execute(f"CREATE TABLE {table.name} ({column_list(table.columns, '{name} {type}')})")
+    _create_views(con, VIEWS)
 
 
 def _present(con: DuckDBPyConnection) -> set[str]:
@@ -92,14 +100,14 @@ def _add_columns(con: DuckDBPyConnection, table: Table, columns: Iterable[Column
 def _create_views(con: DuckDBPyConnection, views: Iterable[Table]) -> None:
     for view in views:
         query = f"SELECT {column_list(view.columns)} FROM (\n{view_query(view)}\n)"
-        con.execute(f"CREATE OR REPLACE VIEW {view.name} AS {query}; {_comments('VIEW', view)}")
+        con.execute(f"CREATE OR REPLACE VIEW {view.name} AS {query}")
 
 
-def _comments(kind: str, table: Table) -> str:
-    return f"COMMENT ON {kind} {table.name} IS {literal(table.meaning)};" + "".join(
-        f"COMMENT ON COLUMN {table.name}.{identifier(column.name)} IS {literal(_comment(column))};"
-        for column in table.columns
-    )
+def _comment_on(con: DuckDBPyConnection, kind: str, tables: Iterable[Table]) -> None:
+    for table in tables:
+        comments = {f"{kind} {table.name}": table.meaning}
+        comments |= {f"COLUMN {table.name}.{identifier(each.name)}": _comment(each) for each in table.columns}
+        con.execute(";".join(f"COMMENT ON {what} IS {literal(text)}" for what, text in comments.items()))
 
 
 def _comment(column: Column) -> str:

@@ -63,8 +63,6 @@ def _extra_costs(charges: PricedMonth) -> Iterator[tuple[Ints, Ints, Floats]]:
     sold = np.flatnonzero((rows.component == INCREMENTAL) & (rows["mwh"] > AT_LIMIT_MW))
     sold = sold[is_sale[rows.delivery[sold]]]
     usd_per_mwh = charges.usd[sold] / rows["mwh"][sold]
-    is_cheap = FAR * usd_per_mwh <= average.max(axis=1)[rows.hour[sold]]
-    sold, usd_per_mwh = sold[is_cheap], usd_per_mwh[is_cheap]
     hour, left_mwh, count = rows.hour[sold], rows["mwh"][sold], len(average)
 
     cheapest = np.full(count, np.inf)
@@ -72,12 +70,15 @@ def _extra_costs(charges: PricedMonth) -> Iterator[tuple[Ints, Ints, Floats]]:
     is_expensive = (average > 0) & (average >= FAR * cheapest[:, None])
     is_excluded = _exclusions(costed)
     for _, hours, units in in_turn(is_expensive, -average):
-        unit_of_hour, has_turn = np.zeros(count, dtype=int), np.zeros(count, dtype=bool)
-        unit_of_hour[hours], has_turn[hours] = units, True
+        unit_of_hour, cost_of_unit = np.zeros(count, dtype=int), np.full(count, -np.inf)
+        unit_of_hour[hours], cost_of_unit[hours] = units, average[hours, units]
+        # Each turn's unit is cheaper than the last, so a row that is dropped here is never needed again.
+        is_cheap = (FAR * usd_per_mwh <= cost_of_unit[hour]) & (left_mwh > 0)
+        sold, hour = sold[is_cheap], hour[is_cheap]
+        usd_per_mwh, left_mwh = usd_per_mwh[is_cheap], left_mwh[is_cheap]
         unit = unit_of_hour[hour]
-        could_give_way = has_turn[hour] & (FAR * usd_per_mwh <= average[hour, unit])
-        could_give_way &= (rows.source[sold] != unit) & ~is_excluded[rows.delivery[sold], unit]
-        room_mwh = np.bincount(hour, left_mwh * could_give_way, count)[hour]
+        could_give_way = (rows.source[sold] != unit) & ~is_excluded[rows.delivery[sold], unit]
+        room_mwh = np.bincount(hour, left_mwh * could_give_way, count).astype(float)[hour]
         is_whole = could_give_way & (kept_mwh[hour, unit] <= room_mwh + AT_LIMIT_MW)
         part = ratio(left_mwh, room_mwh) * is_whole
         given_mwh = part * kept_mwh[hour, unit]

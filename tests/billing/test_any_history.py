@@ -1,4 +1,4 @@
-"""The identities that every history of runs, billings, repeats and restores keeps. Set ECR_SEEDS for more."""
+"""The identities that any history of runs, billings, repeats and restores keeps. Set ECR_SEEDS for more."""
 
 import os
 import random
@@ -48,6 +48,8 @@ class Books:
         if draw.random() < 0.5:
             set_cedar(site, draw.randrange(231, 260))
         site.run(restate=draw.random() < 0.5)
+        if draw.random() < 0.3:
+            assert not site.run().is_new_revision
 
     def bill(self):
         action = self.draw.choice(["correct", "void", "correct"]) if self.standing else "close"
@@ -69,6 +71,18 @@ class Books:
             self.done.add("repeat")
             self.site.ecr(words[0], self.site.pool, *words[1:])
 
+    def reissue(self):
+        """To a new address, and then once more, which must record nothing."""
+        query = "SELECT invoice, company FROM invoices JOIN billings USING (month, billing) WHERE stands"
+        if standing := self.site.rows(f"{query} ORDER BY 1"):
+            number, company = self.draw.choice(standing)
+            buyers = f"company,address\n{company},{len(self.issued)} Elm Street\n"
+            (self.site.pool / "buyers.csv").write_text(buyers)
+            assert "is issued again" in self.site.says("reissue", "--invoice", number)
+            assert "Nothing was recorded" in self.site.says("reissue", "--invoice", number)
+            self.done.add("reissue")
+            self.check()
+
     def back_up(self):
         self.backups.append(
             shutil.copy(self.site.database, self.site.database.with_name(f"{len(self.backups)}.bak"))
@@ -85,6 +99,7 @@ class Books:
             self.done.add("restore")
             assert "ecr recover" in self.site.says("close", "--correction", status=1)
         self.site.says("recover")
+        assert "Put back" not in self.site.says("recover")
         self.site.run()
 
     def sums(self):
@@ -100,8 +115,8 @@ class Books:
         assert sums == dict.fromkeys(sums, stands)
         assert self.site.value("SELECT count(*) FROM billings") == self.count
         invoices = self.site.rows(
-            "SELECT invoice, (company, amount_usd, md5(page)) FROM invoices JOIN invoice_documents USING "
-            "(invoice)"
+            "SELECT (invoice, sent.issue), (company, amount_usd, md5(page)) FROM invoices "
+            "JOIN invoice_documents AS sent USING (invoice)"
         )
         assert len(dict(invoices)) == len(invoices) and self.issued.items() <= dict(invoices).items()
         self.issued = dict(invoices)
@@ -118,8 +133,11 @@ def test_no_number_is_used_twice_and_everything_adds_up_to_what_stands(published
         books.edit()
         books.back_up()
         books.bill()
+        books.check()
+        if books.draw.random() < 0.3:
+            books.reissue()
         if books.draw.random() < 0.4:
             books.restore()
-        books.check()
-    assert seed or books.done == {"close", "correct", "void", "repeat", "restore"}
+            books.check()
+    assert seed or books.done == {"close", "correct", "void", "repeat", "reissue", "restore"}
     published.says("verify")

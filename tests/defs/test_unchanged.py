@@ -7,8 +7,9 @@ import duckdb
 import pytest
 
 from ecr_assets.inputs import MonthRefused
+from ecr_assets.launch.head_start import work_ahead
 from ecr_assets.launch.month_run import MonthRun, RunOptions
-from ecr_assets.launch.without_dagster import publish_if_unchanged, work_ahead
+from ecr_assets.launch.unchanged import publish_if_unchanged
 from ecr_assets.pipeline.hours_store import HourStore
 from ecr_assets.warehouse.paths import dagster_home
 from ecr_assets.watch import notices
@@ -57,16 +58,16 @@ def test_other_options_or_a_lost_history_or_lost_workings_need_a_run(bench, opti
         folder.mkdir()
 
 
-def test_a_changed_month_needs_a_run_even_once_it_is_computed(bench, options):
+def test_a_changed_month_needs_a_run_even_once_it_is_computed(bench, options, tmp_path):
     bench.edit("fuel_estimated", "230", "240")
     assert publish_if_unchanged(options, JANUARY) is None
-    assert work_ahead(options, JANUARY)
+    assert work_ahead(options, JANUARY, tmp_path)
     assert publish_if_unchanged(options, JANUARY) is None
 
 
-def test_files_that_were_refused_and_put_back_need_a_run_to_end_the_failure(bench, options):
+def test_files_that_were_refused_and_put_back_need_a_run_to_end_the_failure(bench, options, tmp_path):
     bench.edit("generation", "14,Cedar,100", "14,Cedar,lots")
     with pytest.raises(MonthRefused):
-        work_ahead(options, JANUARY)
+        work_ahead(options, JANUARY, tmp_path)
     bench.edit("generation", "14,Cedar,lots", "14,Cedar,100")
     assert publish_if_unchanged(options, JANUARY) is None

@@ -8,9 +8,7 @@ import numpy as np
 import pytest
 
 from ecr_assets.inputs import MonthRefused, open_pool
-from ecr_core.reconstruction import reconstruct
-from ecr_core.regulation import regulate
-from ecr_core.sequencing import sequence_hours
+from ecr_core.costing import Costing
 from tests.inputs.support import CASES, Folder
 
 ROUNDS = int(os.environ.get("ECR_FUZZ_ROUNDS", "12"))
@@ -19,6 +17,7 @@ NAMES = (
     "curves",
     "direct-allocation",
     "losses",
+    "market-settlement",
     "purchases",
     "pumping-and-adjustment",
     "requested-spinning",
@@ -85,6 +84,8 @@ def test_a_result_or_findings(tmp_path, name):
             assert all(finding.path and finding.message and finding.remedy for finding in refusal.findings)
             assert all(line.isprintable() for line in str(refusal).splitlines())
         else:
-            quantities = reconstruct(inputs, sequence_hours(inputs), regulate(inputs)).quantities
-            assert np.isfinite(quantities.select_dtypes("number")).all(axis=None), seed
+            month = Costing(inputs, "exact")
+            split = month.market_allocations.drop(columns="fuel_clause_usd")  # which is blank unless marked
+            for figures in (month.reconstruction.quantities, split):
+                assert np.isfinite(figures.select_dtypes("number")).all(axis=None), seed
         shutil.rmtree(pool.path)

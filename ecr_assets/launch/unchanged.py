@@ -1,8 +1,7 @@
-"""What `ecr run` does without Dagster, which takes about as long to load as a large month takes to cost."""
+"""A month in which nothing has changed is run without Dagster, which takes long to load."""
 
 from ecr_assets.errors import UserError
 from ecr_assets.launch.month_run import MonthRun, RunOptions
-from ecr_assets.pipeline.chain import work_month
 from ecr_assets.pipeline.hours_store import HourStore
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.pipeline.loading import are_inputs_current
@@ -10,13 +9,6 @@ from ecr_assets.pipeline.publication import publish
 from ecr_assets.pipeline.stages import STAGES
 from ecr_assets.warehouse.paths import dagster_home, intermediates_file
 from ecr_assets.watch import left_to_bill
-
-
-def work_ahead(options: RunOptions, month: str) -> bool:
-    """Stores every stage, so that the Dagster run finds it current. Says whether the month was dispatched."""
-    with open_intermediates(options.paths.database, month) as work:
-        made = work_month(work, options.paths.pool(), options.solver, restate=options.restate)
-    return not made["reconstruction"].is_reused
 
 
 def publish_if_unchanged(options: RunOptions, month: str) -> MonthRun | None:
