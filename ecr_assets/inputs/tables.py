@@ -102,8 +102,8 @@ def read_table(files: list[Sniffed], month: Month, spellings: Spellings) -> tupl
 def _added_up(statement: pd.DataFrame) -> pd.DataFrame:
     """One row for each charge and unit. Another file is not added, since it may be a later statement."""
     key = [name for name in MARKET_STATEMENT.key if name in statement]
-    usd = statement.groupby(key, dropna=False)["usd"].transform("sum", skipna=False).round(9)
-    return statement.assign(usd=usd).drop_duplicates(key)
+    usd = statement.groupby(key, dropna=False)["usd"].transform("sum", skipna=False)
+    return statement.assign(usd=usd.map(lambda total: round(total, 9))).drop_duplicates(key)
 
 
 def _is_all_left_out(file: Sniffed) -> bool:

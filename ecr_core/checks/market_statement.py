@@ -70,3 +70,23 @@ def energy_is_as_settled(facts: Facts) -> Iterator[Finding]:
         f"{dollars(ours)}. Own load bears the difference, {dollars(theirs - ours)}.",
         remedy=remedy,
     )
+
+
+@rule(*_SETTLED, about=_STATEMENT)
+def charges_are_in_scale(facts: Facts) -> Iterator[Finding]:
+    """Only the lines for energy have a figure of ours to be held against, so the rest go by its size."""
+    market, rows = resources_of(facts.inputs), facts.inputs.market_statement
+    whole_usd = np.abs(market.day_ahead_usd + market.real_time_usd).sum()
+    if not math.isfinite(whole_usd):  # the month is not settled by nodes, or lacks a price
+        return
+    yield from report(
+        only(rows, (rows["usd"].abs() > whole_usd) & ~rows.index.isin(energy_lines(facts.inputs).index)),
+        _STATEMENT,
+        "usd",
+        "charge_too_large",
+        "{charge} is more than all the energy that the market bought from the pool and sold to it, which "
+        f"comes to {dollars(whole_usd)}.",
+        "Check that it is in dollars, and is for the same days as the month's other files.",
+        by=["charge"],
+        severity="warning",
+    )

@@ -132,3 +132,13 @@ def test_the_statement_may_differ_by_a_thousandth_of_the_loads_settlement(month)
     assert "come to $29,291.90, and the settlement by nodes to $29,110.00" in finding.message
     (finding,) = findings(scaled(month, "market_statement", "usd", -1))
     assert "signs reversed" in finding.remedy
+
+
+def test_a_charge_in_cents_is_doubted_and_a_large_one_for_capacity_is_not(month):
+    """The expected settlements come to $351,930 without their signs, and the load's alone to $179,650."""
+
+    def with_capacity(usd):
+        return replace(month, market_statement=month.market_statement.replace({"usd": {9000: usd}}))
+
+    assert found(with_capacity(900_000)) == ["warning charge_too_large market_statement 5"]
+    assert found(with_capacity(250_000)) == []
