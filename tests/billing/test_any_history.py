@@ -125,19 +125,19 @@ class Books:
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ECR_SEEDS", "1"))))
 def test_no_number_is_used_twice_and_everything_adds_up_to_what_stands(published, seed):
+    """A history goes on until everything has been done in it."""
     books = Books(published, random.Random(seed))
     if seed % 2 == 0:
         published.set('closed_months = "frozen"')
     set_price(published, 34)
-    for _ in range(6):
+    while books.done != {"close", "correct", "void", "repeat", "reissue", "restore"}:
         books.edit()
         books.back_up()
         books.bill()
         books.check()
-        if books.draw.random() < 0.3:
+        if books.draw.random() < 0.4:
             books.reissue()
         if books.draw.random() < 0.4:
             books.restore()
             books.check()
-    assert seed or books.done == {"close", "correct", "void", "repeat", "reissue", "restore"}
     published.says("verify")
