@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Self
 
 import pandas as pd
@@ -14,7 +15,7 @@ from ecr_assets.warehouse import billing_papers, billing_tables, tables
 from ecr_assets.warehouse.catalog import OF_A_REVISION
 from ecr_assets.warehouse.inserting import insert_row
 from ecr_assets.warehouse.revisions import Revision, find_revision, load_revision_inputs
-from ecr_assets.warehouse.schema import create_tables_and_views
+from ecr_assets.warehouse.schema import bring_up_to_date
 from ecr_assets.warehouse.sqltext import identifier, read_sql
 from ecr_core.costing import RESULT_TABLES, Costing
 from ecr_core.month import MonthInputs
@@ -106,7 +107,7 @@ def _restore_in_memory(con: DuckDBPyConnection, revision: Revision, needed: Iter
     [(file,)] = con.execute("SELECT current_database()").fetchall()
     stored, month = f"{identifier(file)}.main", revision.month
     con.execute("USE memory")
-    create_tables_and_views(con)
+    bring_up_to_date(con, Path("memory"), with_comments=False)
     for name in _HISTORY:
         con.execute(f"INSERT INTO {name} FROM {stored}.{name} WHERE month = ?", [month])
     for name in _OF_EVERY_REVISION:

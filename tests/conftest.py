@@ -1,5 +1,6 @@
 """What every test may use: published cases, things made once for the whole run, and outside programs."""
 
+import gc
 import os
 import pickle
 import shutil
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+from ecr_assets.launch.months import prepare_environment
 from ecr_assets.pipeline.intermediates import Intermediates
 from ecr_assets.warehouse.connections import make_blank
 from tests.warehouse.support import Site, stack_site
@@ -22,10 +24,15 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # The commands that the tests start keep their bytecode, and so start faster.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    prepare_environment()  # as `ecr run` does for its processes; the workers start after this
     # No test sends a notice to a channel of the person who runs it.
     for variable in list(os.environ):
         if variable.startswith(("ECR_WEBHOOK_", "ECR_SMTP_", "ECR_MAIL_", "ECR_UI_")):
             del os.environ[variable]
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries are loaded, and need not be searched for garbage again
 
 
 @pytest.fixture(scope="session")

@@ -66,11 +66,12 @@ def check_database(database: Path, beside: DuckDBPyConnection | None = None) -> 
 
 @contextmanager
 def reading(
-    database: Path, notify: Notify | None = None, *, waits: bool = True
+    database: Path, notify: Notify | None = None, *, waits: bool = True, with_comments: bool = False
 ) -> Iterator[DuckDBPyConnection]:
     """A read-only connection that sees one state of the database throughout. The file is not changed.
 
-    Unless it `waits`, it raises BusyError once a writer has been in its way for a second.
+    Unless it `waits`, it raises BusyError once a writer has been in its way for a second. A file of an
+    older format is sure to have every table's comments only `with_comments`.
     """
     database = database.resolve()
     _require(database)
@@ -87,7 +88,7 @@ def reading(
                 raise NoDatabaseError(f"{database} is empty. Fill it with `ecr run`.")
             if version < schema.FORMAT_VERSION:
                 folder = scratch.enter_context(tempfile.TemporaryDirectory(prefix="ecr-"))
-                _attach_migrated_copy(con, database, alias, Path(folder))
+                _attach_migrated_copy(con, database, alias, Path(folder), with_comments)
             yield con
         except duckdb.Error as error:
             if is_damage(error) or isinstance(error, duckdb.CatalogException | duckdb.IOException):
@@ -118,14 +119,16 @@ def _attach_for_reading(con: DuckDBPyConnection, database: Path, alias: str, wai
             wait.pause(held.pid)
 
 
-def _attach_migrated_copy(con: DuckDBPyConnection, database: Path, alias: str, folder: Path) -> None:
+def _attach_migrated_copy(
+    con: DuckDBPyConnection, database: Path, alias: str, folder: Path, with_comments: bool
+) -> None:
     """An older format is read through a copy, so that an archive can stay as it is, and read-only."""
     copy = folder / "migrated.duckdb"
     detach = f"USE memory; DETACH {identifier(alias)}"
     try:
         con.execute(f"ATTACH {literal(copy)} AS ecr_copy; COPY FROM DATABASE {identifier(alias)} TO ecr_copy")
         con.execute("USE ecr_copy")
-        schema.bring_up_to_date(con, database)
+        schema.bring_up_to_date(con, database, with_comments=with_comments)
         con.execute(f"{detach}; DETACH ecr_copy")
     except duckdb.Error as error:
         raise explained(f"Could not read {database}, of an older format", error) from error

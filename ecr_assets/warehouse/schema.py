@@ -40,8 +40,11 @@ def stored_version(con: DuckDBPyConnection, database: Path) -> int | None:
     return found
 
 
-def bring_up_to_date(con: DuckDBPyConnection, database: Path) -> None:
-    """Create or migrate, within the caller's transaction. Users' own tables and views are never touched."""
+def bring_up_to_date(con: DuckDBPyConnection, database: Path, *, with_comments: bool = True) -> None:
+    """Create or migrate, within the caller's transaction. Users' own tables and views are never touched.
+
+    The comments take most of the time, and a copy that no person will see can do without them.
+    """
     found = stored_version(con, database)
     if found == FORMAT_VERSION:
         present = _present(con)
@@ -53,24 +56,20 @@ def bring_up_to_date(con: DuckDBPyConnection, database: Path) -> None:
         return
     if found:
         _move_aside_namesakes(con, found)
-    create_tables_and_views(con, found or 0)
-    _comment_on(con, "TABLE", TABLES)
-    _comment_on(con, "VIEW", VIEWS)
+    present = _present(con)
+    for table in TABLES:
+        if table.name in present:
+            _add_columns(con, table, [column for column in table.columns if column.since > (found or 0)])
+        else:
+            con.execute(f"CREATE TABLE {table.name} ({column_list(table.columns, '{name} {type}')})")
+    _create_views(con, VIEWS)
+    if with_comments:
+        _comment_on(con, "TABLE", TABLES)
+        _comment_on(con, "VIEW", VIEWS)
     for version, migrate in sorted(MIGRATIONS.items()):
         if found and version > found:
             migrate(con)
     con.execute(f"DELETE FROM ecr_format; INSERT INTO ecr_format VALUES ({FORMAT_VERSION})")
-
-
-def create_tables_and_views(con: DuckDBPyConnection, found: int = 0) -> None:
-    """All that a database of format `found` lacks, but for the comments, which take most of the time."""
-    present = _present(con)
-    for table in TABLES:
-        if table.name in present:
-            _add_columns(con, table, [column for column in table.columns if column.since > found])
-        else:
-            con.execute(f"CREATE TABLE {table.name} ({column_list(table.columns, '{name} {type}')})")
-    _create_views(con, VIEWS)
 
 
 def _present(con: DuckDBPyConnection) -> set[str]:

@@ -62,6 +62,7 @@ def test_an_older_format_is_read_whole_and_left_as_it_is(stack):
     assert [stack.ecr("verify", "--revision", number).exit_code for number in (1, 2)] == [0, 0]
     query = "SELECT note, method, edition, sum(allowance_usd) FROM notes, months, statements GROUP BY ALL"
     assert stack.ecr("sql", query, "--format", "csv").output.splitlines()[1] == "checked,redispatch,1,0.00"
+    assert "What each billing changed for each member" in stack.ecr("sql", "--format", "csv").output
     assert stack.database.read_bytes() == stored
 
 

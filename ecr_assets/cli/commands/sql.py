@@ -41,7 +41,7 @@ def command(words: tuple[str, ...], db: Path | None, form: str | None, output: P
 
     database, query = _database_and_query(words, db)
     form = _choose_format(form, output)
-    with reading(database) as con:
+    with reading(database, with_comments=True) as con:
         try:
             result = run_read_only(con, read_sql("cli/contents") if query is None else query)
             if result is None:
