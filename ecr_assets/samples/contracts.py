@@ -66,6 +66,7 @@ def with_terms(transactions: pd.DataFrame) -> pd.DataFrame:
     """Economy sales are billed at their price. The rest are at cost, and most of those have an adder."""
     is_sale, kind = transactions["direction"] == "delivery", transactions["type"]
     return transactions.assign(
+        reference=("Contract " + (transactions.index + 101).astype("str")).where(is_sale),
         billed_at=kind.map({"economy": "price"}).fillna("cost").where(is_sale),
         adder_percent=kind.map({"firm": 10, "emergency": 10}).where(is_sale),
         adder_usd_per_mwh=kind.map({"limited_term": 2.5}).where(is_sale),

@@ -75,3 +75,12 @@ def test_a_page_with_no_room_for_every_stack_says_how_to_get_one(browser, all_ru
         choose_hour(page, "2025-11-01 4")
         assert page.is_hidden("#stack-chart")
         assert '--hour "2025-11-01 4"' in page.inner_text("#no-stack")
+
+
+def test_a_corrections_large_amounts_are_not_cut_off(browser, billed_reports):
+    widen = "cells => cells.forEach(cell => cell.textContent = '−111,222,333,444.55')"
+    with browser.new_page(offline=True) as page:
+        page.goto(billed_reports["invoice-2-company-a.html"].as_uri())
+        page.locator("td.number").evaluate_all(widen)
+        hidden = page.locator(".exhibit").evaluate_all("all => all.map(e => e.scrollWidth - e.clientWidth)")
+    assert set(hidden) == {0}
