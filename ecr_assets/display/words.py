@@ -5,6 +5,11 @@ from datetime import date
 METHOD_NAMES = {"redispatch": "redispatch", "stack": "stacking"}
 
 
+def clock_name(timezone: str) -> str:
+    """The sign in a name such as Etc/GMT+5 is the opposite of what a reader expects: that is UTC−5."""
+    return timezone.replace("Etc/GMT+", "UTC−").replace("Etc/GMT-", "UTC+")
+
+
 def counted(number: int, one: str, many: str | None = None) -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ecr_assets.display.document import Cover, Headline, Label
-from ecr_assets.display.words import METHOD_NAMES, counted, month_name
+from ecr_assets.display.words import METHOD_NAMES, clock_name, counted, month_name
 from ecr_assets.reports.figures import Figures
 from ecr_assets.warehouse.revisions import Revision
 from ecr_core.money.cents import dollars, rounded
@@ -25,7 +25,7 @@ def revision_cover(
             f"Revision {revision.revision} was made on {revision.created_at_utc:%Y-%m-%d at %H:%M} UTC by "
             f"ECR {revision.product_version}, by {method} under edition {revision.edition} of the rules, "
             f"with the {revision.solver} solver. Hours are hours ending, on the clock of "
-            f"{revision.timezone}. A charge is positive and a credit negative."
+            f"{clock_name(revision.timezone)}. A charge is positive and a credit negative."
         ),
         version=f"revision {revision.revision}",
     )

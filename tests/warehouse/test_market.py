@@ -62,6 +62,14 @@ def test_a_units_revenue_against_its_whole_cost(site):
     assert site.value("SELECT sum(cost_usd)::DOUBLE FROM unit_margins") == site.value(whole)
 
 
+def test_a_unit_that_lost_in_every_hour_has_one_margin(site):
+    """Its revenue rounds down to $0.00 and its cost up to $0.01, though the loss is only $0.002."""
+    hour = "'2025-10' AS month, 'estimated' AS basis, 'Cedar' AS unit, 'N' AS node, 1 AS mwh, 1 AS award_mwh"
+    amounts = "0.004 AS revenue_usd, 0.006 AS cost_usd, -0.002 AS margin_usd, true AS is_below_cost"
+    site.change(f"CREATE OR REPLACE VIEW hourly_unit_margins AS SELECT {hour}, {amounts}")
+    assert site.rows("SELECT margin_usd::TEXT, below_cost_usd::TEXT FROM unit_margins") == [("-0.01",) * 2]
+
+
 def test_the_report_ties_to_the_statement_and_says_what_own_load_bears(site):
     """In hour ending 4, 100 MWh were sold at the load's $34 the day before, and bought back at $44."""
     tables = report(site)

@@ -18,7 +18,7 @@ from ecr_assets.display.document import Cover, Document, Headline, Label, Tie, g
 from ecr_assets.display.fields import usd
 from ecr_assets.display.frames import tabulate
 from ecr_assets.display.table import Field, Table
-from ecr_assets.display.words import METHOD_NAMES, counted, long_date, month_name
+from ecr_assets.display.words import METHOD_NAMES, clock_name, counted, long_date, month_name
 from ecr_assets.warehouse.revisions import Revision
 from ecr_core.money.cents import dollars, rounded
 
@@ -245,7 +245,7 @@ def _basis_label(revision: Revision, charges: BuyerCharges) -> Label:
 def _provenance(revision: Revision, tables: BuyerTables) -> str:
     text = (
         "In the tables, a charge is positive and a credit negative. The workbook of the same name lists "
-        f"every hour, by hour ending on the clock of {revision.timezone}."
+        f"every hour, by hour ending on the clock of {clock_name(revision.timezone)}."
     )
     if not tables.after.has_cost:
         return text

@@ -8,14 +8,20 @@ WITH summed AS (
         CASE WHEN count(cost_usd) = count(*) THEN sum(cost_usd) END AS cost_usd,
         count(*) FILTER (mwh > 0) AS hours_run,
         count(*) FILTER (is_below_cost) AS hours_below_cost,
-        coalesce(sum(margin_usd) FILTER (is_below_cost), 0) AS below_cost_usd
+        coalesce(sum(revenue_usd) FILTER (is_below_cost), 0) AS below_revenue_usd,
+        coalesce(sum(cost_usd) FILTER (is_below_cost), 0) AS below_own_usd
     FROM hourly_unit_margins
     GROUP BY month, basis, unit, node
 ),
 rounded AS (
     SELECT
-        * EXCLUDE (revenue_usd, cost_usd, below_cost_usd),
+        * EXCLUDE (revenue_usd, cost_usd, below_revenue_usd, below_own_usd),
         round(COLUMNS('_usd$')::DECIMAL(18, 6), 2)::DECIMAL(18, 2)
     FROM summed
 )
-SELECT *, (revenue_usd - cost_usd)::DECIMAL(18, 2) AS margin_usd FROM rounded
+-- Both margins are rounded alike, so they agree for a unit that lost money in every hour.
+SELECT
+    *,
+    (revenue_usd - cost_usd)::DECIMAL(18, 2) AS margin_usd,
+    (below_revenue_usd - below_own_usd)::DECIMAL(18, 2) AS below_cost_usd
+FROM rounded
