@@ -107,7 +107,7 @@ def _make_room(con: DuckDBPyConnection, month: str, number: int, rows: dict[str,
     """
     if (latest_revision(con, month) or 0) < number:
         return True
-    query = read_sql("billing/revision_differences", **{name: rows[name] for name in OF_A_REVISION})
+    query = read_sql("billing/revision_differences", **rows)
     if not con.execute(query, [month, number]).fetchall():
         return False
     for table in (*OF_A_REVISION, "publications", "restatements"):

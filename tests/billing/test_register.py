@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
@@ -94,6 +95,19 @@ def test_a_month_that_is_settled_by_nodes_comes_back_with_its_split_of_the_state
     for table in OF_A_REVISION:
         assert set(before[table]) <= set(site.contents()[table])
     site.says("verify", "--revision", 1)
+
+
+def test_a_register_that_is_older_than_one_of_the_tables_is_still_put_back(restored):
+    for path in register_folder(restored.database).glob("*.zip"):
+        with zipfile.ZipFile(path) as file:
+            parts = {name: file.read(name) for name in file.namelist()}
+        del parts["market_allocation_history.parquet"]
+        with zipfile.ZipFile(path, "w") as file:
+            for name, content in parts.items():
+                file.writestr(name, content)
+    assert restored.run().revision == 2  # so the register's revision 2 has to be compared with it
+    restored.says("recover")
+    assert restored.rows("SELECT revision, amount_usd FROM billings WHERE billing = 2") == [(2, 107.5)]
 
 
 def test_an_earlier_releases_invoices_are_put_back_once_they_have_been_stored(stack):
