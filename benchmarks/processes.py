@@ -13,8 +13,9 @@ import psutil
 
 from benchmarks.runs import Usage
 from ecr_assets.inputs import Pool, open_pool
-from ecr_assets.pipeline.chain import work_month
+from ecr_assets.pipeline.chain import work_stages
 from ecr_assets.pipeline.intermediates import open_intermediates
+from ecr_assets.pipeline.loading import load_inputs
 from ecr_assets.pipeline.publication import publish
 
 Result = TypeVar("Result")
@@ -49,7 +50,8 @@ def costing_then_repricing(pool: Path) -> tuple[float, float]:
 
 def _publish_month(database: Path, pool: Pool, month: str) -> None:
     with open_intermediates(database, month) as work:
-        work_month(work, pool)
+        load_inputs(work, pool)
+        work_stages(work)
         publish(work)
 
 

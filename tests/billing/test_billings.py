@@ -10,10 +10,10 @@ from ecr_assets.billing.requests import Request
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool
 from ecr_assets.pipeline import publication
-from ecr_assets.pipeline.chain import work_month
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.samples.starter import write_starter_pool
 from tests.billing.support import left, set_cedar, set_price, set_terms, warned
+from tests.publishing import work_month
 from tests.warehouse.support import Site
 
 

@@ -16,13 +16,13 @@ from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool
 from ecr_assets.launch.instance import open_instance
 from ecr_assets.pipeline import audits
-from ecr_assets.pipeline.chain import work_month
 from ecr_assets.pipeline.intermediates import open_intermediates
 from ecr_assets.samples import PoolSize, write_demo_pool
 from ecr_assets.warehouse.paths import lock_file
 from ecr_assets.warehouse.waiting import taking_turns
 from tests.defs.support import A_AT_14, ACTUAL, ECR, JANUARY, eventually, living, started
 from tests.notices.conftest import Webhook, serving
+from tests.publishing import work_month
 
 pytestmark = pytest.mark.slow
 

@@ -10,12 +10,12 @@ import pytest
 from ecr_assets.errors import UserError
 from ecr_assets.inputs import open_pool, parse_month, read_month
 from ecr_assets.pipeline import intermediates, loading, publication, stages
-from ecr_assets.pipeline.chain import work_month
 from ecr_assets.pipeline.intermediates import StaleError, open_intermediates
 from ecr_assets.pipeline.stages import STAGES
 from ecr_assets.warehouse.paths import intermediates_file, work_folder
 from ecr_core.regulation import regulate
 from ecr_core.sequencing import sequence_hours
+from tests.publishing import work_month
 from tests.warehouse.support import CASES, STACK_ACTUAL, Site
 
 TO_STATEMENTS = [*stages.statements.upstream, stages.statements]
