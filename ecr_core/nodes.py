@@ -43,6 +43,10 @@ class Resources:
         deviation_mwh = self.mwh - self.award_mwh
         return np.where(deviation_mwh != 0, self.sign * deviation_mwh * self.real_time_price, 0) + 0.0
 
+    @property
+    def total_usd(self) -> Floats:
+        return self.day_ahead_usd + self.real_time_usd
+
     def worth(self, part: Floats) -> Floats:
         """A MWh of each hour's trade at each resource's node, given the trade's day-ahead part."""
         part = part[:, None]

@@ -14,7 +14,7 @@ from ecr_core.month import MonthInputs
 from ecr_core.quantities import labels, quantity_columns
 from ecr_core.solvers import SolverName
 from ecr_core.solvers.choice import solver_named
-from ecr_core.solvers.problem import TOP_MW, Problem
+from ecr_core.solvers.problem import Problem
 from ecr_core.system.fleet import Fleet
 from ecr_core.system.layout import Layout
 from ecr_core.tables.declaration import conform
@@ -43,8 +43,7 @@ def regulate(
     """Dispatches each hour's actual load on the regulating units, up to their regulation highs."""
     solve, layout = solver_named(solver), Layout.of(inputs, hours)
     fleet = Fleet.of(inputs, layout)
-    regulates = fleet.is_thermal & fleet.is_dispatched & (fleet.heat.oil_from_mw == TOP_MW)
-    regulates &= ~fleet.heat.is_averaged
+    regulates = fleet.follows_its_curve
     problem = _problem(fleet, regulates)
     level, system_lambda = fleet.actual_mw.copy(), problem.system_lambda.copy()
     findings = []

@@ -52,7 +52,7 @@ def energy_is_as_settled(facts: Facts) -> Iterator[Finding]:
     if lines.empty or not facts.inputs.is_settled_by_nodes:
         return
     market, theirs, ours = resources_of(facts.inputs), lines["usd"].sum(), settlement_usd(facts.inputs)
-    load_usd = (market.day_ahead_usd + market.real_time_usd)[:, market.table.index.get_loc(LOAD)]
+    load_usd = market.total_usd[:, market.table.index.get_loc(LOAD)]
     most = max(LEAST_GAP_USD, LEAST_GAP_OF_LOAD * np.abs(load_usd).sum())
     if not math.isfinite(theirs - ours) or abs(theirs - ours) <= most:  # a missing price has its own error
         return
@@ -76,7 +76,7 @@ def energy_is_as_settled(facts: Facts) -> Iterator[Finding]:
 def charges_are_in_scale(facts: Facts) -> Iterator[Finding]:
     """Only the lines for energy have a figure of ours to be held against, so the rest go by its size."""
     market, rows = resources_of(facts.inputs), facts.inputs.market_statement
-    whole_usd = np.abs(market.day_ahead_usd + market.real_time_usd).sum()
+    whole_usd = np.abs(market.total_usd).sum()
     if not math.isfinite(whole_usd):  # the month is not settled by nodes, or lacks a price
         return
     yield from report(

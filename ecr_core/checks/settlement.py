@@ -122,10 +122,9 @@ def nodes_have_prices(facts: Facts) -> Iterator[Finding]:
 def awards_are_in_mwh(facts: Facts) -> Iterator[Finding]:
     """A resource's size is its normal high or its most energy in an hour; with neither, the largest one's."""
     market, rows = resources_of(facts.inputs), facts.inputs.day_ahead_awards
-    size = np.fmax(
-        market.mwh.max(axis=0, initial=0), facts.units["normal_high_mw"].reindex(market.table.index)
-    )
-    has_high = facts.units["normal_high_mw"].reindex(market.table.index).notna() | (size.index == LOAD)
+    high_mw = facts.units["normal_high_mw"].reindex(market.table.index)
+    size = np.fmax(market.mwh.max(axis=0, initial=0), high_mw)
+    has_high = high_mw.notna() | (size.index == LOAD)
     rows = rows.assign(size=look_up(size.where(size > 0, size.max()).round(3), rows["resource"]))
     # A contract or a wind farm may have been cut to almost nothing, and still hold a large award.
     is_sure = rows["resource"].isin(size.index[has_high]) | (rows["mwh"] > size.max())

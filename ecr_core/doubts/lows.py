@@ -10,7 +10,6 @@ from ecr_core.doubts.charges import PricedMonth
 from ecr_core.doubts.costed import CostedMonth
 from ecr_core.doubts.doubt import ALWAYS_USD, Doubt, material
 from ecr_core.money.cents import dollars
-from ecr_core.solvers.problem import TOP_MW
 from ecr_core.steps.journal import DIRECT, INCREMENTAL
 from ecr_core.system.fleet import Fleet
 from ecr_core.tables.inputs import PUMPING_PREFIX
@@ -101,8 +100,7 @@ def _kept_units(charges: PricedMonth) -> tuple[Floats, Floats, Floats]:
     )
     mmbtu, usd_per_mmbtu = fleet.heat.from_zero(fleet.actual_mw).fuel_mmbtu, charges.rates["fuel_mmbtu"][0]
     kept_mwh = fleet.actual_mw - taken_mwh
-    could_be_marked = fleet.is_thermal & fleet.is_dispatched & (fleet.heat.oil_from_mw == TOP_MW)
-    counts = could_be_marked & ~fleet.heat.is_averaged & (kept_mwh > AT_LIMIT_MW)
+    counts = fleet.follows_its_curve & (kept_mwh > AT_LIMIT_MW)
     average = ratio(mmbtu * usd_per_mmbtu, fleet.actual_mw) * counts
     return average, kept_mwh, (mmbtu - taken_mmbtu) * usd_per_mmbtu
 

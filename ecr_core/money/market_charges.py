@@ -20,8 +20,7 @@ def energy_lines(inputs: MonthInputs) -> pd.DataFrame:
 
 
 def settlement_usd(inputs: MonthInputs) -> float:
-    market = resources_of(inputs)
-    return math.fsum((market.day_ahead_usd + market.real_time_usd).sum(axis=1))
+    return math.fsum(resources_of(inputs).total_usd.sum(axis=1))
 
 
 def allocate_charges(inputs: MonthInputs, positions: pd.DataFrame, quantities: pd.DataFrame) -> pd.DataFrame:

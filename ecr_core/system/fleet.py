@@ -13,7 +13,7 @@ from ecr_core.market import schedules_of
 from ecr_core.money.rates import dispatch_rate, estimated_rates
 from ecr_core.month import MonthInputs
 from ecr_core.solvers.network import Network
-from ecr_core.solvers.problem import Offers
+from ecr_core.solvers.problem import TOP_MW, Offers
 from ecr_core.system.heat import Heat, HeatCurves
 from ecr_core.system.layout import PURCHASE, Layout
 from ecr_core.system.limits import Limits
@@ -76,6 +76,12 @@ class Fleet(ByHour):
     def dispatch_cost_usd(self, mwh: Floats, heat: Heat) -> Floats:
         fuel_and_oil = heat.fuel_mmbtu * self.fuel_usd_per_mmbtu + heat.oil_mmbtu * self.oil_usd_per_mmbtu
         return fuel_and_oil + mwh * self.fixed_usd_per_mwh
+
+    @property
+    def follows_its_curve(self) -> Flags:
+        """The thermal units that are dispatched, with no oil, and not at their average, as [hour, source]."""
+        burns_no_oil = self.heat.oil_from_mw == TOP_MW
+        return self.is_thermal & self.is_dispatched & burns_no_oil & ~self.heat.is_averaged
 
     def average_usd_per_mwh(self, level_mw: Floats) -> Floats:
         """The dispatch cost of running at a level, from zero, for each MWh. Nothing at zero."""
